@@ -1,0 +1,191 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace MfAttitude;
+
+/// <summary>
+/// Estimates an attitude from a gyro and any other sensors, as a matrix Fisher distribution.
+/// The world is east, north (magnetic), up, and the body is the IMU's frame.
+/// </summary>
+/// <remarks>Measurements may come early or late: each is applied at its own stamp. Use one instance from one thread at a time.</remarks>
+public sealed class AttitudeFilter
+{
+    /// <summary>How many attitude and direction sources one filter tells apart.</summary>
+    public const int MaxSources = 32;
+
+    internal const double LargestF = 1e12;
+    internal const double LargestRate = 1e3;
+    internal const double LargestForce = 1e5;
+    internal const double LargestField = 1e20;
+    internal const double SmallestField = 1e-20;
+
+    private FilterOptions _options;
+    private Timeline _timeline;
+    private Rotation _mean = Rotation.Identity;
+    private int _earlierJumps;
+
+    /// <summary>A filter that believes <see cref="FilterOptions.InitialF"/>.</summary>
+    /// <exception cref="ArgumentException">An option is out of range.</exception>
+    public AttitudeFilter(FilterOptions? options = null)
+    {
+        _options = options ?? new();
+        _options.Validate();
+        _timeline = new(_options, _options.InitialF);
+    }
+
+    /// <summary>The settings. Changing them keeps the belief.</summary>
+    /// <exception cref="ArgumentException">An option is out of range.</exception>
+    public FilterOptions Options
+    {
+        get => _options;
+        set
+        {
+            ArgumentNullException.ThrowIfNull(value);
+            value.Validate();
+            if (value.Kind == _options.Kind)
+            {
+                _timeline.Configure(value);
+            }
+            else
+            {
+                _earlierJumps = JumpCount;
+                _timeline = new(value, F);
+            }
+
+            _options = value;
+        }
+    }
+
+    /// <summary>The belief's parameter, at the latest IMU sample.</summary>
+    public Mat3 F => _timeline.Present.F;
+
+    /// <summary>The mean attitude, body to world. It is continuous in sign, and in yaw while heading is unknown.</summary>
+    public Rotation Mean => _mean = _timeline.Present.Mean.SignedLike(_mean);
+
+    /// <summary>The covariance in rad² of the mean's error, about the world's axes.</summary>
+    public Mat3 CovarianceInWorld => _timeline.Present.CovarianceInWorld;
+
+    /// <summary>Whether anything has measured heading. If not, yaw is relative to the start.</summary>
+    public bool HeadingKnown => _timeline.Present.HeadingKnown;
+
+    /// <summary>How often the mean has jumped, rather than moved: at each reset, and each recovery of the full filter. It never falls.</summary>
+    public int JumpCount => _earlierJumps + _timeline.JumpCount;
+
+    /// <summary>The sensor errors that the full filter has learnt.</summary>
+    public Calibration Calibration => _timeline.Present.Calibration;
+
+    /// <summary>What became of the latest specific force.</summary>
+    public SensorStatus AccelerometerStatus => _timeline.Present.AccelerometerStatus;
+
+    /// <summary>What became of the latest field.</summary>
+    public SensorStatus MagnetometerStatus => _timeline.Present.MagnetometerStatus;
+
+    /// <summary>What became of the latest measurement of an attitude or direction source.</summary>
+    public SensorStatus SourceStatus(int source) => _timeline.Present.SourceStatus(CheckedSource(source));
+
+    /// <summary>Forgets everything, the time included, and believes <paramref name="f"/> at the next IMU sample.</summary>
+    /// <exception cref="ArgumentException">F is not finite.</exception>
+    public void Reset(in Mat3 f)
+    {
+        CheckF(f, nameof(f));
+        _earlierJumps = JumpCount + 1;
+        _timeline.Reset(f);
+        _mean = Rotation.Identity;
+    }
+
+    /// <summary>Advances the belief to an IMU sample. A stamp that does not advance is a step of no time.</summary>
+    /// <param name="stampNs">The sample's time in nanoseconds.</param>
+    /// <param name="rate">The body rate in rad/s, which holds over the step that ends at the stamp.</param>
+    /// <param name="specificForce">The accelerometer's reading in m/s², which at rest points up; null if there is none.</param>
+    /// <exception cref="ArgumentException">A reading is not finite, or is beyond any sensor's range.</exception>
+    public void AddImu(long stampNs, in Vec3 rate, in Vec3? specificForce = null)
+    {
+        if (!(rate.LengthSquared <= LargestRate * LargestRate))
+        {
+            Refuse(nameof(rate), rate, "finite and at most 1000 rad/s");
+        }
+
+        Vec3 force = specificForce.GetValueOrDefault();
+        if (!(force.LengthSquared <= LargestForce * LargestForce))
+        {
+            Refuse(nameof(specificForce), force, "finite and at most 1e5 m/s²");
+        }
+
+        _timeline.AddImu(stampNs, rate, force, specificForce.HasValue);
+    }
+
+    /// <summary>Adds a magnetometer's reading, in the IMU's frame and in any one unit.</summary>
+    /// <exception cref="ArgumentException">The field is zero or not finite.</exception>
+    public Admission AddMagneticField(long stampNs, in Vec3 field)
+    {
+        if (field.LengthSquared is not (>= SmallestField * SmallestField and <= LargestField * LargestField))
+        {
+            Refuse(nameof(field), field, "finite, with a length from 1e-20 to 1e20");
+        }
+
+        return _timeline.AddField(stampNs, field);
+    }
+
+    /// <summary>Adds a measured attitude Z, where RᵀZ follows the matrix Fisher distribution of <paramref name="noiseF"/>.</summary>
+    /// <param name="stampNs">The measurement's time in nanoseconds.</param>
+    /// <param name="worldFromBody">Z.</param>
+    /// <param name="noiseF">The paper's F_Z, which may be biased. For σ radians about each axis it is I/(2σ²).</param>
+    /// <param name="source">Which sensor this is, below <see cref="MaxSources"/>. Each is judged on its own record.</param>
+    /// <exception cref="ArgumentException">An argument is not finite, or is no rotation.</exception>
+    public Admission AddAttitude(long stampNs, in Rotation worldFromBody, in Mat3 noiseF, int source = 0)
+    {
+        CheckF(noiseF, nameof(noiseF));
+        if (!(Math.Abs(worldFromBody.Dot(worldFromBody) - 1) < 1e-6))
+        {
+            Refuse(nameof(worldFromBody), worldFromBody, "a rotation");
+        }
+
+        return _timeline.AddEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed());
+    }
+
+    /// <summary>Adds a measurement of a known direction, such as the sun's. Lengths do not matter.</summary>
+    /// <param name="stampNs">The measurement's time in nanoseconds.</param>
+    /// <param name="directionInBody">The paper's z.</param>
+    /// <param name="directionInWorld">The paper's a, or B·a for a biased sensor.</param>
+    /// <param name="concentration">The paper's b. For σ radians of noise it is 1/σ².</param>
+    /// <param name="source">Which sensor this is, below <see cref="MaxSources"/>. Each is judged on its own record.</param>
+    /// <exception cref="ArgumentException">A direction is zero or not finite, or the concentration is negative or not finite.</exception>
+    public Admission AddDirection(long stampNs, in Vec3 directionInBody, in Vec3 directionInWorld, double concentration, int source = 0)
+    {
+        if (concentration is not (>= 0 and <= LargestF))
+        {
+            Refuse(nameof(concentration), concentration, "from 0 to 1e12");
+        }
+
+        Mat3 evidence = Mat3.Outer(Unit(directionInWorld, nameof(directionInWorld)), Unit(directionInBody, nameof(directionInBody)));
+        return _timeline.AddEvidence(stampNs, CheckedSource(source), concentration * evidence);
+    }
+
+    private static Vec3 Unit(in Vec3 direction, string name)
+    {
+        if (!double.IsNormal(direction.LengthSquared))
+        {
+            Refuse(name, direction, "finite and not zero");
+        }
+
+        return direction.Normalized();
+    }
+
+    private static void CheckF(in Mat3 f, string name)
+    {
+        if (!(f.Norm <= LargestF))
+        {
+            Refuse(name, f, "finite, with a norm of at most 1e12");
+        }
+    }
+
+    private static int CheckedSource(int source)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(source);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(source, MaxSources);
+        return source;
+    }
+
+    [DoesNotReturn]
+    private static void Refuse<T>(string name, T value, string rule) =>
+        throw new ArgumentException(FormattableString.Invariant($"{name} must be {rule}, but is {value}."), name);
+}

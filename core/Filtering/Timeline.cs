@@ -1,0 +1,296 @@
+using System.Runtime.CompilerServices;
+
+namespace MfAttitude;
+
+/// <summary>
+/// Feeds an estimator in stamp order, whatever the order of arrival. An early measurement waits for the IMU.
+/// A late one rewinds to a checkpoint before its stamp and replays from there, so it gives the numbers it would have given on time.
+/// </summary>
+internal sealed class Timeline
+{
+    private const int CheckpointsPerHistory = 32;
+    private const int MaxWaiting = 4096;
+    private const int MaxReadingsPerCheckpoint = 8192;
+
+    /// <summary>Each IMU sample pays for replaying this many readings, so a flood of late ones cannot starve the IMU.</summary>
+    private const int ReplayCreditPerSample = 2000;
+    private const int MaxReplayCredit = 1 << 20;
+
+    /// <summary>The time that a sensor's first reading stands for, and the most that one after a pause does.</summary>
+    private const double FirstReadingSeconds = 0.01;
+    private const double LongestReadingSeconds = 0.25;
+    private const long Never = long.MinValue;
+
+    private readonly ReadingLog _log = new();
+    private readonly Checkpoint[] _checkpoints = new Checkpoint[CheckpointsPerHistory + 2];
+    private long _oldestCheckpoint;
+    private long _nextCheckpoint;
+    private Cursor _cursor;
+    private double _historySeconds;
+    private double _maxStepSeconds;
+    private bool _sawLateReading;
+    private long _replayCredit;
+    private int _jumpsUndone;
+
+    public Timeline(FilterOptions options, in Mat3 f)
+    {
+        Present = Estimator.Create(options);
+        for (int i = 0; i < _checkpoints.Length; i++)
+        {
+            _checkpoints[i].Estimator = Estimator.Create(options);
+        }
+
+        Configure(options);
+        Reset(f);
+    }
+
+    public Estimator Present { get; }
+
+    public int JumpCount => Present.JumpCount + _jumpsUndone;
+
+    public void Configure(FilterOptions options)
+    {
+        (_historySeconds, _maxStepSeconds) = (options.HistorySeconds, options.MaxStepSeconds);
+        Present.Configure(options);
+        foreach (Checkpoint checkpoint in _checkpoints)
+        {
+            checkpoint.Estimator.Configure(options);
+        }
+    }
+
+    public void Reset(in Mat3 f)
+    {
+        Present.Reset(f);
+        _log.Clear();
+        _cursor = new() { ImuNs = Never, ForceNs = Never, FieldNs = Never, CheckpointNs = Never };
+        _oldestCheckpoint = _nextCheckpoint = _jumpsUndone = 0;
+        _replayCredit = MaxReplayCredit;
+    }
+
+    public void AddImu(long stampNs, in Vec3 rate, in Vec3 force, bool hasForce)
+    {
+        stampNs = Math.Max(Math.Max(stampNs, Never + 1), _cursor.ImuNs);
+        long position = _log.PositionAfter(stampNs, _cursor.Position);
+        ref Reading reading = ref _log.Insert(position);
+        reading.StampNs = stampNs;
+        reading.Kind = hasForce ? ReadingKind.RateAndForce : ReadingKind.Rate;
+        reading.First = rate;
+        reading.Second = force;
+        _replayCredit = Math.Min(_replayCredit + ReplayCreditPerSample, MaxReplayCredit);
+        Step(position);
+    }
+
+    public Admission AddField(long stampNs, in Vec3 field) => Add(stampNs, ReadingKind.Field, 0, field, default, default);
+
+    public Admission AddEvidence(long stampNs, int source, in Mat3 evidence) =>
+        Add(stampNs, ReadingKind.Evidence, source, evidence.Row0, evidence.Row1, evidence.Row2);
+
+    /// <summary>Stamps may be any two longs, whose difference can overflow one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Seconds(long fromNs, long toNs) =>
+        1e-9 * ((fromNs ^ toNs) >= 0 ? toNs - fromNs : (double)toNs - fromNs);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double ReadingSeconds(ref long previousNs, long stampNs)
+    {
+        double seconds = previousNs == Never ? FirstReadingSeconds : Math.Clamp(Seconds(previousNs, stampNs), 0, LongestReadingSeconds);
+        previousNs = stampNs;
+        return seconds;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Admission Add(long stampNs, ReadingKind kind, int source, in Vec3 first, in Vec3 second, in Vec3 third)
+    {
+        bool started = _cursor.ImuNs != Never;
+        Admission admission = started && stampNs == _cursor.ImuNs && _log.End - _log.Start < MaxWaiting ? Admission.Accepted : Admit(stampNs, kind, source);
+        if (admission != Admission.Accepted)
+        {
+            return admission;
+        }
+
+        long position = _log.PositionAfter(stampNs, _log.Start);
+        ref Reading reading = ref _log.Insert(position);
+        (reading.StampNs, reading.Kind, reading.Source) = (stampNs, kind, source);
+        reading.First = first;
+        reading.Second = second;
+        reading.Third = third;
+        if (started && position < _cursor.Position)
+        {
+            Replay(position);
+        }
+        else if (started && stampNs <= _cursor.ImuNs)
+        {
+            Apply(_log[_cursor.Position++]);
+        }
+
+        return Admission.Accepted;
+    }
+
+    private Admission Admit(long stampNs, ReadingKind kind, int source)
+    {
+        if (_cursor.ImuNs == Never)
+        {
+            ForgetWaiting(kind, source);
+            return Admission.Accepted;
+        }
+
+        double ahead = Seconds(_cursor.ImuNs, stampNs);
+        if (ahead > 0)
+        {
+            return ahead > _historySeconds + _maxStepSeconds ? Admission.TooNew
+                : _log.End - _cursor.Position >= MaxWaiting ? Admission.TooMany : Admission.Accepted;
+        }
+
+        if (-ahead > _historySeconds || stampNs < CheckpointAt(_oldestCheckpoint).Cursor.ImuNs)
+        {
+            return Admission.TooOld;
+        }
+
+        bool crowded = _cursor.Position - _cursor.CheckpointPosition >= 2 * MaxReadingsPerCheckpoint;
+        return crowded || (ahead < 0 && _replayCredit <= 0) ? Admission.TooMany : Admission.Accepted;
+    }
+
+    /// <summary>With no gyro yet to carry them, only the newest reading of each sensor is worth keeping.</summary>
+    private void ForgetWaiting(ReadingKind kind, int source)
+    {
+        for (long position = _log.Start; position < _log.End; position++)
+        {
+            if (_log[position].Kind == kind && _log[position].Source == source)
+            {
+                for (; position > _log.Start; position--)
+                {
+                    _log[position] = _log[position - 1];
+                }
+
+                _cursor.Position = ++_log.Start;
+                return;
+            }
+        }
+    }
+
+    /// <summary>Applies the IMU sample at a position, and the measurements that its step passes.</summary>
+    private void Step(long imuPosition)
+    {
+        ref readonly Reading imu = ref _log[imuPosition];
+        if (_cursor.CheckpointNs == Never || CheckpointIsDue())
+        {
+            SaveCheckpoint();
+        }
+
+        bool integrates = _cursor.ImuNs != Never && Seconds(_cursor.ImuNs, imu.StampNs) <= _maxStepSeconds;
+        if (!integrates && _cursor.ImuNs != Never)
+        {
+            Present.Coast(Seconds(_cursor.ImuNs, imu.StampNs));
+        }
+
+        long reachedNs = integrates ? _cursor.ImuNs : imu.StampNs;
+        bool forceIsDue = imu.Kind == ReadingKind.RateAndForce;
+        for (long position = _cursor.Position; position <= imuPosition; position++)
+        {
+            ref readonly Reading reading = ref _log[position];
+            if (reading.StampNs > reachedNs)
+            {
+                Present.Predict(imu.First, Seconds(reachedNs, reading.StampNs));
+                reachedNs = reading.StampNs;
+            }
+
+            // The force goes before a field of the same stamp, which is of no use without a vertical.
+            if (forceIsDue && reachedNs == imu.StampNs)
+            {
+                Present.ObserveForce(imu.Second, ReadingSeconds(ref _cursor.ForceNs, imu.StampNs));
+                forceIsDue = false;
+            }
+
+            if (position < imuPosition && (integrates || Seconds(reading.StampNs, imu.StampNs) <= _maxStepSeconds))
+            {
+                Apply(reading);
+            }
+        }
+
+        Present.EndSample();
+        _cursor.ImuNs = imu.StampNs;
+        _cursor.Position = imuPosition + 1;
+    }
+
+    private void Apply(in Reading measurement)
+    {
+        if (measurement.Kind == ReadingKind.Field)
+        {
+            Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
+        }
+        else
+        {
+            Present.Observe(measurement.Source, measurement.Values);
+        }
+    }
+
+    /// <summary>Checkpoints are sparse until a late reading shows that they are needed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool CheckpointIsDue() =>
+        Seconds(_cursor.CheckpointNs, _cursor.ImuNs) * (_sawLateReading ? CheckpointsPerHistory : 2) >= Math.Max(_historySeconds, 0.1)
+        || _cursor.Position - _cursor.CheckpointPosition >= MaxReadingsPerCheckpoint;
+
+    private ref Checkpoint CheckpointAt(long index) => ref _checkpoints[index % _checkpoints.Length];
+
+    private void SaveCheckpoint()
+    {
+        while (_nextCheckpoint - _oldestCheckpoint == _checkpoints.Length
+            || (_nextCheckpoint - _oldestCheckpoint > 1 && Seconds(CheckpointAt(_oldestCheckpoint + 1).Cursor.ImuNs, _cursor.ImuNs) > _historySeconds))
+        {
+            _log.Start = CheckpointAt(++_oldestCheckpoint).Cursor.Position;
+        }
+
+        (_cursor.CheckpointNs, _cursor.CheckpointPosition) = (_cursor.ImuNs, _cursor.Position);
+        ref Checkpoint checkpoint = ref CheckpointAt(_nextCheckpoint++);
+        checkpoint.Cursor = _cursor;
+        checkpoint.Estimator.CopyFrom(Present);
+    }
+
+    private void Replay(long latePosition)
+    {
+        _sawLateReading = true;
+        (long end, int jumps) = (_cursor.Position + 1, JumpCount);
+        while (CheckpointAt(_nextCheckpoint - 1).Cursor.Position > latePosition)
+        {
+            _nextCheckpoint--;
+        }
+
+        ref Checkpoint checkpoint = ref CheckpointAt(_nextCheckpoint - 1);
+        Present.CopyFrom(checkpoint.Estimator);
+        _cursor = checkpoint.Cursor;
+        _replayCredit -= end - _cursor.Position;
+
+        // Before the first sample, a step saves its checkpoint again.
+        _nextCheckpoint -= _cursor.CheckpointNs == Never ? 1 : 0;
+        for (long position = _cursor.Position; position < end; position++)
+        {
+            if (_log[position].IsImu)
+            {
+                Step(position);
+            }
+            else if (_log[position].StampNs <= _cursor.ImuNs && _cursor.ImuNs != Never)
+            {
+                Apply(_log[_cursor.Position++]);
+            }
+        }
+
+        _jumpsUndone += Math.Max(0, jumps - JumpCount);
+    }
+
+    /// <summary>How far the log has been applied, and the stamps of the last reading of each kind.</summary>
+    private struct Cursor
+    {
+        public long Position;
+        public long ImuNs;
+        public long ForceNs;
+        public long FieldNs;
+        public long CheckpointNs;
+        public long CheckpointPosition;
+    }
+
+    private struct Checkpoint
+    {
+        public Estimator Estimator;
+        public Cursor Cursor;
+    }
+}
