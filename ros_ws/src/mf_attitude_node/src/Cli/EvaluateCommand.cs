@@ -1,0 +1,8 @@
+using System.CommandLine;
+
+namespace MfAttitude.Node.Cli;
+
+internal static class EvaluateCommand
+{
+    public static Command Create(IReadOnlyList<string> rosArgs) => new("evaluate");
+}
