@@ -1,11 +1,67 @@
+using MfAttitude.Node.Messages;
+using MfAttitude.Node.Transports.Dds;
 using Serilog;
 
 namespace MfAttitude.Node.Transports;
 
-/// <summary>Chooses how a running node reaches the ROS 2 graph.</summary>
-internal static class LiveTransport
+/// <summary>A way for a running node to reach the ROS 2 graph, on the system's clock.</summary>
+internal abstract class LiveTransport : ITransport
 {
+    private const int TickMs = 100;
+
+    public abstract string Name { get; }
+
+    public long NowNs => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
+
     /// <summary>Opens the transport named by <paramref name="choice"/>: auto, rcl or dds.</summary>
-    public static ITransport Open(string choice, string nodeName, string nodeNamespace, ILogger log, string? enclave = null) =>
-        throw new InputException($"This build has no '{choice}' transport.");
+    public static ITransport Open(string choice, string nodeName, string nodeNamespace, ILogger log, string? enclave = null)
+    {
+        if (choice == "rcl")
+        {
+            throw new InputException("transport is rcl, but this build has no rcldotnet. Build it with colcon in a workspace that has rcldotnet, or set transport to dds.");
+        }
+
+        return new DdsTransport(DdsSettings.From(Environment.GetEnvironmentVariable), nodeName, nodeNamespace, log, enclave);
+    }
+
+    public abstract void Subscribe<T>(string topic, Qos qos, Action<T> handler)
+        where T : class, IMessage, new();
+
+    public abstract IPublisher<T> Advertise<T>(string topic, Qos qos)
+        where T : class, IMessage, new();
+
+    public abstract bool TryServe<TRequest, TResponse>(string service, Action<TRequest, TResponse> handler)
+        where TRequest : class, IMessage, new()
+        where TResponse : class, IMessage, new();
+
+    public void Run(ITransportListener listener, CancellationToken cancellation)
+    {
+        Start();
+        long nextTickMs = 0;
+        while (!cancellation.IsCancellationRequested)
+        {
+            long nowMs = Environment.TickCount64;
+            if (nowMs >= nextTickMs)
+            {
+                nextTickMs = nowMs + TickMs;
+                Inspect(listener);
+                listener.OnTick();
+            }
+
+            Deliver((int)(nextTickMs - nowMs));
+        }
+    }
+
+    public abstract void Dispose();
+
+    /// <summary>The place for what a transport must say, since the log's first line is the node's.</summary>
+    protected virtual void Start()
+    {
+    }
+
+    /// <summary>Calls the handlers of some of the waiting messages, or waits for one until the timeout.</summary>
+    protected abstract void Deliver(int timeoutMs);
+
+    /// <summary>Keeps up with the graph, and reports the faults found since the last tick.</summary>
+    protected abstract void Inspect(ITransportListener listener);
 }

@@ -1,0 +1,17 @@
+namespace MfAttitude.Node.Transports;
+
+/// <summary>The wording of the faults that both live transports find.</summary>
+internal static class FaultReports
+{
+    public static void OnWrongType(this ITransportListener listener, string topic, string found, string needed) =>
+        listener.OnFault(TransportFault.WrongType, topic, $"it is published as {found}, but {needed} is needed", 1);
+
+    public static void OnIncompatiblePublisher(this ITransportListener listener, string topic, string policy, long count) =>
+        listener.OnFault(TransportFault.IncompatibleQos, topic, $"a publisher offers a weaker {policy} than this node asks for", count);
+
+    public static void OnIncompatibleSubscriber(this ITransportListener listener, string topic, string policy, long count) =>
+        listener.OnFault(TransportFault.IncompatibleQos, topic, $"a subscriber asks for a stronger {policy} than this node offers", count);
+
+    public static void OnOverflow(this ITransportListener listener, string topic, long count) =>
+        listener.OnFault(TransportFault.Dropped, topic, "they came faster than they could be handled", count);
+}
