@@ -30,7 +30,7 @@ internal abstract class Estimator
 
     public abstract SensorStatus MagnetometerStatus { get; }
 
-    public static Estimator Create(FilterOptions options) => throw new NotSupportedException($"There is no {options.Kind} estimator.");
+    public static Estimator Create(FilterOptions options) => new BasicEstimator(options);
 
     public abstract SensorStatus SourceStatus(int source);
 
