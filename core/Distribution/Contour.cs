@@ -13,9 +13,8 @@ internal static class Contour
     /// <summary>The nodes above the real axis. Those below are their conjugates.</summary>
     private const int NodeCount = 16;
 
-    private static readonly (Complex Point, Complex Weight)[] Nodes = [.. Enumerable.Range(0, NodeCount).Select(Node)];
-    private static readonly Lanes[] Points = Pack(node => node.Point);
-    private static readonly Lanes[] Weights = Pack(node => node.Weight);
+    private static readonly Lanes[] Points = Pack(index => Node(index).Point);
+    private static readonly Lanes[] Weights = Pack(index => Node(index).Weight);
 
     /// <summary>c̄, z and the matrix E[xᵢ²xⱼ²], where x is the imaginary part of the quaternion.</summary>
     public static (double ScaledC, Vec3 Z, Mat3 Fourth) Integrate(in Vec3 kappa)
@@ -51,6 +50,18 @@ internal static class Contour
         return 0.5 * Math.Sqrt(Math.PI) * Vector.Sum(sum);
     }
 
+    /// <summary>exp(−x)·I₀(x) for x ≥ 0: the same transform, on a circle.</summary>
+    public static double ScaledBesselI0(double x)
+    {
+        Vector<double> sum = default;
+        for (int i = 0; i < Points.Length; i++)
+        {
+            sum += Weights[i].ImTimes(Points[i].ShiftedInverse(2 * x).RootBelowAxis());
+        }
+
+        return Vector.Sum(sum);
+    }
+
     /// <summary>
     /// The midpoint rule on Talbot's contour, in the shape that J. A. C. Weideman optimised (SIAM J. Numer. Anal. 44, 2006).
     /// A weight includes eᵖ/√p. The size trades truncation against rounding.
@@ -65,9 +76,9 @@ internal static class Contour
         return (point, Complex.Exp(point) * tangent / Complex.Sqrt(point) / NodeCount);
     }
 
-    private static Lanes[] Pack(Func<(Complex Point, Complex Weight), Complex> part) =>
+    private static Lanes[] Pack(Func<int, Complex> valueAt) =>
     [
-        .. Nodes.Select(part).Chunk(Vector<double>.Count)
+        .. Enumerable.Range(0, NodeCount).Select(valueAt).Chunk(Vector<double>.Count)
             .Select(chunk => new Lanes(new([.. chunk.Select(value => value.Real)]), new([.. chunk.Select(value => value.Imaginary)]))),
     ];
 

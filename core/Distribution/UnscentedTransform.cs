@@ -7,7 +7,7 @@ namespace MfAttitude;
 /// <param name="Weight">Its share of the first moment.</param>
 public readonly record struct SigmaPoint(Rotation Attitude, double Weight);
 
-/// <summary>The paper's seven sigma points (its definition UT), and the way back from any weighted attitudes.</summary>
+/// <summary>The paper's seven sigma points (its definition UT).</summary>
 internal static class UnscentedTransform
 {
     public const int PointCount = 7;

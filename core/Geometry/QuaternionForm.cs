@@ -34,6 +34,14 @@ internal readonly record struct QuaternionForm(double Real, Vec3 Diagonal, Vec3 
         return new(weight * q.W * q.W, weighted.Times(q.Imaginary), q.W * weighted, new(weighted.Y * q.Z, weighted.Z * q.X, weighted.X * q.Y));
     }
 
+    /// <summary>The inverse of <see cref="OfTrace"/>, which ignores a multiple of the identity.</summary>
+    public Mat3 ToTraceMatrix()
+    {
+        Vec3 diagonal = (0.5 * Diagonal) + (0.25 * (Real - Diagonal.Sum) * new Vec3(1, 1, 1));
+        (Vec3 below, Vec3 above) = (0.5 * (Symmetric + Skew), 0.5 * (Symmetric - Skew));
+        return new(new(diagonal.X, above.Z, below.Y), new(below.Z, diagonal.Y, above.X), new(above.Y, below.X, diagonal.Z));
+    }
+
     /// <summary>
     /// The eigenvalues, falling, by Jacobi's method. Given a form in the quaternion of UᵀRV, it turns U and V until the form is diagonal.
     /// Elements of <see cref="Skew"/> and <see cref="Symmetric"/> within their tolerances count as zero.

@@ -7,9 +7,9 @@ namespace MfAttitude;
 internal sealed class BasicEstimator : Estimator
 {
     /// <summary>Far above a datasheet's figures, because they stand for the bias, acceleration and disturbances that this filter does not model.</summary>
-    internal const double TypicalGyroNoise = 0.01;
-    internal const double TypicalAccelNoise = 0.3;
-    internal const double TypicalMagNoise = 0.03;
+    internal const double TypicalGyroNoise = 0.02;
+    internal const double TypicalAccelNoise = 0.56;
+    internal const double TypicalMagNoise = 0.07;
 
     /// <summary>The length of E[Rᵀe₃] at which the vertical is good enough to level a field, and at which the prior's needs no update.</summary>
     private const double RoughVertical = 0.5;
