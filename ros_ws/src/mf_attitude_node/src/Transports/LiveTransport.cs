@@ -1,5 +1,8 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using MfAttitude.Node.Messages;
 using MfAttitude.Node.Transports.Dds;
+using MfAttitude.Node.Transports.Rcl;
 using Serilog;
 
 namespace MfAttitude.Node.Transports;
@@ -13,15 +16,28 @@ internal abstract class LiveTransport : ITransport
 
     public long NowNs => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
 
-    /// <summary>Opens the transport named by <paramref name="choice"/>: auto, rcl or dds.</summary>
+    protected Inbox Inbox { get; } = new();
+
+    /// <summary>Opens the transport named by <paramref name="choice"/>: rcl, dds, or auto for rcldotnet where it can be used.</summary>
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "The only trimmed build is Native AOT, which never gets to rcldotnet.")]
     public static ITransport Open(string choice, string nodeName, string nodeNamespace, ILogger log, string? enclave = null)
     {
-        if (choice == "rcl")
+        var workspace = new RclWorkspace(Environment.GetEnvironmentVariable("AMENT_PREFIX_PATH"));
+        string? obstacle = workspace.FindObstacle();
+        if (choice != "dds" && obstacle is null && RuntimeFeature.IsDynamicCodeSupported)
         {
-            throw new InputException("transport is rcl, but this build has no rcldotnet. Build it with colcon in a workspace that has rcldotnet, or set transport to dds.");
+            return new RclTransport(new(workspace), nodeName, nodeNamespace, enclave);
         }
 
-        return new DdsTransport(DdsSettings.From(Environment.GetEnvironmentVariable), nodeName, nodeNamespace, log, enclave);
+        if (choice == "rcl")
+        {
+            throw new InputException($"transport is rcl, but {obstacle}.");
+        }
+
+        return new DdsTransport(DdsSettings.From(Environment.GetEnvironmentVariable), nodeName, nodeNamespace, log, enclave)
+        {
+            Remark = choice == "auto" && workspace.HasRcldotnet ? $", because {obstacle}" : "",
+        };
     }
 
     public abstract void Subscribe<T>(string topic, Qos qos, Action<T> handler)
@@ -48,7 +64,7 @@ internal abstract class LiveTransport : ITransport
                 listener.OnTick();
             }
 
-            Deliver((int)(nextTickMs - nowMs));
+            Inbox.DeliverOne((int)(nextTickMs - nowMs));
         }
     }
 
@@ -58,9 +74,6 @@ internal abstract class LiveTransport : ITransport
     protected virtual void Start()
     {
     }
-
-    /// <summary>Calls the handlers of some of the waiting messages, or waits for one until the timeout.</summary>
-    protected abstract void Deliver(int timeoutMs);
 
     /// <summary>Keeps up with the graph, and reports the faults found since the last tick.</summary>
     protected abstract void Inspect(ITransportListener listener);

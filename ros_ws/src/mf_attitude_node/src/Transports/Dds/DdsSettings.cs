@@ -11,12 +11,11 @@ namespace MfAttitude.Node.Transports.Dds;
 /// <param name="AsksForSecurity">Whether ROS security is enabled, though not enforced.</param>
 internal sealed record DdsSettings(uint DomainId, string CycloneConfig, string? Distro, bool OffersServices, bool AsksForSecurity)
 {
-    private const int MaxDomainId = 232;
-
-    // Histories are bounded by their depth, so a writer need never wait for a stalled reader's acknowledgements.
-    private const string Limits = "<Internal><MaxSampleSize>4 MiB</MaxSampleSize><Watermarks><WhcAdaptive>false</WhcAdaptive>"
+    /// <summary>Histories are bounded by their depth, so a writer need never wait for a stalled reader's acknowledgements.</summary>
+    public const string Limits = "<Internal><MaxSampleSize>4 MiB</MaxSampleSize><Watermarks><WhcAdaptive>false</WhcAdaptive>"
         + "<WhcHigh>1 GiB</WhcHigh><WhcHighInit>1 GiB</WhcHighInit></Watermarks></Internal>";
 
+    private const int MaxDomainId = 232;
     private const string Loopback = "<General><Interfaces><NetworkInterface address=\"127.0.0.1\"/></Interfaces></General>";
     private const string NoMulticast = "<General><AllowMulticast>false</AllowMulticast></General>";
 
@@ -43,7 +42,7 @@ internal sealed record DdsSettings(uint DomainId, string CycloneConfig, string? 
         };
         return new(
             ParseDomainId(Variable("ROS_DOMAIN_ID") ?? "0"),
-            $"<CycloneDDS><Domain>{Limits}</Domain></CycloneDDS>,<CycloneDDS><Domain>{discovery}</Domain></CycloneDDS>,{Variable("CYCLONEDDS_URI")}",
+            $"{Limits},<CycloneDDS><Domain>{discovery}</Domain></CycloneDDS>,{Variable("CYCLONEDDS_URI")}",
             Variable("ROS_DISTRO"),
             Variable("RMW_IMPLEMENTATION") == "rmw_cyclonedds_cpp",
             asksForSecurity);

@@ -10,7 +10,6 @@ internal sealed class DdsTransport : LiveTransport
 
     private static readonly Qos ServiceQos = new(Reliable: true, TransientLocal: false, Depth: 100);
 
-    private readonly Inbox inbox = new();
     private readonly List<DdsReader> readers = [];
     private readonly List<DdsWriter> writers = [];
     private readonly List<ServiceReplies> services = [];
@@ -28,7 +27,10 @@ internal sealed class DdsTransport : LiveTransport
         announcer = new(participant, nodeName, nodeNamespace, settings.Distro);
     }
 
-    public override string Name => $"built-in DDS (Cyclone, domain {settings.DomainId})";
+    public override string Name => $"built-in DDS (Cyclone, domain {settings.DomainId}){Remark}";
+
+    /// <summary>Ends the name, to say why this transport was chosen.</summary>
+    public string Remark { get; init; } = "";
 
     public override void Subscribe<T>(string topic, Qos qos, Action<T> handler) =>
         AddReader(topic, DdsNames.Topic(topic), qos, () => new T(), (message, _) => handler((T)message));
@@ -71,8 +73,6 @@ internal sealed class DdsTransport : LiveTransport
         }
     }
 
-    protected override void Deliver(int timeoutMs) => inbox.DeliverOne(timeoutMs);
-
     protected override void Inspect(ITransportListener listener)
     {
         bool graphChanged = participant.UpdatePublications() || checkedReaders != readers.Count;
@@ -104,7 +104,7 @@ internal sealed class DdsTransport : LiveTransport
 
     private DdsReader AddReader(string name, string ddsTopic, Qos qos, Func<IMessage> create, Action<IMessage, ulong> handler)
     {
-        readers.Add(new(participant, name, ddsTopic, create(), qos, inbox.AddLane(qos.Depth, create, handler)));
+        readers.Add(new(participant, name, ddsTopic, create(), qos, Inbox.AddLane(qos.Depth, create, handler)));
         CycloneLog.SampleRefused += readers[^1].CountIfOwn;
         return readers[^1];
     }

@@ -1,6 +1,6 @@
 using MfAttitude.Node.Messages;
 
-namespace MfAttitude.Node.Transports.Dds;
+namespace MfAttitude.Node.Transports;
 
 /// <summary>
 /// Passes messages from the receiving threads to the node's thread in their order of arrival across all topics, which is what

@@ -1,0 +1,86 @@
+using System.Runtime.InteropServices;
+using static MfAttitude.Node.Transports.Rcl.NativeRcl;
+
+namespace MfAttitude.Node.Transports.Rcl;
+
+/// <summary>Watches the node's endpoints for what keeps messages from getting through.</summary>
+internal sealed class RclMonitor(SafeHandle node) : IDisposable
+{
+    private const int TicksPerGraphCheck = 10;
+
+    private readonly List<(nint Event, Action<ITransportListener, Mismatches> Report)> events = [];
+    private readonly List<(string Topic, string Type, SafeHandle Handle, Inbox.Lane Lane)> subscriptions = [];
+    private HashSet<(string Topic, string Type)> wrongTypes = [];
+    private long ticks;
+
+    private delegate int EventInit(ref nint rclEvent, SafeHandle endpoint, int kind);
+
+    public void WatchPublisher(string topic, SafeHandle publisher) =>
+        Watch(rcl_publisher_event_init, publisher, (listener, status) => listener.OnIncompatibleSubscriber(topic, status.Policy, status.New));
+
+    public void WatchSubscription(string topic, string type, SafeHandle subscription, Inbox.Lane lane)
+    {
+        subscriptions.Add((topic, type, subscription, lane));
+        Watch(rcl_subscription_event_init, subscription, (listener, status) => listener.OnIncompatiblePublisher(topic, status.Policy, status.New));
+    }
+
+    public void Report(ITransportListener listener)
+    {
+        // Copies, since the listener may create endpoints.
+        foreach ((nint rclEvent, Action<ITransportListener, Mismatches> report) in events.ToArray())
+        {
+            if (rcl_take_event(rclEvent, out Mismatches status) == 0 && status.New > 0)
+            {
+                report(listener, status);
+            }
+        }
+
+        foreach ((string topic, _, _, Inbox.Lane lane) in subscriptions.ToArray())
+        {
+            if (lane.TakeDropCount() is > 0 and long dropped)
+            {
+                listener.OnOverflow(topic, dropped);
+            }
+        }
+
+        if (ticks++ % TicksPerGraphCheck == 0)
+        {
+            ReportWrongTypes(listener);
+        }
+    }
+
+    public void Dispose() => events.ForEach(watched => _ = rcl_event_fini(ref watched.Event));
+
+    private void Watch(EventInit init, SafeHandle endpoint, Action<ITransportListener, Mismatches> report)
+    {
+        nint rclEvent = 0;
+        if (init(ref rclEvent, endpoint, IncompatibleQosEvent) == 0)
+        {
+            events.Add((rclEvent, report));
+        }
+        else
+        {
+            rcutils_reset_error(); // Not every middleware has events.
+        }
+    }
+
+    private void ReportWrongTypes(ITransportListener listener)
+    {
+        (HashSet<(string, string)> reported, wrongTypes) = (wrongTypes, []);
+        var conflicts =
+            from used in GetTopicTypes(node)
+            join ours in subscriptions on used.Topic equals ours.Topic
+            where used.Type != ours.Type && HasUnmatchedPublisher(ours.Topic, ours.Handle)
+            select (ours.Topic, used.Type, ours.Type);
+        foreach ((string topic, string found, string needed) in conflicts.ToArray())
+        {
+            if (wrongTypes.Add((topic, found)) && !reported.Contains((topic, found)))
+            {
+                listener.OnWrongType(topic, found, needed);
+            }
+        }
+    }
+
+    private bool HasUnmatchedPublisher(string topic, SafeHandle subscription) =>
+        rcl_count_publishers(node, topic, out nuint all) == 0 && rcl_subscription_get_publisher_count(subscription, out nuint matched) == 0 && all > matched;
+}

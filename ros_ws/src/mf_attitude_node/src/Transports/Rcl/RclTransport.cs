@@ -1,0 +1,182 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
+using MfAttitude.Node.Messages;
+using MfAttitude.Node.Transports.Dds;
+using static MfAttitude.Node.Transports.Rcl.NativeRcl;
+using static MfAttitude.Node.Transports.Rcl.Rcldotnet;
+
+namespace MfAttitude.Node.Transports.Rcl;
+
+/// <summary>
+/// The adapter to rcldotnet, and so to whichever middleware and security the robot uses. rcldotnet's own loop would serve
+/// topics in turn. To keep the order of arrival, each arrival books a place in the inbox, and its message is taken when that comes up.
+/// </summary>
+[RequiresUnreferencedCode(Reason)]
+[RequiresDynamicCode(Reason)]
+internal sealed unsafe class RclTransport : LiveTransport
+{
+    private const int ServiceDepth = 10;
+
+    private readonly GeneratedMessageCopier copier = new();
+    private readonly Stack<SafeHandle> handles = [];
+    private readonly List<GCHandle> lanes = [];
+    private readonly Rcldotnet classes;
+    private readonly Type rcl;
+    private readonly object node;
+    private readonly RclMonitor monitor;
+
+    public RclTransport(Rcldotnet classes, string nodeName, string nodeNamespace, string? enclave)
+    {
+        (this.classes, rcl) = (classes, classes["RCLdotnet"]);
+        node = Create("start", () =>
+        {
+            Initialize(enclave);
+            return Call(rcl, "CreateNode", nodeName, nodeNamespace);
+        });
+        monitor = new(HandleOf(node));
+    }
+
+    public override string Name => $"rcldotnet ({Call(rcl, "GetRMWIdentifier")})";
+
+    public override void Subscribe<T>(string topic, Qos qos, Action<T> handler)
+    {
+        string rosType = new T().TypeName;
+        Action<object> unused = _ => { };
+        object subscription = Create($"subscribe to {topic}", () => Bind(node, "CreateSubscription", 3, ClassOf(rosType))([topic, unused, ToProfile(qos)]));
+        ((System.Collections.IList)Call(node, "get_Subscriptions")!).Remove(subscription); // Spinning is then for services alone.
+
+        object received = Activator.CreateInstance(ClassOf(rosType))!;
+        Func<object[], object?> take = Bind(rcl, "Take", 2);
+        Inbox.Lane lane = Inbox.AddLane(qos.Depth, () => new T(), (message, _) =>
+        {
+            if (take([subscription, received]) is true)
+            {
+                copier.Read(received, message);
+                handler((T)message);
+            }
+        });
+        Check(rcl_subscription_set_on_new_message_callback(HandleOf(subscription), &OnArrival, Pin(lane)), $"listen to {topic}");
+        monitor.WatchSubscription(topic, rosType, HandleOf(subscription), lane);
+    }
+
+    public override IPublisher<T> Advertise<T>(string topic, Qos qos)
+    {
+        Type generatedClass = ClassOf(new T().TypeName);
+        object publisher = Create($"publish {topic}", () => Bind(node, "CreatePublisher", 2, generatedClass)([topic, ToProfile(qos)]));
+        monitor.WatchPublisher(topic, HandleOf(publisher));
+        (object outgoing, Func<object[], object?> publish) = (Activator.CreateInstance(generatedClass)!, Bind(publisher, "Publish", 1));
+        return new Publisher(HandleOf(publisher), qos.TransientLocal, message =>
+        {
+            copier.Write(message, outgoing);
+            publish([outgoing]);
+        });
+    }
+
+    public override bool TryServe<TRequest, TResponse>(string service, Action<TRequest, TResponse> handler)
+    {
+        Action<object, object> serve = (theirRequest, theirResponse) =>
+        {
+            (var request, var response) = (new TRequest(), new TResponse());
+            copier.Read(theirRequest, request);
+            handler(request, response);
+            copier.Write(response, theirResponse);
+        };
+        string rosType = new TRequest().TypeName[..^"_Request".Length];
+        Type[] types = [ClassOf(rosType), ClassOf(rosType + "_Request"), ClassOf(rosType + "_Response")];
+        object server = Create($"offer {service}", () => Bind(node, "CreateService", 2, types)([service, serve]));
+        Inbox.Lane lane = Inbox.AddLane(ServiceDepth, () => new TRequest(), (_, _) => ServeWaitingRequests());
+        Check(rcl_service_set_on_new_request_callback(HandleOf(server), &OnArrival, Pin(lane)), $"listen to {service}");
+        return true;
+    }
+
+    public override void Dispose()
+    {
+        if (handles.Count > 0)
+        {
+            monitor.Dispose();
+            while (handles.TryPop(out SafeHandle? handle))
+            {
+                handle.Dispose();
+            }
+
+            Call(rcl, "Shutdown");
+            lanes.ForEach(lane => lane.Free());
+        }
+    }
+
+    protected override void Inspect(ITransportListener listener) => monitor.Report(listener);
+
+    /// <summary>In place of RCLdotnet.Init, which would give rcl our command line and so have every name remapped a second time.</summary>
+    private static void Initialize(string? enclave)
+    {
+        _ = rcutils_set_env("CYCLONEDDS_URI", $"{DdsSettings.Limits},{Environment.GetEnvironmentVariable("CYCLONEDDS_URI")}");
+        string[] arguments = enclave is null ? ["mf-attitude"] : ["mf-attitude", "--ros-args", "--enclave", enclave];
+        Check(native_rcl_init(arguments.Length, arguments), "start");
+    }
+
+    private static void Check(int status, string action)
+    {
+        if (status != 0)
+        {
+            ErrorText error = rcutils_get_error_string();
+            throw new InputException($"rcldotnet cannot {action}: {Marshal.PtrToStringUTF8((nint)error.Utf8)}");
+        }
+    }
+
+    [UnmanagedCallersOnly]
+    private static void OnArrival(nint pinnedLane, nuint count)
+    {
+        var lane = (Inbox.Lane)GCHandle.FromIntPtr(pinnedLane).Target!;
+        for (nuint i = 0; i < count; i++)
+        {
+            lane.Post(lane.Rent(), sender: 0);
+        }
+    }
+
+    private void ServeWaitingRequests()
+    {
+        try
+        {
+            Call(rcl, "SpinOnce", node, 0L);
+        }
+        catch (Exception error) when (error.Message.Contains("send_response", StringComparison.Ordinal))
+        {
+            // The client has gone, or was not discovered in time. That must not end the node.
+        }
+    }
+
+    /// <summary>rcldotnet throws plain exceptions, whose messages carry rcl's reason.</summary>
+    private object Create(string action, Func<object?> create)
+    {
+        try
+        {
+            object entity = create()!;
+            handles.Push(HandleOf(entity));
+            return entity;
+        }
+        catch (Exception error) when (error is not InputException)
+        {
+            throw new InputException($"rcldotnet cannot {action}: {error.GetBaseException().Message}", error);
+        }
+    }
+
+    private object ToProfile(Qos qos)
+    {
+        object profile = Call(classes["QosProfile"], "KeepLast", qos.Depth)!;
+        profile = Call(profile, qos.Reliable ? "WithReliable" : "WithBestEffort")!;
+        return Call(profile, qos.TransientLocal ? "WithTransientLocal" : "WithVolatile")!;
+    }
+
+    private nint Pin(Inbox.Lane lane)
+    {
+        lanes.Add(GCHandle.Alloc(lane));
+        return GCHandle.ToIntPtr(lanes[^1]);
+    }
+
+    private sealed class Publisher(SafeHandle handle, bool latched, Action<IMessage> publish) : IPublisher<IMessage>
+    {
+        public bool IsWanted => latched || rcl_publisher_get_subscription_count(handle, out nuint count) != 0 || count > 0;
+
+        public void Publish(IMessage message) => publish(message);
+    }
+}
