@@ -1,14 +1,63 @@
 export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
 
-.PHONY: build lint test
+NODE := ros_ws/src/mf_attitude_node
+MF := artifacts/bin/MfAttitude.Node/release/mf-attitude
+PEER := artifacts/interop/fastdds-peer
+REQUIRE := scripts/require
 
-build:
-	dotnet build -c Release
+# The executable looks for .NET here when the SDK is not in a standard place.
+export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v dotnet)))
 
-lint:
-	dotnet build -c Release -p:Lint=true
+.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live clean
+
+help: ## List these targets
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 14
+
+build: ## Build the node, into artifacts/
+	dotnet build -c Release -v quiet $(NODE)
+
+demo: build ## Run the node live against a simulated robot, then write a report
+	@$(REQUIRE) libddsc0debian
+	@mkdir -p out
+	@$(MF) demo --record out/demo.mcap
+	@$(MF) replay out/demo.mcap --truth /truth --report out/demo.html --ros-args --params-file out/demo.yaml --log-level warn >/dev/null
+	@echo "Open this report in a browser to watch the belief gather: $(CURDIR)/out/demo.html"
+
+lint: ## Run the analyzers and the formatter's check
+	@$(REQUIRE) shellcheck=shellcheck
+	dotnet build -c Release -v quiet -p:Lint=true
 	dotnet format --verify-no-changes --no-restore
+	shellcheck .ci/run scripts/*
 
-test: lint
-	dotnet test -c Release --no-build
+test: ## Lint, and run every test that needs no ROS
+	@$(REQUIRE) libddsc0debian libfastrtps-dev g++=g++ shellcheck=shellcheck node=nodejs npm=npm chromium=chromium
+	$(MAKE) --no-print-directory lint $(PEER)
+	cd tests/foxglove && npm ci --no-audit --no-fund
+	@scripts/run-tests
+
+test-ros: ## Build with colcon and test against the sourced ROS 2
+	@scripts/test-ros
+
+dist: ## Build dist/, which runs without the SDK or the checkout
+	@scripts/dist dist
+
+dist-arm64: ## Build the same for linux-arm64 into dist-arm64/
+	@scripts/dist dist-arm64 arm64
+
+pack: ## Pack the core library into artifacts/package/
+	dotnet pack -c Release core
+
+bench: ## Run BenchmarkDotNet; ARGS go to it
+	dotnet run -c Release --project tests/Benchmarks -- $(ARGS)
+
+bench-live: dist $(PEER) ## Measure the live node from Fast DDS: round trips at 1 kHz, floods, stalls and restarts
+	@scripts/bench-live dist/mf-attitude $(PEER)
+
+clean: ## Remove all that was built
+	rm -rf artifacts dist dist-arm64 out
+
+$(PEER): tests/interop/fastdds_peer.cpp
+	@$(REQUIRE) libfastrtps-dev g++=g++
+	@mkdir -p $(@D)
+	g++ -std=c++17 -O1 -Wall -Wextra $< -o $@ -lfastrtps -lfastcdr -pthread
