@@ -27,7 +27,7 @@
 #include <list>
 #include <thread>
 
-namespace dds = eprosima::fastdds::dds;
+namespace fast = eprosima::fastdds::dds;
 namespace rtps = eprosima::fastrtps::rtps;
 using eprosima::fastcdr::Cdr;
 using eprosima::fastcdr::FastBuffer;
@@ -70,7 +70,7 @@ int64_t decode_header(Cdr& cdr) {
 int64_t wall_clock_ns() { return std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count(); }
 
 // A type whose samples are their own serialized bytes.
-struct RawType : dds::TopicDataType {
+struct RawType : fast::TopicDataType {
   explicit RawType(const char* name) {
     setName(name);
     m_typeSize = 4096;
@@ -103,36 +103,36 @@ class Peer {
     udp->receiveBufferSize = 1 << 20;
     rtps::Locator_t loopback;
     rtps::IPLocator::setIPv4(loopback, "127.0.0.1");
-    dds::DomainParticipantQos qos;
+    fast::DomainParticipantQos qos;
     qos.transport().use_builtin_transports = false;
     qos.transport().user_transports = {udp};
     qos.wire_protocol().builtin.metatrafficUnicastLocatorList.push_back(loopback);  // Which turns multicast off.
     qos.wire_protocol().builtin.initialPeersList.push_back(loopback);
     const char* domain = std::getenv("ROS_DOMAIN_ID");
-    participant_ = dds::DomainParticipantFactory::get_instance()->create_participant(domain ? std::atoi(domain) : 0, qos);
+    participant_ = fast::DomainParticipantFactory::get_instance()->create_participant(domain ? std::atoi(domain) : 0, qos);
   }
 
   ~Peer() {
     participant_->delete_contained_entities();
-    dds::DomainParticipantFactory::get_instance()->delete_participant(participant_);
+    fast::DomainParticipantFactory::get_instance()->delete_participant(participant_);
   }
 
-  dds::DataWriter* advertise(const char* name, const char* type, dds::ReliabilityQosPolicyKind reliability) {
-    dds::DataWriterQos qos;
+  fast::DataWriter* advertise(const char* name, const char* type, fast::ReliabilityQosPolicyKind reliability) {
+    fast::DataWriterQos qos;
     qos.reliability().kind = reliability;
-    qos.durability().kind = dds::VOLATILE_DURABILITY_QOS;
-    return participant_->create_publisher(dds::PUBLISHER_QOS_DEFAULT)->create_datawriter(topic(name, type), qos);
+    qos.durability().kind = fast::VOLATILE_DURABILITY_QOS;
+    return participant_->create_publisher(fast::PUBLISHER_QOS_DEFAULT)->create_datawriter(topic(name, type), qos);
   }
 
   // Handlers run one at a time, under the lock that wait_until holds.
   void subscribe(const char* name, const char* type, std::function<void(Cdr&)> handler) {
-    dds::DataReaderQos qos;
-    qos.reliability().kind = dds::RELIABLE_RELIABILITY_QOS;
+    fast::DataReaderQos qos;
+    qos.reliability().kind = fast::RELIABLE_RELIABILITY_QOS;
     qos.history().depth = 1000;
     qos.resource_limits().max_samples_per_instance = 1000;
     qos.endpoint().history_memory_policy = rtps::PREALLOCATED_WITH_REALLOC_MEMORY_MODE;
     listeners_.emplace_back(*this, handler);
-    participant_->create_subscriber(dds::SUBSCRIBER_QOS_DEFAULT)->create_datareader(topic(name, type), qos, &listeners_.back());
+    participant_->create_subscriber(fast::SUBSCRIBER_QOS_DEFAULT)->create_datareader(topic(name, type), qos, &listeners_.back());
   }
 
   bool wait_until(Clock::duration timeout, const std::function<bool()>& done) {
@@ -147,11 +147,11 @@ class Peer {
   }
 
  private:
-  struct Listener : dds::DataReaderListener {
+  struct Listener : fast::DataReaderListener {
     Listener(Peer& peer, std::function<void(Cdr&)> handler) : peer(peer), handler(handler) {}
-    void on_data_available(dds::DataReader* reader) override {
+    void on_data_available(fast::DataReader* reader) override {
       Bytes bytes;
-      dds::SampleInfo info;
+      fast::SampleInfo info;
       while (reader->take_next_sample(&bytes, &info) == ReturnCode_t::RETCODE_OK) {
         if (!info.valid_data) continue;
         FastBuffer buffer(bytes.data(), bytes.size());
@@ -166,19 +166,19 @@ class Peer {
     std::function<void(Cdr&)> handler;
   };
 
-  dds::Topic* topic(const char* name, const char* type) {
-    dds::TypeSupport(new RawType(type)).register_type(participant_);
-    return participant_->create_topic(name, type, dds::TOPIC_QOS_DEFAULT);
+  fast::Topic* topic(const char* name, const char* type) {
+    fast::TypeSupport(new RawType(type)).register_type(participant_);
+    return participant_->create_topic(name, type, fast::TOPIC_QOS_DEFAULT);
   }
 
-  dds::DomainParticipant* participant_;
+  fast::DomainParticipant* participant_;
   std::list<Listener> listeners_;
   std::mutex mutex_;
   std::condition_variable changed_;
   int diagnostics_ = 0;
 };
 
-void send(dds::DataWriter* writer, Bytes bytes) { writer->write(&bytes); }
+void send(fast::DataWriter* writer, Bytes bytes) { writer->write(&bytes); }
 
 template <typename Numbers>
 void print(const char* label, int64_t stamp_ns, const Numbers& numbers) {
@@ -193,8 +193,8 @@ void relay() {
   int sent = 0, orientations = 0, estimates = 0;
   Peer peer;
   std::cout.precision(17);
-  auto imu = peer.advertise("rt/imu/data_raw", kImu, dds::BEST_EFFORT_RELIABILITY_QOS);
-  auto mag = peer.advertise("rt/imu/mag", kField, dds::RELIABLE_RELIABILITY_QOS);
+  auto imu = peer.advertise("rt/imu/data_raw", kImu, fast::BEST_EFFORT_RELIABILITY_QOS);
+  auto mag = peer.advertise("rt/imu/mag", kField, fast::RELIABLE_RELIABILITY_QOS);
   peer.subscribe("rt/imu/data", kImu, [&](Cdr& cdr) {
     int64_t stamp_ns = decode_header(cdr);
     Quaternion orientation;
@@ -238,8 +238,8 @@ void pace(int rate_hz, int seconds) {
   std::map<int64_t, Clock::time_point> sent_at;
   std::vector<double> trips_us;
   Peer peer;
-  auto imu = peer.advertise("rt/imu/data_raw", kImu, dds::BEST_EFFORT_RELIABILITY_QOS);
-  auto mag = peer.advertise("rt/imu/mag", kField, dds::BEST_EFFORT_RELIABILITY_QOS);
+  auto imu = peer.advertise("rt/imu/data_raw", kImu, fast::BEST_EFFORT_RELIABILITY_QOS);
+  auto mag = peer.advertise("rt/imu/mag", kField, fast::BEST_EFFORT_RELIABILITY_QOS);
   peer.subscribe("rt/imu/data", kImu, [&](Cdr& cdr) {
     if (auto sample = sent_at.extract(decode_header(cdr))) trips_us.push_back((Clock::now() - sample.mapped()) / 1.0us);
   });
@@ -270,7 +270,7 @@ void pace(int rate_hz, int seconds) {
 
 void flood(int seconds) {
   Peer peer;
-  auto mag = peer.advertise("rt/imu/mag", kField, dds::BEST_EFFORT_RELIABILITY_QOS);
+  auto mag = peer.advertise("rt/imu/mag", kField, fast::BEST_EFFORT_RELIABILITY_QOS);
   peer.wait_for_node();
   long sent = 0;
   for (const auto end = Clock::now() + std::chrono::seconds(seconds); Clock::now() < end; sent++) {
