@@ -9,7 +9,7 @@ REQUIRE := scripts/require
 # The executable looks for .NET here when the SDK is not in a standard place.
 export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v dotnet)))
 
-.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live clean
+.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live endurance fuzz evaluate clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 14
@@ -33,7 +33,7 @@ lint: ## Run the analyzers and the formatter's check
 test: ## Lint, and run every test that needs no ROS
 	@$(REQUIRE) libddsc0debian libfastrtps-dev g++=g++ shellcheck=shellcheck node=nodejs npm=npm chromium=chromium
 	$(MAKE) --no-print-directory lint $(PEER)
-	cd tests/foxglove && npm ci --no-audit --no-fund
+	for lock in tests/*/package-lock.json; do npm ci --no-audit --no-fund --prefix "$$(dirname "$$lock")" || exit; done
 	@scripts/run-tests
 
 test-ros: ## Build with colcon and test against the sourced ROS 2
@@ -53,6 +53,15 @@ bench: ## Run BenchmarkDotNet; ARGS go to it
 
 bench-live: dist $(PEER) ## Measure the live node from Fast DDS: round trips at 1 kHz, floods, stalls and restarts
 	@scripts/bench-live dist/mf-attitude $(PEER)
+
+endurance: dist ## Check memory, drift and scaling over very long runs; ARGS go to it
+	dotnet run -c Release --project tests/Endurance -- dist/mf-attitude $(ARGS)
+
+fuzz: ## Give each parser a million mutated inputs
+	FUZZ_INPUTS=1000000 dotnet test -c Release tests/Node.Tests --filter Fuzz
+
+evaluate: build ## Print the accuracy table for the folders in BAGS
+	$(MF) evaluate $(BAGS)
 
 clean: ## Remove all that was built
 	rm -rf artifacts dist dist-arm64 out

@@ -16,7 +16,7 @@ internal abstract class LiveTransport : ITransport
 
     public long NowNs => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
 
-    protected Inbox Inbox { get; } = new();
+    public Inbox Inbox { get; } = new();
 
     /// <summary>Opens the transport named by <paramref name="choice"/>: rcl, dds, or auto for rcldotnet where it can be used.</summary>
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "The only trimmed build is Native AOT, which never gets to rcldotnet.")]
