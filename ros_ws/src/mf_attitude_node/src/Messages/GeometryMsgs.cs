@@ -49,6 +49,9 @@ internal sealed class Quaternion : IMessage
 
     public void Set(in Rotation rotation) => (X, Y, Z, W) = (rotation.X, rotation.Y, rotation.Z, rotation.W);
 
+    /// <summary>Null unless the length is near enough to 1 to be meant as a rotation.</summary>
+    public Rotation? ToRotation() => (X * X) + (Y * Y) + (Z * Z) + (W * W) is > 1e-2 and < 1e2 ? Rotation.FromQuaternion(X, Y, Z, W) : null;
+
     public void Visit(FieldVisitor visitor)
     {
         visitor.Field("x", ref X);

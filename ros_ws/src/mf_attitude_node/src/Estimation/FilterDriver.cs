@@ -1,0 +1,86 @@
+using MfAttitude.Node.Parameters;
+
+namespace MfAttitude.Node.Estimation;
+
+/// <summary>Owns the filter: starts and restarts it, keeps its options current, and counts the jumps of the published attitude.</summary>
+internal sealed class FilterDriver
+{
+    private readonly NodeSettings _settings;
+    private readonly PublishedFrames _frames;
+    private readonly Finding _recovered;
+    private Mat3 _prior;
+    private int _filterJumps;
+    private bool _hasStarted;
+    private bool _hasJumped;
+    private bool _sawForce;
+    private bool _sawHeading;
+
+    public FilterDriver(NodeSettings settings, PublishedFrames frames, Findings findings)
+    {
+        (_settings, _frames) = (settings, frames);
+        Filter = new(settings.FilterOptions);
+        settings.Changed += Configure;
+        _recovered = findings.Declare("imu/attitude", "recoveries", count =>
+            $"the estimate jumped {Words.Count(count, "time")}, to a sensor that kept contradicting it. A wrong initial_f, a saturated gyro or a moved sensor does that.");
+        Restart();
+    }
+
+    public AttitudeFilter Filter { get; }
+
+    /// <summary>False from a restart until the next IMU sample.</summary>
+    public bool IsRunning { get; private set; }
+
+    public uint JumpCount { get; private set; }
+
+    /// <summary>Has the next IMU sample start from an F in the published frames; by default from initial_f.</summary>
+    public void Restart(Mat3? prior = null) => (_prior, IsRunning) = (prior ?? Mat3.FromRowMajor(_settings.Get(ParameterTable.InitialF)), false);
+
+    /// <summary>Call before the measurements of an IMU sample. A prior waits until here, as only a sample names the IMU's frame.</summary>
+    public void BeginSample(string imuFrame)
+    {
+        bool bodyMoved = _frames.Update(imuFrame);
+        if (bodyMoved)
+        {
+            Configure();
+        }
+
+        _hasJumped = bodyMoved || !IsRunning;
+        if (!IsRunning)
+        {
+            Filter.Reset(_frames.ToFilter(_prior));
+            (IsRunning, _sawForce, _sawHeading, _filterJumps) = (true, false, false, Filter.JumpCount);
+        }
+    }
+
+    public void EndSample(long filterNs, in Vec3 rate, in Vec3? force)
+    {
+        Filter.AddImu(filterNs, rate, force);
+        if (!_sawHeading)
+        {
+            AnchorYaw(force.HasValue);
+        }
+
+        if (Filter.JumpCount != _filterJumps)
+        {
+            (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
+            _recovered.Note();
+        }
+
+        JumpCount += _hasJumped && _hasStarted ? 1u : 0;
+        _hasStarted = true;
+    }
+
+    /// <summary>Until heading is measured, the published yaw counts from where the body pointed when its tilt became known.</summary>
+    private void AnchorYaw(bool hasForce)
+    {
+        _sawHeading = Filter.HeadingKnown;
+        _hasJumped |= _sawHeading || (hasForce && !_sawForce);
+        _sawForce |= hasForce;
+        if (_hasJumped)
+        {
+            _frames.CountYawFrom(_sawHeading ? null : Filter.Mean);
+        }
+    }
+
+    private void Configure() => Filter.Options = _settings.FilterOptions with { VehicleFromImu = _frames.ImuFromBody.Inverse() };
+}
