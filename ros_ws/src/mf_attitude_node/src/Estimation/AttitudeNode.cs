@@ -44,12 +44,12 @@ internal sealed class AttitudeNode : ITransportListener
         _intake = new(_parts, _clock);
         _intake.Sampled += new Outlet(_parts, _intake, tf).Publish;
         _diagnostics = new(_parts, _intake, _clock);
+        StartupLog.Write(settings, _intake.Sensors, log);
         if (isLive)
         {
             JoinGraph();
+            StartupLog.WriteLive(_parts.Endpoints, log);
         }
-
-        StartupLog.Write(settings, isLive ? _parts.Endpoints.UnusedQosOverrides : [], _intake.Sensors, log);
     }
 
     public Findings Findings => _parts.Findings;

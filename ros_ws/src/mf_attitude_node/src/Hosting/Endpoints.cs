@@ -14,6 +14,9 @@ internal sealed class Endpoints(NodeSettings settings, ITransport transport)
     private readonly Dictionary<string, object> _subscriptions = [];
     private readonly HashSet<string> _advertised = [];
 
+    /// <summary>Whether the transport has turned a service down.</summary>
+    public bool LacksServices { get; private set; }
+
     /// <summary>The topics on which the node would hear itself.</summary>
     public IEnumerable<string> Loops => _advertised.Where(_subscriptions.ContainsKey);
 
@@ -51,11 +54,10 @@ internal sealed class Endpoints(NodeSettings settings, ITransport transport)
             : throw new InputException($"Two outputs are remapped to {topic}.");
     }
 
-    /// <summary>A transport that cannot offer services says so itself.</summary>
     public void Serve<TRequest, TResponse>(string name, Action<TRequest, TResponse> handler)
         where TRequest : class, IMessage, new()
         where TResponse : class, IMessage, new() =>
-        _ = transport.TryServe(Resolve(name), handler);
+        LacksServices |= !transport.TryServe(Resolve(name), handler);
 
     private Qos Overridden(Qos qos, string topic, string end)
     {

@@ -1,3 +1,4 @@
+using MfAttitude.Node.Hosting;
 using MfAttitude.Node.Parameters;
 using Serilog;
 
@@ -6,7 +7,7 @@ namespace MfAttitude.Node.Estimation;
 /// <summary>Logs the settings in force, and those that were given in vain.</summary>
 internal static class StartupLog
 {
-    public static void Write(NodeSettings settings, IEnumerable<string> unusedQosOverrides, IEnumerable<ISensor> sensors, ILogger log)
+    public static void Write(NodeSettings settings, IEnumerable<ISensor> sensors, ILogger log)
     {
         Parameter[] always = [ParameterTable.Filter, ParameterTable.Propagator, ParameterTable.MotionModel, ParameterTable.UseMag, ParameterTable.WorldFrame];
         IEnumerable<Parameter> shown = settings.Declared.Where(parameter => settings.IsGiven(parameter) || always.Any(key => key.Name == parameter.Name));
@@ -22,8 +23,16 @@ internal static class StartupLog
         {
             log.Warning("{Warning}", warning);
         }
+    }
 
-        if (unusedQosOverrides.FirstOrDefault() is { } unused)
+    public static void WriteLive(Endpoints endpoints, ILogger log)
+    {
+        if (endpoints.LacksServices)
+        {
+            log.Information("ros2 param and the node's services are off: they need rcldotnet, or RMW_IMPLEMENTATION=rmw_cyclonedds_cpp.");
+        }
+
+        foreach (string unused in endpoints.UnusedQosOverrides)
         {
             log.Warning("{Name} has no effect, as the node has no such endpoint. Give the topic's full name, after remapping.", unused);
         }
