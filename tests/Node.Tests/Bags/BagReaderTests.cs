@@ -243,7 +243,7 @@ public sealed class BagReaderTests : IDisposable
 
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 2 << 20);
         bag.AssertHolds([Hundred[0], Hundred[2]]);
-        Assert.Contains("a message on /image has 16777217 bytes, and the limit is 16 MiB", Assert.Throws<InputException>(() => BagContent.Of(path)).Message);
+        Assert.Contains("a message on '/image' has 16777217 bytes, and the limit is 16 MiB", Assert.Throws<InputException>(() => BagContent.Of(path)).Message);
     }
 
     internal static Recorded[] Messages(int count)

@@ -34,8 +34,8 @@ internal sealed class MessageDecoder : FieldVisitor
         (_body, _position, _largestAlignment, _bigEndian, _ros1, _problem) = (bytes, 0, 1, false, format == WireFormat.Ros1, null);
         if (!_ros1)
         {
-            // The representation identifiers of DDS-XTypes 7.6.3.1.2: plain CDR is 0 and 1, and plain CDR2 is 6 and 7.
-            if (bytes.AsSpan() is not [0, 0 or 1 or 6 or 7, _, _, ..])
+            // Plain CDR is 0 and 1, the odd one little-endian. Plain CDR2 is 6 and 7 in RTPS, and 16 and 17 in DDS-XTypes.
+            if (bytes.AsSpan() is not [0, 0 or 1 or 6 or 7 or 16 or 17, _, _, ..])
             {
                 problem = "it does not start with a plain CDR header";
                 return false;
