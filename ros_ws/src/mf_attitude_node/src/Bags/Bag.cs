@@ -1,3 +1,4 @@
+using MfAttitude.Node.Parameters;
 using MfAttitude.Node.Serialization;
 using ZstdSharp;
 
@@ -140,7 +141,7 @@ internal sealed class Bag : IDisposable
             ulong size = Decompressor.GetDecompressedSize(message.Bytes);
             if (size > (ulong)_unpackedMessage.Length)
             {
-                BagLimits.Check(size, BagLimits.MessageBytes, $"{file.Context.Path}: a message on {message.Topic.Name}");
+                BagLimits.Check(size, BagLimits.MessageBytes, $"{file.Context.Path}: a message on {Words.Quote(message.Topic.Name)}");
                 _unpackedMessage = new byte[size];
             }
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using MfAttitude.Node.Parameters;
 
 namespace MfAttitude.Node.Bags;
 
@@ -98,7 +99,7 @@ internal sealed class RecordTimeOrder
         {
             if (topic.IsWanted && size > BagLimits.MessageBytes)
             {
-                BagLimits.Check(size, BagLimits.MessageBytes, $"a message on {topic.Name}");
+                BagLimits.Check(size, BagLimits.MessageBytes, $"a message on {Words.Quote(topic.Name)}");
             }
 
             return topic.IsWanted;
