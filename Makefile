@@ -20,9 +20,7 @@ build: ## Build the node, into artifacts/
 demo: build ## Run the node live against a simulated robot, then write a report
 	@$(REQUIRE) libddsc0debian
 	@mkdir -p out
-	@$(MF) demo --record out/demo.mcap
-	@$(MF) replay out/demo.mcap --truth /truth --report out/demo.html --ros-args --params-file out/demo.yaml --log-level warn >/dev/null
-	@echo "Open this report in a browser to watch the belief gather: $(CURDIR)/out/demo.html"
+	@$(MF) demo --report out/demo.html
 
 lint: ## Run the analyzers and the formatter's check
 	@$(REQUIRE) shellcheck=shellcheck

@@ -10,12 +10,12 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
 {
     private static readonly Qos Reliable = new(Reliable: true, TransientLocal: false, Depth: 100);
 
-    private readonly List<(TransportFault Fault, string Topic, string Detail, long Count)> faults = [];
-    private readonly DdsSettings settings = DdsSettings.From(Loopback.NewEnvironment().GetValueOrDefault);
-    private readonly DdsTransport node, other;
-    private Action onTick;
+    private readonly List<(TransportFault Fault, string Topic, string Detail, long Count)> _faults = [];
+    private readonly DdsSettings _settings = DdsSettings.From(Loopback.NewEnvironment().GetValueOrDefault);
+    private readonly DdsTransport _node, _other;
+    private Action _onTick;
 
-    public DdsTransportTests() => (node, other) = (new(settings, "node", "/", Serilog.Core.Logger.None), new(settings, "other", "/", Serilog.Core.Logger.None));
+    public DdsTransportTests() => (_node, _other) = (new(_settings, "node", "/", Serilog.Core.Logger.None), new(_settings, "other", "/", Serilog.Core.Logger.None));
 
     public static TheoryData<Type> MessageTypes => [.. typeof(IMessage).Assembly.GetTypes().Where(type =>
         type.Namespace == typeof(IMessage).Namespace && type.IsAssignableTo(typeof(IMessage)) && !type.IsAbstract && type.GetConstructor([]) is not null)];
@@ -39,7 +39,7 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
 
         RunUntil(() => received.Count == 100);
         Assert.Equal(Enumerable.Range(0, 100), received);
-        Assert.Empty(faults);
+        Assert.Empty(_faults);
     }
 
     [Fact]
@@ -56,39 +56,39 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
 
         RunUntil(() => received.Count == 4);
         Assert.Equal([-1, 9997, 9998, 9999], received);
-        Assert.Equal((TransportFault.Dropped, "/flood", 9997), faults.Select(f => (f.Fault, f.Topic, f.Count)).Single());
+        Assert.Equal((TransportFault.Dropped, "/flood", 9997), _faults.Select(f => (f.Fault, f.Topic, f.Count)).Single());
     }
 
     [Fact]
     public void A_publisher_of_another_type_is_named_with_both_types()
     {
-        other.Advertise<Vector3Stamped>("/imu/mag", Reliable);
-        node.Subscribe<MagneticField>("/imu/mag", Reliable, _ => { });
-        RunUntil(() => faults.Count > 0);
+        _other.Advertise<Vector3Stamped>("/imu/mag", Reliable);
+        _node.Subscribe<MagneticField>("/imu/mag", Reliable, _ => { });
+        RunUntil(() => _faults.Count > 0);
         Assert.Equal(
             (TransportFault.WrongType, "/imu/mag", "it is published as geometry_msgs/msg/Vector3Stamped, but sensor_msgs/msg/MagneticField is needed", 1),
-            Assert.Single(faults));
+            Assert.Single(_faults));
     }
 
     [Fact]
     public void An_incompatible_qos_is_named_by_topic_and_policy_in_both_directions()
     {
-        other.Advertise<Time>("/in", Reliable with { Reliable = false });
-        node.Subscribe<Time>("/in", Reliable, _ => { });
-        other.Subscribe<Time>("/out", Reliable with { TransientLocal = true }, _ => { });
-        node.Advertise<Time>("/out", Reliable);
-        RunUntil(() => faults.Count == 2);
-        Assert.All(faults, fault => Assert.Equal(TransportFault.IncompatibleQos, fault.Fault));
-        Assert.Contains("reliability", faults.Single(fault => fault.Topic == "/in").Detail);
-        Assert.Contains("durability", faults.Single(fault => fault.Topic == "/out").Detail);
+        _other.Advertise<Time>("/in", Reliable with { Reliable = false });
+        _node.Subscribe<Time>("/in", Reliable, _ => { });
+        _other.Subscribe<Time>("/out", Reliable with { TransientLocal = true }, _ => { });
+        _node.Advertise<Time>("/out", Reliable);
+        RunUntil(() => _faults.Count == 2);
+        Assert.All(_faults, fault => Assert.Equal(TransportFault.IncompatibleQos, fault.Fault));
+        Assert.Contains("reliability", _faults.Single(fault => fault.Topic == "/in").Detail);
+        Assert.Contains("durability", _faults.Single(fault => fault.Topic == "/out").Detail);
     }
 
     [Fact]
     public void A_latched_message_reaches_a_subscription_made_later_in_a_callback()
     {
         (Qos latched, int received) = (Reliable with { TransientLocal = true }, 0);
-        other.Advertise<Time>("/static", latched).Publish(new() { Sec = 7 });
-        Connect<Time>("/go", Reliable, _ => node.Subscribe<Time>("/static", latched, time => received = time.Sec)).Publish(new());
+        _other.Advertise<Time>("/static", latched).Publish(new() { Sec = 7 });
+        Connect<Time>("/go", Reliable, _ => _node.Subscribe<Time>("/static", latched, time => received = time.Sec)).Publish(new());
         RunUntil(() => received != 0);
         Assert.Equal(7, received);
     }
@@ -96,10 +96,10 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     [Fact]
     public void A_topic_is_wanted_only_by_others()
     {
-        IPublisher<Time> publisher = node.Advertise<Time>("/tf", Reliable);
-        node.Subscribe<Time>("/tf", Reliable, _ => { });
+        IPublisher<Time> publisher = _node.Advertise<Time>("/tf", Reliable);
+        _node.Subscribe<Time>("/tf", Reliable, _ => { });
         Assert.False(publisher.IsWanted);
-        other.Subscribe<Time>("/tf", Reliable, _ => { });
+        _other.Subscribe<Time>("/tf", Reliable, _ => { });
         Assert.True(publisher.IsWanted);
     }
 
@@ -122,8 +122,8 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     public void A_reply_carries_the_identity_of_its_call_and_waits_for_a_late_reader()
     {
         bool served = false;
-        Assert.True(node.TryServe<TriggerRequest, TriggerResponse>("/save", (_, response) => (served, response.Message) = (true, "saved")));
-        using var client = new Participant(settings, "/");
+        Assert.True(_node.TryServe<TriggerRequest, TriggerResponse>("/save", (_, response) => (served, response.Message) = (true, "saved")));
+        using var client = new Participant(_settings, "/");
         var call = new ServiceCall(new TriggerRequest()) { Client = 42, Sequence = 7 };
         new DdsWriter(client, "/save", "rq/saveRequest", call, Reliable).Publish(call);
         RunUntil(() => served);
@@ -141,13 +141,13 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
 
     public void Dispose()
     {
-        other.Dispose();
-        node.Dispose();
+        _other.Dispose();
+        _node.Dispose();
     }
 
-    void ITransportListener.OnTick() => onTick();
+    void ITransportListener.OnTick() => _onTick();
 
-    void ITransportListener.OnFault(TransportFault fault, string topic, string detail, long count) => faults.Add((fault, topic, detail, count));
+    void ITransportListener.OnFault(TransportFault fault, string topic, string detail, long count) => _faults.Add((fault, topic, detail, count));
 
     private static string Describe(IMessage message) => Convert.ToHexString(new CdrEncoder().Encode(message));
 
@@ -163,7 +163,7 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
             message.Visit(new RandomFields(new(seed)));
             sent.Add(Describe(message));
             publisher.Publish(message);
-            node.Inbox.DeliverOne(timeoutMs: 30_000);
+            _node.Inbox.DeliverOne(timeoutMs: 30_000);
         }
 
         Assert.Equal(sent, received);
@@ -172,21 +172,21 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     private IPublisher<T> Connect<T>(string topic, Qos qos, Action<T> handler)
         where T : class, IMessage, new()
     {
-        node.Subscribe(topic, qos, handler);
-        return other.Advertise<T>(topic, qos);
+        _node.Subscribe(topic, qos, handler);
+        return _other.Advertise<T>(topic, qos);
     }
 
     private void RunUntil(Func<bool> done)
     {
         using var stop = new CancellationTokenSource(TimeSpan.FromSeconds(30));
-        onTick = () =>
+        _onTick = () =>
         {
             if (done())
             {
                 stop.Cancel();
             }
         };
-        node.Run(this, stop.Token);
+        _node.Run(this, stop.Token);
         Assert.True(done());
     }
 }

@@ -8,16 +8,16 @@ namespace MfAttitude.Node.Transports;
 /// </summary>
 internal sealed class Inbox
 {
-    private readonly List<Lane> lanes = [];
-    private long arrivals;
+    private readonly List<Lane> _lanes = [];
+    private long _arrivals;
 
     /// <summary>The handler gets each message and the handle of its sender.</summary>
     public Lane AddLane(int depth, Func<IMessage> create, Action<IMessage, ulong> handler)
     {
-        lock (lanes)
+        lock (_lanes)
         {
-            lanes.Add(new(this, depth, create, handler));
-            return lanes[^1];
+            _lanes.Add(new(this, depth, create, handler));
+            return _lanes[^1];
         }
     }
 
@@ -26,9 +26,9 @@ internal sealed class Inbox
     {
         Lane? lane;
         Letter letter;
-        lock (lanes)
+        lock (_lanes)
         {
-            lane = FindOldest() ?? (Monitor.Wait(lanes, timeoutMs) ? FindOldest() : null);
+            lane = FindOldest() ?? (Monitor.Wait(_lanes, timeoutMs) ? FindOldest() : null);
             if (lane is null)
             {
                 return;
@@ -43,7 +43,7 @@ internal sealed class Inbox
     private Lane? FindOldest()
     {
         (Lane? oldest, long first) = (null, long.MaxValue);
-        foreach (Lane lane in lanes)
+        foreach (Lane lane in _lanes)
         {
             if (lane.Waiting.TryPeek(out Letter letter) && letter.Arrival < first)
             {
@@ -58,43 +58,43 @@ internal sealed class Inbox
 
     internal sealed class Lane(Inbox inbox, int depth, Func<IMessage> create, Action<IMessage, ulong> handler)
     {
-        private readonly Stack<IMessage> spare = [];
-        private long dropped;
+        private readonly Stack<IMessage> _spare = [];
+        private long _dropped;
 
         public Queue<Letter> Waiting { get; } = [];
 
         /// <summary>A message to fill in and <see cref="Post"/>.</summary>
         public IMessage Rent()
         {
-            lock (inbox.lanes)
+            lock (inbox._lanes)
             {
-                return spare.TryPop(out IMessage? message) ? message : create();
+                return _spare.TryPop(out IMessage? message) ? message : create();
             }
         }
 
         public void Post(IMessage message, ulong sender)
         {
-            lock (inbox.lanes)
+            lock (inbox._lanes)
             {
                 if (Waiting.Count >= depth)
                 {
-                    spare.Push(Waiting.Dequeue().Message);
-                    Interlocked.Increment(ref dropped);
+                    _spare.Push(Waiting.Dequeue().Message);
+                    Interlocked.Increment(ref _dropped);
                 }
 
-                Waiting.Enqueue(new(message, sender, inbox.arrivals++));
-                Monitor.Pulse(inbox.lanes);
+                Waiting.Enqueue(new(message, sender, inbox._arrivals++));
+                Monitor.Pulse(inbox._lanes);
             }
         }
 
-        public long TakeDropCount() => Interlocked.Exchange(ref dropped, 0);
+        public long TakeDropCount() => Interlocked.Exchange(ref _dropped, 0);
 
         public void Deliver(Letter letter)
         {
             handler(letter.Message, letter.Sender);
-            lock (inbox.lanes)
+            lock (inbox._lanes)
             {
-                spare.Push(letter.Message);
+                _spare.Push(letter.Message);
             }
         }
     }

@@ -8,7 +8,7 @@ internal static unsafe partial class CycloneLog
 {
     private const uint FatalOrError = 1 | 2;
 
-    private static string? firstError;
+    private static string? _firstError;
 
     /// <summary>Raised on Cyclone's threads with the DDS name of a topic on which a sample could not be decoded.</summary>
     public static event Action<string>? SampleRefused;
@@ -16,7 +16,7 @@ internal static unsafe partial class CycloneLog
     public static void Capture() => Cyclone.dds_set_log_sink(&OnLine, 0);
 
     /// <summary>The first error since the last call: those that follow it are mostly its consequences.</summary>
-    public static string? TakeError() => Interlocked.Exchange(ref firstError, null);
+    public static string? TakeError() => Interlocked.Exchange(ref _firstError, null);
 
     [UnmanagedCallersOnly]
     private static void OnLine(nint argument, Cyclone.LogData* data)
@@ -28,7 +28,7 @@ internal static unsafe partial class CycloneLog
         }
         else if ((data->Priority & FatalOrError) != 0)
         {
-            Interlocked.CompareExchange(ref firstError, line, null);
+            Interlocked.CompareExchange(ref _firstError, line, null);
         }
     }
 

@@ -5,15 +5,15 @@ namespace MfAttitude.Node.Transports.Dds;
 /// <summary>Receives one topic: Cyclone's threads decode each sample into the inbox as it arrives.</summary>
 internal sealed unsafe class DdsReader
 {
-    private readonly SampleCopier copier = new();
-    private readonly HashSet<ulong> reportedPublications = [];
-    private readonly Inbox.Lane lane;
-    private readonly string name, ddsTopic, rosType;
-    private long malformed;
+    private readonly SampleCopier _copier = new();
+    private readonly HashSet<ulong> _reportedPublications = [];
+    private readonly Inbox.Lane _lane;
+    private readonly string _name, _ddsTopic, _rosType;
+    private long _malformed;
 
     public DdsReader(Participant participant, string name, string ddsTopic, IMessage example, Qos qos, Inbox.Lane lane)
     {
-        (this.name, this.ddsTopic, rosType, this.lane) = (name, ddsTopic, example.TypeName, lane);
+        (_name, _ddsTopic, _rosType, _lane) = (name, ddsTopic, example.TypeName, lane);
         Handle = participant.CreateReader(ddsTopic, new(example), qos, TakeAll);
     }
 
@@ -21,9 +21,9 @@ internal sealed unsafe class DdsReader
 
     public void CountIfOwn(string refusedDdsTopic)
     {
-        if (refusedDdsTopic == ddsTopic)
+        if (refusedDdsTopic == _ddsTopic)
         {
-            Interlocked.Increment(ref malformed);
+            Interlocked.Increment(ref _malformed);
         }
     }
 
@@ -31,29 +31,29 @@ internal sealed unsafe class DdsReader
     {
         if (Cyclone.dds_get_requested_incompatible_qos_status(Handle, out Cyclone.Status status) == 0 && status.Change > 0)
         {
-            listener.OnIncompatiblePublisher(name, DdsNames.Policy(status.Detail), status.Change);
+            listener.OnIncompatiblePublisher(_name, DdsNames.Policy(status.Detail), status.Change);
         }
 
-        if (Interlocked.Exchange(ref malformed, 0) is > 0 and long refused)
+        if (Interlocked.Exchange(ref _malformed, 0) is > 0 and long refused)
         {
-            listener.OnFault(TransportFault.Malformed, name, $"the bytes are not a valid {rosType} of at most 4 MiB", refused);
+            listener.OnFault(TransportFault.Malformed, _name, $"the bytes are not a valid {_rosType} of at most 4 MiB", refused);
         }
 
-        if (lane.TakeDropCount() is > 0 and long dropped)
+        if (_lane.TakeDropCount() is > 0 and long dropped)
         {
-            listener.OnOverflow(name, dropped);
+            listener.OnOverflow(_name, dropped);
         }
     }
 
     /// <summary>DDS keeps endpoints of different types apart in silence, so this looks for them. Each is reported once.</summary>
     public void ReportWrongTypes(ITransportListener listener, IReadOnlyDictionary<ulong, Publication> publications)
     {
-        reportedPublications.IntersectWith(publications.Keys);
+        _reportedPublications.IntersectWith(publications.Keys);
         foreach ((ulong id, Publication publication) in publications)
         {
-            if (publication.DdsTopic == ddsTopic && DdsNames.RosType(publication.DdsType) is var found && found != rosType && reportedPublications.Add(id))
+            if (publication.DdsTopic == _ddsTopic && DdsNames.RosType(publication.DdsType) is var found && found != _rosType && _reportedPublications.Add(id))
             {
-                listener.OnWrongType(name, found, rosType);
+                listener.OnWrongType(_name, found, _rosType);
             }
         }
     }
@@ -64,9 +64,9 @@ internal sealed unsafe class DdsReader
         {
             if (info.HasData != 0)
             {
-                IMessage message = lane.Rent();
-                copier.Read(sample, message);
-                lane.Post(message, info.Publication);
+                IMessage message = _lane.Rent();
+                _copier.Read(sample, message);
+                _lane.Post(message, info.Publication);
             }
 
             _ = Cyclone.dds_return_loan(reader, &sample, 1);

@@ -10,24 +10,24 @@ internal sealed class DdsTransport : LiveTransport
 
     private static readonly Qos ServiceQos = new(Reliable: true, TransientLocal: false, Depth: 100);
 
-    private readonly List<DdsReader> readers = [];
-    private readonly List<DdsWriter> writers = [];
-    private readonly List<ServiceReplies> services = [];
-    private readonly DdsSettings settings;
-    private readonly Participant participant;
-    private readonly GraphAnnouncer announcer;
-    private readonly ILogger log;
-    private long nextErrorLogMs;
-    private int checkedReaders;
+    private readonly List<DdsReader> _readers = [];
+    private readonly List<DdsWriter> _writers = [];
+    private readonly List<ServiceReplies> _services = [];
+    private readonly DdsSettings _settings;
+    private readonly Participant _participant;
+    private readonly GraphAnnouncer _announcer;
+    private readonly ILogger _log;
+    private long _nextErrorLogMs;
+    private int _checkedReaders;
 
     public DdsTransport(DdsSettings settings, string nodeName, string nodeNamespace, ILogger log, string? enclave = null)
     {
-        (this.settings, this.log) = (settings, log);
-        participant = new(settings, enclave ?? "/");
-        announcer = new(participant, nodeName, nodeNamespace, settings.Distro);
+        (_settings, _log) = (settings, log);
+        _participant = new(settings, enclave ?? "/");
+        _announcer = new(_participant, nodeName, nodeNamespace, settings.Distro);
     }
 
-    public override string Name => $"built-in DDS (Cyclone, domain {settings.DomainId}){Remark}";
+    public override string Name => $"built-in DDS (Cyclone, domain {_settings.DomainId}){Remark}";
 
     /// <summary>Ends the name, to say why this transport was chosen.</summary>
     public string Remark { get; init; } = "";
@@ -39,13 +39,13 @@ internal sealed class DdsTransport : LiveTransport
 
     public override bool TryServe<TRequest, TResponse>(string service, Action<TRequest, TResponse> handler)
     {
-        if (!settings.OffersServices)
+        if (!_settings.OffersServices)
         {
             return false;
         }
 
         var replies = new ServiceReplies(AddWriter(service, DdsNames.Replies(service), ServiceQos, new ServiceCall(new TResponse())));
-        services.Add(replies);
+        _services.Add(replies);
         DdsReader? requests = null;
         requests = AddReader(service, DdsNames.Requests(service), ServiceQos, () => new ServiceCall(new TRequest()), (message, sender) =>
         {
@@ -61,57 +61,57 @@ internal sealed class DdsTransport : LiveTransport
 
     public override void Dispose()
     {
-        participant.Dispose();
-        readers.ForEach(reader => CycloneLog.SampleRefused -= reader.CountIfOwn);
+        _participant.Dispose();
+        _readers.ForEach(reader => CycloneLog.SampleRefused -= reader.CountIfOwn);
     }
 
     protected override void Start()
     {
-        if (settings.AsksForSecurity)
+        if (_settings.AsksForSecurity)
         {
-            log.Warning("ROS_SECURITY_ENABLE is true, but the built-in DDS transport has no security: this node runs open. The rcldotnet transport has it.");
+            _log.Warning("ROS_SECURITY_ENABLE is true, but the built-in DDS transport has no security: this node runs open. The rcldotnet transport has it.");
         }
     }
 
     protected override void Inspect(ITransportListener listener)
     {
-        bool graphChanged = participant.UpdatePublications() || checkedReaders != readers.Count;
-        checkedReaders = readers.Count;
-        announcer.Update();
-        services.ForEach(service => service.SendHeld());
+        bool graphChanged = _participant.UpdatePublications() || _checkedReaders != _readers.Count;
+        _checkedReaders = _readers.Count;
+        _announcer.Update();
+        _services.ForEach(service => service.SendHeld());
 
         // By index, since the listener may create endpoints.
-        for (int i = 0; i < writers.Count; i++)
+        for (int i = 0; i < _writers.Count; i++)
         {
-            writers[i].ReportFaults(listener);
+            _writers[i].ReportFaults(listener);
         }
 
-        for (int i = 0; i < readers.Count; i++)
+        for (int i = 0; i < _readers.Count; i++)
         {
-            readers[i].ReportFaults(listener);
+            _readers[i].ReportFaults(listener);
             if (graphChanged)
             {
-                readers[i].ReportWrongTypes(listener, participant.Publications);
+                _readers[i].ReportWrongTypes(listener, _participant.Publications);
             }
         }
 
-        if (Environment.TickCount64 >= nextErrorLogMs && CycloneLog.TakeError() is { } error)
+        if (Environment.TickCount64 >= _nextErrorLogMs && CycloneLog.TakeError() is { } error)
         {
-            nextErrorLogMs = Environment.TickCount64 + ErrorLogPeriodMs;
-            log.Warning("Cyclone DDS: {Error:l}.", error);
+            _nextErrorLogMs = Environment.TickCount64 + ErrorLogPeriodMs;
+            _log.Warning("Cyclone DDS: {Error:l}.", error);
         }
     }
 
     private DdsReader AddReader(string name, string ddsTopic, Qos qos, Func<IMessage> create, Action<IMessage, ulong> handler)
     {
-        readers.Add(new(participant, name, ddsTopic, create(), qos, Inbox.AddLane(qos.Depth, create, handler)));
-        CycloneLog.SampleRefused += readers[^1].CountIfOwn;
-        return readers[^1];
+        _readers.Add(new(_participant, name, ddsTopic, create(), qos, Inbox.AddLane(qos.Depth, create, handler)));
+        CycloneLog.SampleRefused += _readers[^1].CountIfOwn;
+        return _readers[^1];
     }
 
     private DdsWriter AddWriter(string name, string ddsTopic, Qos qos, IMessage example)
     {
-        writers.Add(new(participant, name, ddsTopic, example, qos));
-        return writers[^1];
+        _writers.Add(new(_participant, name, ddsTopic, example, qos));
+        return _writers[^1];
     }
 }

@@ -10,19 +10,19 @@ internal sealed class GraphAnnouncer(Participant participant, string nodeName, s
 {
     private const string Topic = "ros_discovery_info";
 
-    private DdsWriter? writer;
-    private int? idSize = distro is null ? null : distro is "foxy" or "galactic" or "humble" ? 24 : 16;
-    private int announcedEndpoints = -1;
+    private DdsWriter? _writer;
+    private int? _idSize = distro is null ? null : distro is "foxy" or "galactic" or "humble" ? 24 : 16;
+    private int _announcedEndpoints = -1;
 
     public void Update()
     {
-        idSize ??= LearnIdSize();
-        if (idSize is int size && participant.ReaderIds.Count + participant.WriterIds.Count != announcedEndpoints)
+        _idSize ??= LearnIdSize();
+        if (_idSize is int size && participant.ReaderIds.Count + participant.WriterIds.Count != _announcedEndpoints)
         {
             var info = new ParticipantEntitiesInfo(participant, nodeName, nodeNamespace, size);
-            writer ??= new(participant, Topic, Topic, info, new(Reliable: true, TransientLocal: true, Depth: 1));
-            writer.Publish(info);
-            announcedEndpoints = participant.ReaderIds.Count + participant.WriterIds.Count;
+            _writer ??= new(participant, Topic, Topic, info, new(Reliable: true, TransientLocal: true, Depth: 1));
+            _writer.Publish(info);
+            _announcedEndpoints = participant.ReaderIds.Count + participant.WriterIds.Count;
         }
     }
 

@@ -15,45 +15,45 @@ internal sealed unsafe class Participant : IDisposable
 
     private const int KeepLast = 0, Unlimited = -1, IgnoreOwnParticipant = 1, Alive = 16;
 
-    private readonly List<GCHandle> callbacks = [];
-    private readonly Dictionary<ulong, Publication> publications = [];
-    private readonly int domain, handle, publicationReader;
+    private readonly List<GCHandle> _callbacks = [];
+    private readonly Dictionary<ulong, Publication> _publications = [];
+    private readonly int _domain, _handle, _publicationReader;
 
     public Participant(DdsSettings settings, string enclave)
     {
         Load();
         CycloneLog.Capture();
-        domain = dds_create_domain(settings.DomainId, settings.CycloneConfig);
-        if (domain != PreconditionNotMet) // Which means that this process has joined the domain already.
+        _domain = dds_create_domain(settings.DomainId, settings.CycloneConfig);
+        if (_domain != PreconditionNotMet) // Which means that this process has joined the domain already.
         {
-            Check(domain, $"join domain {settings.DomainId}");
+            Check(_domain, $"join domain {settings.DomainId}");
         }
 
         nint qos = CreateQos($"enclave={enclave};");
-        handle = dds_create_participant(settings.DomainId, qos, 0);
+        _handle = dds_create_participant(settings.DomainId, qos, 0);
         dds_delete_qos(qos);
-        publicationReader = Check(dds_create_reader(Check(handle, "create a participant"), PublicationsTopic, 0, 0), "watch the graph");
+        _publicationReader = Check(dds_create_reader(Check(_handle, "create a participant"), PublicationsTopic, 0, 0), "watch the graph");
     }
 
-    public Guid Id => IdOf(handle);
+    public Guid Id => IdOf(_handle);
 
     public List<Guid> ReaderIds { get; } = [];
 
     public List<Guid> WriterIds { get; } = [];
 
     /// <summary>As of the last <see cref="UpdatePublications"/>, by their handles.</summary>
-    public IReadOnlyDictionary<ulong, Publication> Publications => publications;
+    public IReadOnlyDictionary<ulong, Publication> Publications => _publications;
 
     public int CreateWriter(string ddsTopic, SampleLayout layout, Qos qos) => CreateEndpoint(ddsTopic, layout, qos, WriterIds, (topic, policies) =>
-        dds_create_writer(handle, topic, policies, 0));
+        dds_create_writer(_handle, topic, policies, 0));
 
     /// <summary><paramref name="onData"/> gets the reader, on one of Cyclone's threads, as each sample arrives.</summary>
     public int CreateReader(string ddsTopic, SampleLayout layout, Qos qos, Action<int> onData) => CreateEndpoint(ddsTopic, layout, qos, ReaderIds, (topic, policies) =>
     {
-        callbacks.Add(GCHandle.Alloc(onData));
-        nint listener = dds_create_listener(GCHandle.ToIntPtr(callbacks[^1]));
+        _callbacks.Add(GCHandle.Alloc(onData));
+        nint listener = dds_create_listener(GCHandle.ToIntPtr(_callbacks[^1]));
         dds_lset_data_available(listener, &OnData);
-        int reader = dds_create_reader(handle, topic, policies, listener);
+        int reader = dds_create_reader(_handle, topic, policies, listener);
         dds_delete_listener(listener);
         return reader;
     });
@@ -62,20 +62,20 @@ internal sealed unsafe class Participant : IDisposable
     public bool UpdatePublications()
     {
         bool changed = false;
-        for (Endpoint* endpoint = null; dds_take(publicationReader, (void**)&endpoint, out SampleInfo info, 1, 1) == 1; endpoint = null)
+        for (Endpoint* endpoint = null; dds_take(_publicationReader, (void**)&endpoint, out SampleInfo info, 1, 1) == 1; endpoint = null)
         {
             if (info.InstanceState != Alive)
             {
-                publications.Remove(info.Instance);
+                _publications.Remove(info.Instance);
             }
             else if (info.HasData != 0)
             {
                 _ = dds_qget_userdata(endpoint->Qos, out byte* userData, out _);
-                publications[info.Instance] = new(Text(endpoint->TopicName), Text(endpoint->TypeName), Text(userData));
+                _publications[info.Instance] = new(Text(endpoint->TopicName), Text(endpoint->TypeName), Text(userData));
                 dds_free(userData);
             }
 
-            _ = dds_return_loan(publicationReader, (void**)&endpoint, 1);
+            _ = dds_return_loan(_publicationReader, (void**)&endpoint, 1);
             changed = true;
         }
 
@@ -84,9 +84,9 @@ internal sealed unsafe class Participant : IDisposable
 
     public void Dispose()
     {
-        _ = dds_delete(domain > 0 ? domain : handle);
-        callbacks.ForEach(callback => callback.Free());
-        callbacks.Clear();
+        _ = dds_delete(_domain > 0 ? _domain : _handle);
+        _callbacks.ForEach(callback => callback.Free());
+        _callbacks.Clear();
     }
 
     [UnmanagedCallersOnly]
@@ -108,7 +108,7 @@ internal sealed unsafe class Participant : IDisposable
 
     private int CreateEndpoint(string ddsTopic, SampleLayout layout, Qos qos, List<Guid> ids, Func<int, nint, int> create)
     {
-        int topic = layout.CreateTopic(handle, ddsTopic);
+        int topic = layout.CreateTopic(_handle, ddsTopic);
         nint policies = CreateQos(OwnUserData);
         dds_qset_reliability(policies, qos.Reliable ? 1 : 0, maxBlockingNs: 0);
         dds_qset_durability(policies, qos.TransientLocal ? 1 : 0);

@@ -7,26 +7,26 @@ namespace MfAttitude.Node.Transports.Dds;
 /// <summary>Copies between a message and the C struct of its <see cref="SampleLayout"/>. Once warm it allocates no managed memory.</summary>
 internal sealed unsafe class SampleCopier : FieldVisitor
 {
-    private readonly Dictionary<Type, int> elementSizes = [];
-    private readonly Stack<nint> blocks = [];
-    private byte* cursor;
-    private bool reading;
+    private readonly Dictionary<Type, int> _elementSizes = [];
+    private readonly Stack<nint> _blocks = [];
+    private byte* _cursor;
+    private bool _reading;
 
     public void Read(void* sample, IMessage message)
     {
-        reading = true;
-        cursor = (byte*)sample;
+        _reading = true;
+        _cursor = (byte*)sample;
         message.Visit(this);
     }
 
     /// <summary>Hands the message to a writer, and returns Cyclone's status.</summary>
     public int Write(int writer, IMessage message, int sampleSize)
     {
-        reading = false;
-        byte* sample = cursor = Allocate(sampleSize);
+        _reading = false;
+        byte* sample = _cursor = Allocate(sampleSize);
         message.Visit(this);
         int status = Cyclone.dds_write(writer, sample);
-        while (blocks.TryPop(out nint block))
+        while (_blocks.TryPop(out nint block))
         {
             NativeMemory.Free((void*)block);
         }
@@ -80,21 +80,21 @@ internal sealed unsafe class SampleCopier : FieldVisitor
 
     public override void Sequence(string name, IMessageList messages)
     {
-        if (!elementSizes.TryGetValue(messages.GetType(), out int elementSize))
+        if (!_elementSizes.TryGetValue(messages.GetType(), out int elementSize))
         {
-            elementSizes[messages.GetType()] = elementSize = new SampleLayout(messages.CreateElement()).Size;
+            _elementSizes[messages.GetType()] = elementSize = new SampleLayout(messages.CreateElement()).Size;
         }
 
         Cyclone.Sequence sequence = NextSequence(messages.Count, elementSize);
         messages.Resize((int)sequence.Length);
-        byte* next = cursor;
-        cursor = sequence.Buffer;
+        byte* next = _cursor;
+        _cursor = sequence.Buffer;
         for (int i = 0; i < messages.Count; i++)
         {
             messages[i].Visit(this);
         }
 
-        cursor = next;
+        _cursor = next;
     }
 
     private void Inline<T>(Span<T> values)
@@ -112,12 +112,12 @@ internal sealed unsafe class SampleCopier : FieldVisitor
         where T : unmanaged
     {
         var native = new Span<T>(address, values.Length);
-        (reading ? native : values).CopyTo(reading ? values : native);
+        (_reading ? native : values).CopyTo(_reading ? values : native);
     }
 
     private void CopyText(byte** slot, ref string value)
     {
-        if (!reading)
+        if (!_reading)
         {
             int length = Encoding.UTF8.GetByteCount(value);
             *slot = Allocate(length + 1);
@@ -133,19 +133,19 @@ internal sealed unsafe class SampleCopier : FieldVisitor
     private Cyclone.Sequence NextSequence(int count, int elementSize)
     {
         var slot = (Cyclone.Sequence*)NextSlot(sizeof(Cyclone.Sequence));
-        return reading ? *slot : *slot = new() { Capacity = (uint)count, Length = (uint)count, Buffer = Allocate(count * elementSize) };
+        return _reading ? *slot : *slot = new() { Capacity = (uint)count, Length = (uint)count, Buffer = Allocate(count * elementSize) };
     }
 
     private byte* NextSlot(int bytes)
     {
-        byte* slot = cursor;
-        cursor += SampleLayout.SlotSize(bytes);
+        byte* slot = _cursor;
+        _cursor += SampleLayout.SlotSize(bytes);
         return slot;
     }
 
     private byte* Allocate(int bytes)
     {
-        blocks.Push((nint)NativeMemory.AllocZeroed((nuint)bytes));
-        return (byte*)blocks.Peek();
+        _blocks.Push((nint)NativeMemory.AllocZeroed((nuint)bytes));
+        return (byte*)_blocks.Peek();
     }
 }

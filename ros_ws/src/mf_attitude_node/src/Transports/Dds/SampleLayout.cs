@@ -12,14 +12,14 @@ internal sealed unsafe class SampleLayout : FieldVisitor
     private const uint Return = 0, Member = 1 << 24;
     private const uint Bytes1 = 1, Bytes4 = 3, Bytes8 = 4, Text = 5, SequenceOf = 7, ArrayOf = 8, Struct = 10;
 
-    private readonly List<uint> ops = [];
-    private readonly string typeName;
+    private readonly List<uint> _ops = [];
+    private readonly string _typeName;
 
     public SampleLayout(IMessage message)
     {
-        typeName = DdsNames.Type(message.TypeName);
+        _typeName = DdsNames.Type(message.TypeName);
         message.Visit(this);
-        ops.Add(Return);
+        _ops.Add(Return);
     }
 
     /// <summary>The size of the struct in bytes.</summary>
@@ -29,10 +29,10 @@ internal sealed unsafe class SampleLayout : FieldVisitor
 
     public int CreateTopic(int participant, string ddsTopic)
     {
-        fixed (byte* name = Encoding.UTF8.GetBytes(typeName + '\0'))
-        fixed (uint* program = ops.ToArray())
+        fixed (byte* name = Encoding.UTF8.GetBytes(_typeName + '\0'))
+        fixed (uint* program = _ops.ToArray())
         {
-            var descriptor = new Cyclone.TopicDescriptor { Size = (uint)Size, Alignment = 8, TypeName = name, OpCount = (uint)ops.Count, Ops = program };
+            var descriptor = new Cyclone.TopicDescriptor { Size = (uint)Size, Alignment = 8, TypeName = name, OpCount = (uint)_ops.Count, Ops = program };
             return Cyclone.Check(Cyclone.dds_create_topic(participant, &descriptor, ddsTopic, 0, 0), $"create the topic {ddsTopic}");
         }
     }
@@ -77,14 +77,14 @@ internal sealed unsafe class SampleLayout : FieldVisitor
     {
         // The element's program follows this four-word instruction, whose last word holds the jumps past it and to it.
         var element = new SampleLayout(messages.CreateElement());
-        AddSequence(Struct, [(uint)element.Size, ((uint)(4 + element.ops.Count) << 16) | 4, .. element.ops]);
+        AddSequence(Struct, [(uint)element.Size, ((uint)(4 + element._ops.Count) << 16) | 4, .. element._ops]);
     }
 
     private void AddSequence(uint elementType, params ReadOnlySpan<uint> operands) => Add(SequenceOf, elementType, sizeof(Cyclone.Sequence), operands);
 
     private void Add(uint type, uint elementType, int bytes, params ReadOnlySpan<uint> operands)
     {
-        ops.AddRange([Member | (type << 16) | (elementType << 8), (uint)Size, .. operands]);
+        _ops.AddRange([Member | (type << 16) | (elementType << 8), (uint)Size, .. operands]);
         Size += SlotSize(bytes);
     }
 }

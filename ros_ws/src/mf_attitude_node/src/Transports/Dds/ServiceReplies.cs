@@ -28,7 +28,7 @@ internal sealed unsafe class ServiceReplies(DdsWriter writer)
 {
     private const int MaxHeld = 100;
 
-    private readonly List<(Guid Participant, ServiceCall Reply)> held = [];
+    private readonly List<(Guid Participant, ServiceCall Reply)> _held = [];
 
     /// <summary>The participant that sent a request, or null if it has left or does not frame its calls as Cyclone's clients do.</summary>
     public static Guid? FindCaller(int reader, ulong sender) =>
@@ -36,14 +36,14 @@ internal sealed unsafe class ServiceReplies(DdsWriter writer)
 
     public void Send(Guid caller, ServiceCall reply)
     {
-        held.RemoveRange(0, Math.Max(held.Count - MaxHeld, 0));
-        held.Add((caller, reply));
+        _held.RemoveRange(0, Math.Max(_held.Count - MaxHeld, 0));
+        _held.Add((caller, reply));
         SendHeld();
     }
 
     public void SendHeld()
     {
-        if (held.Count == 0)
+        if (_held.Count == 0)
         {
             return;
         }
@@ -51,8 +51,8 @@ internal sealed unsafe class ServiceReplies(DdsWriter writer)
         ulong[] readers = new ulong[Math.Max(Cyclone.dds_get_matched_subscriptions(writer.Handle, default, 0), 1)];
         _ = Cyclone.dds_get_matched_subscriptions(writer.Handle, readers, (nuint)readers.Length);
         HashSet<Guid?> listening = [.. readers.Select(reader => ParticipantOf(Cyclone.dds_get_matched_subscription_data(writer.Handle, reader)))];
-        held.FindAll(call => listening.Contains(call.Participant)).ForEach(call => writer.Publish(call.Reply));
-        held.RemoveAll(call => listening.Contains(call.Participant));
+        _held.FindAll(call => listening.Contains(call.Participant)).ForEach(call => writer.Publish(call.Reply));
+        _held.RemoveAll(call => listening.Contains(call.Participant));
     }
 
     private static Guid? ParticipantOf(Cyclone.Endpoint* endpoint)

@@ -9,19 +9,19 @@ namespace MfAttitude.Node.Transports.Rcl;
 [RequiresUnreferencedCode(Rcldotnet.Reason)]
 internal sealed class GeneratedMessageCopier : FieldVisitor
 {
-    private readonly Dictionary<(Type, string), PropertyInfo> properties = [];
-    private object generated = new();
-    private bool reading;
+    private readonly Dictionary<(Type, string), PropertyInfo> _properties = [];
+    private object _generated = new();
+    private bool _reading;
 
     public void Read(object source, IMessage target)
     {
-        reading = true;
+        _reading = true;
         Copy(target, source);
     }
 
     public void Write(IMessage source, object target)
     {
-        reading = false;
+        _reading = false;
         Copy(source, target);
     }
 
@@ -64,7 +64,7 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
     public override void Sequence(string name, IMessageList messages)
     {
         IList theirs = Get<IList>(name);
-        messages.Resize(reading ? theirs.Count : messages.Count);
+        messages.Resize(_reading ? theirs.Count : messages.Count);
         while (theirs.Count > messages.Count)
         {
             theirs.RemoveAt(theirs.Count - 1);
@@ -83,42 +83,42 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
 
     private void Copy(IMessage ours, object theirs)
     {
-        (object outer, generated) = (generated, theirs);
+        (object outer, _generated) = (_generated, theirs);
         ours.Visit(this);
-        generated = outer;
+        _generated = outer;
     }
 
     private void Scalar<T>(string name, ref T value)
     {
-        if (reading)
+        if (_reading)
         {
             value = Get<T>(name);
         }
         else
         {
-            Property(name).SetValue(generated, value);
+            Property(name).SetValue(_generated, value);
         }
     }
 
-    private void CopyArray(Array ours, Array theirs) => Array.Copy(reading ? theirs : ours, reading ? ours : theirs, ours.Length);
+    private void CopyArray(Array ours, Array theirs) => Array.Copy(_reading ? theirs : ours, _reading ? ours : theirs, ours.Length);
 
     private void CopyList<T>(string name, List<T> ours)
     {
-        (List<T> source, List<T> target) = reading ? (Get<List<T>>(name), ours) : (ours, Get<List<T>>(name));
+        (List<T> source, List<T> target) = _reading ? (Get<List<T>>(name), ours) : (ours, Get<List<T>>(name));
         target.Clear();
         target.AddRange(source);
     }
 
-    private T Get<T>(string name) => (T)Property(name).GetValue(generated)!;
+    private T Get<T>(string name) => (T)Property(name).GetValue(_generated)!;
 
     private PropertyInfo Property(string name)
     {
-        Type type = generated.GetType();
-        if (!properties.TryGetValue((type, name), out PropertyInfo? property))
+        Type type = _generated.GetType();
+        if (!_properties.TryGetValue((type, name), out PropertyInfo? property))
         {
             // C# forbids a member named as its class, so the generator adds an underscore to such a one.
             string pascal = string.Concat(name.Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
-            properties[(type, name)] = property = type.GetProperty(pascal == type.Name ? pascal + "_" : pascal)
+            _properties[(type, name)] = property = type.GetProperty(pascal == type.Name ? pascal + "_" : pascal)
                 ?? throw new InputException($"The workspace's {type.FullName} has no field {name}. Rebuild it, or set transport to dds.");
         }
 

@@ -8,10 +8,10 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
 {
     private const int TicksPerGraphCheck = 10;
 
-    private readonly List<(nint Event, Action<ITransportListener, Mismatches> Report)> events = [];
-    private readonly List<(string Topic, string Type, SafeHandle Handle, Inbox.Lane Lane)> subscriptions = [];
-    private HashSet<(string Topic, string Type)> wrongTypes = [];
-    private long ticks;
+    private readonly List<(nint Event, Action<ITransportListener, Mismatches> Report)> _events = [];
+    private readonly List<(string Topic, string Type, SafeHandle Handle, Inbox.Lane Lane)> _subscriptions = [];
+    private HashSet<(string Topic, string Type)> _wrongTypes = [];
+    private long _ticks;
 
     private delegate int EventInit(ref nint rclEvent, SafeHandle endpoint, int kind);
 
@@ -20,14 +20,14 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
 
     public void WatchSubscription(string topic, string type, SafeHandle subscription, Inbox.Lane lane)
     {
-        subscriptions.Add((topic, type, subscription, lane));
+        _subscriptions.Add((topic, type, subscription, lane));
         Watch(rcl_subscription_event_init, subscription, (listener, status) => listener.OnIncompatiblePublisher(topic, status.Policy, status.New));
     }
 
     public void Report(ITransportListener listener)
     {
         // Copies, since the listener may create endpoints.
-        foreach ((nint rclEvent, Action<ITransportListener, Mismatches> report) in events.ToArray())
+        foreach ((nint rclEvent, Action<ITransportListener, Mismatches> report) in _events.ToArray())
         {
             if (rcl_take_event(rclEvent, out Mismatches status) == 0 && status.New > 0)
             {
@@ -35,7 +35,7 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
             }
         }
 
-        foreach ((string topic, _, _, Inbox.Lane lane) in subscriptions.ToArray())
+        foreach ((string topic, _, _, Inbox.Lane lane) in _subscriptions.ToArray())
         {
             if (lane.TakeDropCount() is > 0 and long dropped)
             {
@@ -43,20 +43,20 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
             }
         }
 
-        if (ticks++ % TicksPerGraphCheck == 0)
+        if (_ticks++ % TicksPerGraphCheck == 0)
         {
             ReportWrongTypes(listener);
         }
     }
 
-    public void Dispose() => events.ForEach(watched => _ = rcl_event_fini(ref watched.Event));
+    public void Dispose() => _events.ForEach(watched => _ = rcl_event_fini(ref watched.Event));
 
     private void Watch(EventInit init, SafeHandle endpoint, Action<ITransportListener, Mismatches> report)
     {
         nint rclEvent = 0;
         if (init(ref rclEvent, endpoint, IncompatibleQosEvent) == 0)
         {
-            events.Add((rclEvent, report));
+            _events.Add((rclEvent, report));
         }
         else
         {
@@ -66,15 +66,15 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
 
     private void ReportWrongTypes(ITransportListener listener)
     {
-        (HashSet<(string, string)> reported, wrongTypes) = (wrongTypes, []);
+        (HashSet<(string, string)> reported, _wrongTypes) = (_wrongTypes, []);
         var conflicts =
             from used in GetTopicTypes(node)
-            join ours in subscriptions on used.Topic equals ours.Topic
+            join ours in _subscriptions on used.Topic equals ours.Topic
             where used.Type != ours.Type && HasUnmatchedPublisher(ours.Topic, ours.Handle)
             select (ours.Topic, used.Type, ours.Type);
         foreach ((string topic, string found, string needed) in conflicts.ToArray())
         {
-            if (wrongTypes.Add((topic, found)) && !reported.Contains((topic, found)))
+            if (_wrongTypes.Add((topic, found)) && !reported.Contains((topic, found)))
             {
                 listener.OnWrongType(topic, found, needed);
             }

@@ -17,57 +17,57 @@ internal sealed unsafe class RclTransport : LiveTransport
 {
     private const int ServiceDepth = 10;
 
-    private readonly GeneratedMessageCopier copier = new();
-    private readonly Stack<SafeHandle> handles = [];
-    private readonly List<GCHandle> lanes = [];
-    private readonly Rcldotnet classes;
-    private readonly Type rcl;
-    private readonly object node;
-    private readonly RclMonitor monitor;
+    private readonly GeneratedMessageCopier _copier = new();
+    private readonly Stack<SafeHandle> _handles = [];
+    private readonly List<GCHandle> _lanes = [];
+    private readonly Rcldotnet _classes;
+    private readonly Type _rcl;
+    private readonly object _node;
+    private readonly RclMonitor _monitor;
 
     public RclTransport(Rcldotnet classes, string nodeName, string nodeNamespace, string? enclave)
     {
-        (this.classes, rcl) = (classes, classes["RCLdotnet"]);
-        node = Create("start", () =>
+        (_classes, _rcl) = (classes, classes["RCLdotnet"]);
+        _node = Create("start", () =>
         {
             Initialize(enclave);
-            return Call(rcl, "CreateNode", nodeName, nodeNamespace);
+            return Call(_rcl, "CreateNode", nodeName, nodeNamespace);
         });
-        monitor = new(HandleOf(node));
+        _monitor = new(HandleOf(_node));
     }
 
-    public override string Name => $"rcldotnet ({Call(rcl, "GetRMWIdentifier")})";
+    public override string Name => $"rcldotnet ({Call(_rcl, "GetRMWIdentifier")})";
 
     public override void Subscribe<T>(string topic, Qos qos, Action<T> handler)
     {
         string rosType = new T().TypeName;
         Action<object> unused = _ => { };
-        object subscription = Create($"subscribe to {topic}", () => Bind(node, "CreateSubscription", 3, ClassOf(rosType))([topic, unused, ToProfile(qos)]));
-        ((System.Collections.IList)Call(node, "get_Subscriptions")!).Remove(subscription); // Spinning is then for services alone.
+        object subscription = Create($"subscribe to {topic}", () => Bind(_node, "CreateSubscription", 3, ClassOf(rosType))([topic, unused, ToProfile(qos)]));
+        ((System.Collections.IList)Call(_node, "get_Subscriptions")!).Remove(subscription); // Spinning is then for services alone.
 
         object received = Activator.CreateInstance(ClassOf(rosType))!;
-        Func<object[], object?> take = Bind(rcl, "Take", 2);
+        Func<object[], object?> take = Bind(_rcl, "Take", 2);
         Inbox.Lane lane = Inbox.AddLane(qos.Depth, () => new T(), (message, _) =>
         {
             if (take([subscription, received]) is true)
             {
-                copier.Read(received, message);
+                _copier.Read(received, message);
                 handler((T)message);
             }
         });
         Check(rcl_subscription_set_on_new_message_callback(HandleOf(subscription), &OnArrival, Pin(lane)), $"listen to {topic}");
-        monitor.WatchSubscription(topic, rosType, HandleOf(subscription), lane);
+        _monitor.WatchSubscription(topic, rosType, HandleOf(subscription), lane);
     }
 
     public override IPublisher<T> Advertise<T>(string topic, Qos qos)
     {
         Type generatedClass = ClassOf(new T().TypeName);
-        object publisher = Create($"publish {topic}", () => Bind(node, "CreatePublisher", 2, generatedClass)([topic, ToProfile(qos)]));
-        monitor.WatchPublisher(topic, HandleOf(publisher));
+        object publisher = Create($"publish {topic}", () => Bind(_node, "CreatePublisher", 2, generatedClass)([topic, ToProfile(qos)]));
+        _monitor.WatchPublisher(topic, HandleOf(publisher));
         (object outgoing, Func<object[], object?> publish) = (Activator.CreateInstance(generatedClass)!, Bind(publisher, "Publish", 1));
         return new Publisher(HandleOf(publisher), qos.TransientLocal, message =>
         {
-            copier.Write(message, outgoing);
+            _copier.Write(message, outgoing);
             publish([outgoing]);
         });
     }
@@ -77,13 +77,13 @@ internal sealed unsafe class RclTransport : LiveTransport
         Action<object, object> serve = (theirRequest, theirResponse) =>
         {
             (var request, var response) = (new TRequest(), new TResponse());
-            copier.Read(theirRequest, request);
+            _copier.Read(theirRequest, request);
             handler(request, response);
-            copier.Write(response, theirResponse);
+            _copier.Write(response, theirResponse);
         };
         string rosType = new TRequest().TypeName[..^"_Request".Length];
         Type[] types = [ClassOf(rosType), ClassOf(rosType + "_Request"), ClassOf(rosType + "_Response")];
-        object server = Create($"offer {service}", () => Bind(node, "CreateService", 2, types)([service, serve]));
+        object server = Create($"offer {service}", () => Bind(_node, "CreateService", 2, types)([service, serve]));
         Inbox.Lane lane = Inbox.AddLane(ServiceDepth, () => new TRequest(), (_, _) => ServeWaitingRequests());
         Check(rcl_service_set_on_new_request_callback(HandleOf(server), &OnArrival, Pin(lane)), $"listen to {service}");
         return true;
@@ -91,20 +91,20 @@ internal sealed unsafe class RclTransport : LiveTransport
 
     public override void Dispose()
     {
-        if (handles.Count > 0)
+        if (_handles.Count > 0)
         {
-            monitor.Dispose();
-            while (handles.TryPop(out SafeHandle? handle))
+            _monitor.Dispose();
+            while (_handles.TryPop(out SafeHandle? handle))
             {
                 handle.Dispose();
             }
 
-            Call(rcl, "Shutdown");
-            lanes.ForEach(lane => lane.Free());
+            Call(_rcl, "Shutdown");
+            _lanes.ForEach(lane => lane.Free());
         }
     }
 
-    protected override void Inspect(ITransportListener listener) => monitor.Report(listener);
+    protected override void Inspect(ITransportListener listener) => _monitor.Report(listener);
 
     /// <summary>In place of RCLdotnet.Init, which would give rcl our command line and so have every name remapped a second time.</summary>
     private static void Initialize(string? enclave)
@@ -137,7 +137,7 @@ internal sealed unsafe class RclTransport : LiveTransport
     {
         try
         {
-            Call(rcl, "SpinOnce", node, 0L);
+            Call(_rcl, "SpinOnce", _node, 0L);
         }
         catch (Exception error) when (error.Message.Contains("send_response", StringComparison.Ordinal))
         {
@@ -151,7 +151,7 @@ internal sealed unsafe class RclTransport : LiveTransport
         try
         {
             object entity = create()!;
-            handles.Push(HandleOf(entity));
+            _handles.Push(HandleOf(entity));
             return entity;
         }
         catch (Exception error) when (error is not InputException)
@@ -162,15 +162,15 @@ internal sealed unsafe class RclTransport : LiveTransport
 
     private object ToProfile(Qos qos)
     {
-        object profile = Call(classes["QosProfile"], "KeepLast", qos.Depth)!;
+        object profile = Call(_classes["QosProfile"], "KeepLast", qos.Depth)!;
         profile = Call(profile, qos.Reliable ? "WithReliable" : "WithBestEffort")!;
         return Call(profile, qos.TransientLocal ? "WithTransientLocal" : "WithVolatile")!;
     }
 
     private nint Pin(Inbox.Lane lane)
     {
-        lanes.Add(GCHandle.Alloc(lane));
-        return GCHandle.ToIntPtr(lanes[^1]);
+        _lanes.Add(GCHandle.Alloc(lane));
+        return GCHandle.ToIntPtr(_lanes[^1]);
     }
 
     private sealed class Publisher(SafeHandle handle, bool latched, Action<IMessage> publish) : IPublisher<IMessage>

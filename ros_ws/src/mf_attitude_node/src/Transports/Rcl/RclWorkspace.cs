@@ -11,14 +11,14 @@ internal sealed class RclWorkspace(string? amentPrefixPath)
         "sensor_msgs", "std_msgs", "std_srvs", "tf2_msgs", "visualization_msgs",
     ];
 
-    private readonly string[] prefixes = amentPrefixPath?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? [];
+    private readonly string[] _prefixes = amentPrefixPath?.Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries) ?? [];
 
     public bool HasRcldotnet => Find(AssemblyOf("rcldotnet")) is not null;
 
     public static string AssemblyOf(string package) => package + "_assemblies";
 
     /// <summary>The path of an assembly, from the topmost overlay that has it.</summary>
-    public string? Find(string assembly) => prefixes
+    public string? Find(string assembly) => _prefixes
         .Select(prefix => Path.Combine(prefix, "lib", assembly.Replace("_assemblies", "", StringComparison.Ordinal), "dotnet", assembly + ".dll"))
         .FirstOrDefault(File.Exists);
 

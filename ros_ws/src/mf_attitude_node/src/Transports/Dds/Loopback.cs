@@ -1,11 +1,11 @@
 using System.Net.NetworkInformation;
 
-namespace MfAttitude.Tests.Live;
+namespace MfAttitude.Node.Transports.Dds;
 
-/// <summary>Keeps each live test on loopback, in a DDS domain of its own.</summary>
+/// <summary>Environment variables that keep the demo or a test on loopback, in a DDS domain that no robot on this computer uses.</summary>
 internal static class Loopback
 {
-    private static int lastDomain = Random.Shared.Next(100);
+    private static int _lastDomain = Random.Shared.Next(100);
 
     public static Dictionary<string, string> NewEnvironment()
     {
@@ -14,7 +14,7 @@ internal static class Loopback
         int domain;
         do
         {
-            domain = 1 + (Interlocked.Increment(ref lastDomain) % 100);
+            domain = 1 + (Interlocked.Increment(ref _lastDomain) % 100);
         }
         while (taken.Contains(domain));
 
@@ -23,8 +23,8 @@ internal static class Loopback
             ["ROS_DOMAIN_ID"] = $"{domain}",
             ["ROS_LOCALHOST_ONLY"] = "1",
             ["CYCLONEDDS_URI"] = "<General><AllowMulticast>false</AllowMulticast></General>",
-            ["AMENT_PREFIX_PATH"] = "",
             ["RMW_IMPLEMENTATION"] = "rmw_cyclonedds_cpp",
+            ["AMENT_PREFIX_PATH"] = "",
         };
     }
 }

@@ -1,0 +1,33 @@
+"""An IMU that lies still, rolled by 90°. It ends on Ctrl-C."""
+
+import contextlib
+
+import rclpy
+from rclpy.executors import ExternalShutdownException
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import Imu, MagneticField
+
+
+def main() -> None:
+    rclpy.init()
+    node = rclpy.create_node('robot')
+    imus = node.create_publisher(Imu, 'imu/data_raw', qos_profile_sensor_data)
+    fields = node.create_publisher(MagneticField, 'imu/mag', 10)
+    imu, field = Imu(), MagneticField()
+    imu.header.frame_id = field.header.frame_id = 'imu_link'
+    imu.angular_velocity.x, imu.linear_acceleration.y = 1e-4, 9.81
+    field.magnetic_field.x, field.magnetic_field.y, field.magnetic_field.z = 1e-8, -44e-6, -20e-6
+
+    def publish() -> None:
+        imu.header.stamp = field.header.stamp = node.get_clock().now().to_msg()
+        field.magnetic_field.x *= -1  # A reading that never changed would count only once.
+        fields.publish(field)
+        imus.publish(imu)
+
+    node.create_timer(0.01, publish)
+    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+        rclpy.spin(node)
+
+
+if __name__ == '__main__':
+    main()
