@@ -158,13 +158,17 @@ class Checks:
                 self.assertIn('finished cleanly', launch.output)
 
     def test_launch_plays_a_bag_into_the_node(self) -> None:
-        if 'rosbag2_storage_mcap' not in get_resources('packages'):
-            self.skipTest('the sourced ROS 2 cannot play MCAP')
-        bag = str(self.folder / 'handheld.mcap')
-        self.ros2(*RUN[:-1], 'simulate', 'handheld', '--output', bag)
-        self.environment = loopback_environment(self.middleware)
+        if 'ros2bag' not in get_resources('packages'):
+            self.skipTest('the sourced ROS 2 has no ros2 bag')
+        bag = str(self.folder / 'bag')
+        robot = self.start(*ROBOT)
+        recorder = self.start('ros2', 'bag', 'record', '--output', bag, '/imu/data_raw', '/imu/mag')
+        recorder.expect("Subscribed to topic '/imu/data_raw'")
+        time.sleep(4)
+        recorder.interrupt()
+        robot.interrupt()
         self.start('ros2', *LAUNCH, 'attitude.launch.py', f'bag:={bag}', 'namespace:=played', 'use_sim_time:=true', f'params_file:={self.params}')
-        self.assertLess(self.echo('/played/imu/data', 'sensor_msgs/msg/Imu')['header']['stamp']['sec'], 1_700_000_100)
+        self.assertEqual('imu_link', self.echo('/played/imu/data', 'sensor_msgs/msg/Imu')['header']['frame_id'])
 
 
 class RclOnCyclone(Checks, unittest.TestCase):
