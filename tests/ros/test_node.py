@@ -85,7 +85,7 @@ class Checks:
         transform, = self.echo('/tf', 'tf2_msgs/msg/TFMessage')['transforms']
         self.assertEqual(('world', 'imu_link'), (transform['header']['frame_id'], transform['child_frame_id']))
         self.assert_rolled(transform['transform']['rotation'])
-        self.assertTrue(self.echo('/robot/imu/markers', 'visualization_msgs/msg/MarkerArray')['markers'])
+        self.assertTrue(self.echo('/robot/imu/attitude_markers', 'visualization_msgs/msg/MarkerArray')['markers'])
 
     def test_node_list_and_info(self) -> None:
         self.assertLessEqual({NODE, '/robot/robot'}, set(self.ros2('node', 'list', *DIRECT).split()))
