@@ -1,0 +1,36 @@
+using MfAttitude.Tests.Bags;
+
+namespace MfAttitude.Tests.Live;
+
+public sealed class StartupTests
+{
+    [Theory]
+    [InlineData("auto", "ROS_SECURITY_STRATEGY", "Enforce", "cannot enforce ROS security")]
+    [InlineData("rcl", "AMENT_PREFIX_PATH", "", "no sourced workspace has rcldotnet")]
+    [InlineData("dds", "CYCLONEDDS_URI", "<Nonsense/>", "Nonsense")]
+    public void A_transport_that_cannot_do_as_asked_ends_the_node_with_the_cause(string transport, string variable, string value, string cause)
+    {
+        using var node = new RunningNode(["-p", $"transport:={transport}"], ("ROS_SECURITY_ENABLE", "true"), (variable, value));
+        Assert.Equal(1, node.End());
+        Assert.Contains(cause, Assert.Single(node.Log.Trim().Split('\n')));
+    }
+
+    [Fact]
+    public void Permissive_security_runs_open_and_says_so()
+    {
+        using var node = new RunningNode([], ("ROS_SECURITY_ENABLE", "true"));
+        node.Expect("this node runs open");
+    }
+
+    [Fact]
+    public void The_demo_converges_from_upside_down_and_names_its_report()
+    {
+        using var scratch = new Scratch();
+        Command demo = Command.Mf("demo", "--report", scratch["demo.html"]);
+        Assert.True(demo.Status == 0, demo.Log);
+        Assert.Matches(@"0\.00 s +1[78]\d\.\d\d°", demo.Output);
+        Assert.Matches(@"converged from an error of 180° to [01]\.\d\d°", demo.Output);
+        Assert.EndsWith(scratch["demo.html"], demo.Output.TrimEnd());
+        Assert.Contains("<html", File.ReadAllText(scratch["demo.html"]));
+    }
+}
