@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <csignal>
@@ -191,12 +192,14 @@ void print(const char* label, int64_t stamp_ns, const Numbers& numbers) {
 void relay() {
   constexpr int kMostUnanswered = 20;  // Enough for topics to race each other, and too few to overflow a queue.
   int sent = 0, orientations = 0, estimates = 0;
+  std::atomic<int64_t> first_stamp_ns = INT64_MAX;  // Earlier answers were for another peer, which never acknowledged them.
   Peer peer;
   std::cout.precision(17);
   auto imu = peer.advertise("rt/imu/data_raw", kImu, fast::BEST_EFFORT_RELIABILITY_QOS);
   auto mag = peer.advertise("rt/imu/mag", kField, fast::RELIABLE_RELIABILITY_QOS);
   peer.subscribe("rt/imu/data", kImu, [&](Cdr& cdr) {
     int64_t stamp_ns = decode_header(cdr);
+    if (stamp_ns < first_stamp_ns) return;
     Quaternion orientation;
     cdr >> orientation;
     print("data", stamp_ns, orientation);
@@ -204,6 +207,7 @@ void relay() {
   });
   peer.subscribe("rt/imu/attitude", kEstimate, [&](Cdr& cdr) {
     int64_t stamp_ns = decode_header(cdr);
+    if (stamp_ns < first_stamp_ns) return;
     std::string child_frame;
     Quaternion mean;
     Matrix f;
@@ -225,6 +229,7 @@ void relay() {
       send(mag, encode(stamp_ns, a, Matrix{}));
     } else {
       std::cin >> b[0] >> b[1] >> b[2];
+      if (sent == 0) first_stamp_ns = stamp_ns;
       send(imu, encode_imu(stamp_ns, a, b));
       await_answers(++sent - kMostUnanswered);
     }

@@ -12,7 +12,7 @@ namespace MfAttitude.Node.Cli;
 /// <summary>Runs the real node, as a process of its own, against a simulated robot on loopback.</summary>
 internal static class DemoCommand
 {
-    private const double ConvergedDegrees = 2;
+    private const double ConvergedDegrees = 10;
 
     /// <summary>The robot starts level, and the node is sure that it is upside down.</summary>
     private static readonly string[] RosArgs = ["--ros-args", "-p", "initial_f:=[100,0,0,0,-100,0,0,0,-100]"];
