@@ -1,7 +1,12 @@
+using MathNet.Numerics.Statistics;
+
 namespace MfAttitude.Simulation;
 
 /// <summary>What a filter believed after one sample of the pendulum, and how many radians its mean was off.</summary>
 internal readonly record struct PendulumEstimate(double Seconds, double Error, Mat3 F);
+
+/// <summary>Both filters' mean errors after a prior that is sure of itself and wrong by an angle, all in radians.</summary>
+internal readonly record struct SweepPoint(double InitialError, double MatrixFisherError, double MekfError);
 
 /// <summary>One filter on the <see cref="Pendulum"/>, from one prior.</summary>
 /// <param name="Propagator">The matrix Fisher filter's propagator, or null for the MEKF, which is told the same prior and noise.</param>
@@ -20,12 +25,36 @@ internal sealed record PendulumExperiment(Propagator? Propagator, Mat3 InitialF)
     /// <summary>What the filter is told of the gyro.</summary>
     public Vec3 GyroNoiseDensity { get; init; } = Pendulum.PaperGyroNoiseDensity;
 
-    /// <summary>The paper's table: the error in radians and the concentrations, averaged over the settled part of each run.</summary>
-    public static (double Error, Vec3 Concentrations) Settled(IEnumerable<PendulumEstimate> run)
+    /// <summary>Case I's prior, wrong by 0° to 180° about a random axis. The errors are averaged from the first measurement to 1 s.</summary>
+    public static SweepPoint[] Sweep(int seeds, Vec3 gyroNoiseDensity)
     {
-        PendulumEstimate[] settled = [.. run.Where(estimate => estimate.Seconds >= SettledSeconds)];
-        Vec3 sum = settled.Aggregate(Vec3.Zero, (total, estimate) => total + ProperSvd.Of(estimate.F).Kappa);
-        return (settled.Average(estimate => estimate.Error), sum / settled.Length);
+        double MeanError(Propagator? propagator, double angle) => Enumerable.Range(1, seeds).Average(seed =>
+        {
+            Vec3 axis = SimulatedRobot.Gaussian(new Random(seeds + seed), 1).Normalized();
+            var experiment = new PendulumExperiment(propagator, 100 * Rotation.Exp(angle * axis).ToMatrix()) { GyroNoiseDensity = gyroNoiseDensity };
+            return experiment.Run(seed).SkipWhile(each => each.Seconds < 0.1).TakeWhile(each => each.Seconds <= 1).Average(each => each.Error);
+        });
+
+        return
+        [
+            .. from step in Enumerable.Range(0, 13)
+               let angle = step * Math.PI / 12
+               select new SweepPoint(angle, MeanError(MfAttitude.Propagator.FirstOrder, angle), MeanError(null, angle)),
+        ];
+    }
+
+    /// <summary>A row of the paper's table: the error in radians, its deviation between seeds, and the concentrations, once settled.</summary>
+    public (double Error, double Deviation, Vec3 Concentrations) Settled(int seeds)
+    {
+        (double[] errors, Vec3 sum) = (new double[seeds], Vec3.Zero);
+        for (int i = 0; i < seeds; i++)
+        {
+            PendulumEstimate[] settled = [.. Run(i + 1).Where(each => each.Seconds >= SettledSeconds)];
+            errors[i] = settled.Average(each => each.Error);
+            sum += settled.Aggregate(Vec3.Zero, (total, each) => total + ProperSvd.Of(each.F).Kappa) / settled.Length;
+        }
+
+        return (errors.Average(), errors.PopulationStandardDeviation(), sum / seeds);
     }
 
     public IEnumerable<PendulumEstimate> Run(int seed) => Propagator is { } propagator ? RunMatrixFisher(propagator, seed) : RunMekf(seed);
