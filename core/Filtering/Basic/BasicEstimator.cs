@@ -137,16 +137,26 @@ internal sealed class BasicEstimator : Estimator
     }
 
     /// <summary>
-    /// Adds east and north as directions of half the weight each. They would stiffen tilt too, by half of what the
-    /// concentration about the vertical gains, so that much is taken from the vertical: tilt is as if there were no field.
+    /// Heading alone is von Mises, so its posterior is the sum of two phasors. F turns about the vertical to that sum's angle
+    /// and gains its length there. Adding north as a direction would do the same for heading, but would also hold and drag tilt.
     /// </summary>
     private void AddHeading(in Vec3 east, in Vec3 up, double weight)
     {
         Vec3 north = up.Cross(east);
-        Mat3 f = F;
-        (double along, double across) = (f.Row0.Dot(east) + f.Row1.Dot(north), f.Row0.Dot(north) - f.Row1.Dot(east));
-        double gain = Math.Sqrt(((along + weight) * (along + weight)) + (across * across)) - Math.Sqrt((along * along) + (across * across));
-        Add(new(0.5 * weight * east, 0.5 * weight * north, -0.5 * gain * up));
+        (Vec3 x, Vec3 y, _) = F;
+        (double along, double across) = (x.Dot(east) + y.Dot(north), x.Dot(north) - y.Dot(east));
+        double sum = along + weight;
+        (double before, double after) = (Math.Sqrt((along * along) + (across * across)), Math.Sqrt((sum * sum) + (across * across)));
+        if (before < 1e-9 * weight || after <= 1e-9 * weight)
+        {
+            Add(new(0.5 * weight * east, 0.5 * weight * north, 0.5 * (before - after) * up));
+            return;
+        }
+
+        double scale = 1 / (before * after), gain = 0.5 * (after - before);
+        (double cosLessOne, double sin) = ((((along * sum) + (across * across)) * scale) - 1, -weight * across * scale);
+        (double a, double b) = (gain * before * scale * sum, gain * before * scale * across);
+        Add(new((cosLessOne * x) + (sin * y) + (a * east) + (b * north), (cosLessOne * y) - (sin * x) + (a * north) - (b * east), -gain * up));
     }
 
     private void Advance(in Rotation turn, in Mat3 noiseInBody)

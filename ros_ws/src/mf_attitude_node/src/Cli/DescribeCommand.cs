@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using MfAttitude.Node.Figures;
+using MfAttitude.Node.Replay;
 using static System.FormattableString;
 
 namespace MfAttitude.Node.Cli;
@@ -43,11 +44,7 @@ internal static class DescribeCommand
 
     private static void Plot(MatrixFisher belief, string path)
     {
-        if (!path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase))
-        {
-            throw new InputException($"--plot writes SVG, so its file must end in .svg, and '{path}' does not.");
-        }
-
+        OutputFile.ExtensionOf(path, "--plot", ".svg");
         Vec3 front = SphereFigure.Facing(belief.Mean);
         Svg.Save(path, Svg.Document(2, SphereFigure.Draw(belief, front, "Body axes x, y, z in the world X, Y, Z"), SphereFigure.Draw(belief, -front, "From behind")));
     }

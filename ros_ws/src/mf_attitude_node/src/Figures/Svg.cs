@@ -1,4 +1,6 @@
 using System.Security;
+using System.Text;
+using MfAttitude.Node.Replay;
 using static System.FormattableString;
 
 namespace MfAttitude.Node.Figures;
@@ -21,6 +23,13 @@ internal static class Svg
             {string.Concat(placed)}</svg>
 
             """);
+    }
+
+    public static void Save(string path, string document)
+    {
+        using var file = OutputFile.Create(path);
+        file.Stream.Write(Encoding.UTF8.GetBytes(document));
+        file.Commit();
     }
 
     public static string Text(double x, double y, string text, string anchor = "middle", string colour = "#222") =>
