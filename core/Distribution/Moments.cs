@@ -8,11 +8,8 @@ namespace MfAttitude;
 /// </summary>
 internal static class Moments
 {
-    /// <summary>Above this κ₁, four terms in 1/κ are good to 2e-11.</summary>
+    /// <summary>An axis is concentrated from this κ on. If all three are, four terms in 1/κ are good to 2e-11.</summary>
     internal const double ConcentratedKappa = 200;
-
-    /// <summary>Above this κ₂, with κ₁ = 0, the other two axes are Gaussian but for a term in exp(−2κ₂).</summary>
-    internal const double FreeAxisKappa = 20;
 
     /// <summary>Below this κ₃, four orders in S are good to 1e-13.</summary>
     internal const double DiffuseKappa = 1e-3;
@@ -37,7 +34,7 @@ internal static class Moments
             return ((s2.Sum + (s.X * s.Y * s.Z)) / 6) + (((s2.Sum * s2.Sum) - (3 * s2.Dot(s2))) / 360) - (0.5 * kappa.Sum);
         }
 
-        return HasFreeAxis(kappa) ? -0.5 * Math.Log(4 * kappa.Y * kappa.Z) : Math.Log(Contour.Integrate(kappa).ScaledC);
+        return kappa.Y >= ConcentratedKappa ? LooseAxisSeries.LogScaledC(kappa) : Math.Log(Contour.Integrate(kappa).ScaledC);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -64,8 +61,6 @@ internal static class Moments
         double three = Math.Min(z.Z, 0.25), two = Math.Min(z.Y, (1 - three) / 3);
         return new(Math.Min(z.X, 0.5 * (1 - two - three)), two, three);
     }
-
-    private static bool HasFreeAxis(in Vec3 kappa) => kappa.X == 0 && kappa.Y >= FreeAxisKappa;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vec3 Inverses(double numerator, in Vec3 v) => new(numerator / v.X, numerator / v.Y, numerator / v.Z);
@@ -96,10 +91,11 @@ internal static class Moments
 
     private static Vec3 SpreadZ(in Vec3 kappa)
     {
-        if (HasFreeAxis(kappa))
+        if (kappa.Y >= ConcentratedKappa)
         {
+            // About a free axis, the everyday case without a magnetometer, the series ends at once.
             (double two, double three) = (0.25 / kappa.Y, 0.25 / kappa.Z);
-            return new(0.5 * (1 - two - three), two, three);
+            return kappa.X == 0 ? new(0.5 * (1 - two - three), two, three) : LooseAxisSeries.Z(kappa);
         }
 
         return kappa.Z <= DiffuseKappa ? DiffuseZ(ProperSvd.SingularValuesOf(kappa)) : Contour.Integrate(kappa).Z;
@@ -114,13 +110,15 @@ internal static class Moments
     private static Vec3 SpreadKappa(in Vec3 z)
     {
         double real = 1 - z.Sum;
-        bool free = real - z.X <= 1e-15;
-        if (free && z.Y <= 0.25 / FreeAxisKappa)
+        (bool free, bool oneLoose) = (real - z.X <= 1e-15, z.Y <= 0.25 / ConcentratedKappa);
+        if (free && oneLoose)
         {
             return new(0, 0.25 / z.Y, 0.25 / z.Z);
         }
 
-        Vec3 kappa = real - z.Z <= DiffuseKappa / 7 ? DiffuseKappaOf(z) : Newton(z, real);
+        Vec3 kappa = oneLoose ? LooseAxisSeries.Kappa(z, Estimate(z, real))
+            : real - z.Z <= DiffuseKappa / 7 ? DiffuseKappaOf(z)
+            : Newton(z, Estimate(z, real));
         double one = free ? 0 : Math.Max(kappa.X, 0), two = Math.Max(kappa.Y, one);
         return new(one, two, Math.Max(kappa.Z, two));
     }
@@ -138,11 +136,25 @@ internal static class Moments
         return kappa;
     }
 
-    /// <summary>Starts from the saddle-point estimate, which lies below the root of this convex problem and needs no line search.</summary>
-    private static Vec3 Newton(in Vec3 z, double real)
+    /// <summary>
+    /// Where Newton's method starts, near enough to need no line search: the concentrated series while it is of use,
+    /// and then the saddle point's 1/(4zᵢ) − 1/(4E[w²]), mended for an axis that is nearly uniform.
+    /// </summary>
+    private static Vec3 Estimate(in Vec3 z, double real)
+    {
+        double About(double axis)
+        {
+            // On a circle this is Banerjee's R(2 − R²)/(1 − R²), where R is the length of the mean.
+            double pair = real + axis, length = (real - axis) / pair;
+            return 0.25 * (real - axis) / (real * axis) * (1 + (pair * (1 - (length * length))));
+        }
+
+        return z.X < 0.05 ? ConcentratedKappaOf(z) : new(About(z.X), About(z.Y), About(z.Z));
+    }
+
+    private static Vec3 Newton(in Vec3 z, Vec3 kappa)
     {
         Vec3 scale = Inverses(1, z);
-        Vec3 kappa = 0.25 * (scale - new Vec3(1 / real, 1 / real, 1 / real));
         for (int step = 0; step < MaxNewtonSteps; step++)
         {
             // ∂zᵢ/∂κⱼ = −2·Cov(xᵢ², xⱼ²). Measuring each axis in its own z keeps the matrix well conditioned.

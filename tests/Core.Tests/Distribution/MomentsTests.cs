@@ -36,7 +36,7 @@ public class MomentsTests
 
     [Theory]
     [InlineData(Moments.DiffuseKappa)]
-    [InlineData(Moments.FreeAxisKappa)]
+    [InlineData(LooseAxisSeries.AsymptoticKappa)]
     [InlineData(Moments.ConcentratedKappa)]
     public void So_it_does_at_the_borders_between_regimes(double border)
     {
