@@ -76,7 +76,7 @@ internal static class SphereFigure
             if ((x * x) + (y * y) < 1)
             {
                 Vec3 direction = viewFromWorld.TransposeTimes(new(x, y, Math.Sqrt(1 - (x * x) - (y * y))));
-                var colour = new Vec3(248, 248, 248);
+                var colour = new Vec3(248.5, 248.5, 248.5);
                 for (int i = 0; i < Axes.Length; i++)
                 {
                     double ink = Math.Min(1, blurred.AxisDensity(Axes[i].Axis, direction) / fullInk[i]);
