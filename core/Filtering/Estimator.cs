@@ -30,7 +30,8 @@ internal abstract class Estimator
 
     public abstract SensorStatus MagnetometerStatus { get; }
 
-    public static Estimator Create(FilterOptions options) => new BasicEstimator(options);
+    public static Estimator Create(FilterOptions options) =>
+        options.Kind == FilterKind.Basic ? new BasicEstimator(options) : new Full.FullEstimator(options);
 
     public abstract SensorStatus SourceStatus(int source);
 

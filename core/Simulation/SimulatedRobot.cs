@@ -5,7 +5,7 @@ namespace MfAttitude.Simulation;
 /// <summary>What a simulated IMU reads at one time, in SI units, and the true attitude then.</summary>
 internal readonly record struct RobotSample(long StampNs, double Seconds, Rotation WorldFromBody, Vec3 Rate, Vec3 SpecificForce, Vec3 Field);
 
-/// <summary>A moving body with a 9-axis IMU. The defaults are those of a decent MEMS part, without bias.</summary>
+/// <summary>A moving body with a 9-axis IMU. Rate and force are those of the step that ends at the stamp. The defaults are those of a decent MEMS part, without bias.</summary>
 internal sealed record SimulatedRobot(Motion Motion)
 {
     public const long StartNs = 1_700_000_000_000_000_000;
@@ -24,6 +24,9 @@ internal sealed record SimulatedRobot(Motion Motion)
     public double FieldNoiseDensity { get; init; } = 3e-8;
 
     public Calibration Errors { get; init; }
+
+    /// <summary>In m/s².</summary>
+    public Vec3 AccelBias { get; init; }
 
     /// <summary>The amplitude in m/s² of a shaking that has no mean and does not turn the body.</summary>
     public double Vibration { get; init; }
@@ -47,14 +50,15 @@ internal sealed record SimulatedRobot(Motion Motion)
             double t = k * step;
             Rotation worldFromBody = Motion.WorldFromBody(t);
             Vec3 rate = (previous.Inverse() * worldFromBody).Log() / step;
-            Vec3 acceleration = (Motion.VelocityInWorld(t + (step / 2)) - Motion.VelocityInWorld(t - (step / 2))) / step;
+            Vec3 acceleration = (Motion.VelocityInWorld(t) - Motion.VelocityInWorld(t - step)) / step;
+            Vec3 force = Motion.WorldFromBody(t - (step / 2)).Inverse() * (acceleration + (Estimator.Gravity * Vec3.UnitZ));
             Vec3 shaking = Vibration * new Vec3(Math.Sin(233.1 * t), Math.Sin(271.3 * t), Math.Sin(197.7 * t));
             yield return new(
                 StartNs + (long)Math.Round(t * 1e9),
                 t,
                 worldFromBody,
                 (readingFromRate * rate) + Errors.GyroBias + Gaussian(random, GyroNoiseDensity * rootRate),
-                (worldFromBody.Inverse() * (acceleration + (Estimator.Gravity * Vec3.UnitZ))) + shaking + Gaussian(random, AccelNoiseDensity * rootRate),
+                force + AccelBias + shaking + Gaussian(random, AccelNoiseDensity * rootRate),
                 (worldFromBody.Inverse() * FieldInWorld(t)) + Errors.HardIron + Gaussian(random, FieldNoiseDensity * rootRate));
             previous = worldFromBody;
         }

@@ -18,9 +18,13 @@ internal static class Program
         try
         {
             ParseResult parsed = root.Parse(ownArgs, new() { ResponseFileTokenReplacer = null });
-            return parsed.Action is System.CommandLine.Invocation.ParseErrorAction
-                ? throw new UsageException(parsed.Errors[0].Message)
-                : parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+            {
+                ownArgs.ForEach(Parameters.RosArguments.RefuseRos1Style);
+                throw new UsageException(parsed.Errors[0].Message);
+            }
+
+            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (UsageException error)
         {

@@ -1,0 +1,220 @@
+namespace MfAttitude.Full;
+
+/// <summary>
+/// Decides how far to trust the magnetometer: less as the field's strength or dip strays, and not at all in a disturbance.
+/// It also decides when a "disturbance" is a new hard iron, a new field or a wrong heading. Sizes are shares of the field's strength.
+/// </summary>
+internal struct Compass
+{
+    /// <summary>With less of the field horizontal than this, as near a magnetic pole, it shows no heading.</summary>
+    private const double LeastHorizontal = 0.03;
+
+    /// <summary>The noise per √Hz, and what the squared misfit and the variance of tilt add to its square.</summary>
+    private const double Noise = 0.003;
+    private const double NoisePerMisfit = 5;
+    private const double NoisePerTilt = 1;
+    private const double MisfitMemorySeconds = 1;
+
+    /// <summary>The misfit of strength or dip that is a disturbance, the sideways one that disputes heading, and the allowance per rad/s for latency.</summary>
+    private const double LargestMisfit = 0.1;
+    private const double LargestSideways = 0.08;
+    private const double AllowancePerRate = 0.01;
+
+    /// <summary>In rad/s: turns slow enough to fit the hard iron in, and fast enough for a gyro to saturate.</summary>
+    private const double FastestFittedRate = 4;
+    private const double SaturatingRate = 2;
+
+    /// <summary>A fit counts if its own misfit is below this, the body turned by this spread, and it beats the belief by this much.</summary>
+    private const double GoodFit = 0.05;
+    private const double EnoughSpread = 0.15;
+    private const double WorthwhileGain = 0.03;
+
+    private FieldFit _fit;
+    private double _sinceFitSeconds;
+    private double _misfit;
+    private double _agreedSeconds;
+    private double _disturbedSeconds;
+    private double _disputedSeconds;
+    private double _recentRate;
+    private double _rateAtDispute;
+
+    /// <summary>In the unit of the readings: the hard iron that x's is added to, and the field's strength, which is 0 until it is known.</summary>
+    private Vec3 _offset;
+    private double _strength;
+
+    /// <summary>The reading, and the vertical in the body, from which heading was first taken.</summary>
+    private Vec3 _firstReading;
+    private Vec3 _firstUp;
+    private bool _firstIsSettled;
+
+    /// <summary>Not the identity where an attitude source has a north of its own.</summary>
+    private Rotation _magneticFromWorld;
+
+    public SensorStatus Status { readonly get; set; }
+
+    public static Compass Start(in Vec3 hardIron) => new() { _offset = hardIron, _magneticFromWorld = Rotation.Identity };
+
+    public readonly Vec3 HardIron(in StateVector x) => _offset + (_strength * x.Get3(X.HardIron));
+
+    /// <summary>Drops what rested on a mean that has jumped.</summary>
+    public void Restart() => (_fit, _misfit, _agreedSeconds, _disturbedSeconds, _disputedSeconds) = (default, 0, 0, 0, 0);
+
+    /// <summary>Returns the direction of north, in the mean's world axes, when heading should start afresh from it.</summary>
+    public Vec3? Observe(ref ConditionalGaussian x, in FieldSums sums, in Surroundings now)
+    {
+        (double seconds, double rate, Mat3 axes) = (sums.Seconds, now.RateInWorld.Length, 1 / sums.Seconds * sums.Axes);
+        Vec3 reading = (sums.InWorld / seconds) - (axes * _offset);
+        if (_strength == 0 && !Adopt(ref x, Vec3.Zero, reading))
+        {
+            return null;
+        }
+
+        Vec3 hardIron = axes * x.Mean.Get3(X.HardIron);
+        Vec3 field = Rotation.Exp(-x.Mean[X.FieldLatency] * now.RateInWorld) * ((reading / _strength) - hardIron);
+        if (rate < FastestFittedRate)
+        {
+            _fit.Add(axes, field + hardIron, seconds);
+        }
+
+        _recentRate = Math.Max(rate, _recentRate * (1 - Smoothing.Share(seconds, 1)));
+        bool disturbed = IsDisturbed(field, x.Mean.Get3(X.Field), seconds, now);
+        Status = disturbed ? SensorStatus.Disturbed : SensorStatus.Used;
+        if ((_sinceFitSeconds += seconds) > 0.5 && Refit(ref x, now, out Vec3? newNorth))
+        {
+            return newNorth;
+        }
+
+        if (disturbed)
+        {
+            return null;
+        }
+
+        field = _magneticFromWorld * field;
+        if (!now.HeadingKnown)
+        {
+            return Level(field);
+        }
+
+        if (PointsElsewhere(field, x.Mean.Get3(X.Field), now))
+        {
+            return Dispute(Level(field), seconds, now);
+        }
+
+        _agreedSeconds += seconds;
+        _disputedSeconds = Math.Max(_disputedSeconds - (4 * seconds), 0);
+        if (!_firstIsSettled)
+        {
+            (_firstReading, _firstUp, _firstIsSettled) = (axes.TransposeTimes(sums.InWorld / seconds), axes.Row2, _agreedSeconds > 1);
+        }
+
+        double noise = now.NoiseDensity ?? Noise, densitySquared = (noise * noise) + (NoisePerMisfit * _misfit) + (NoisePerTilt * now.TiltVariance);
+        FieldModel.Age(ref x, seconds, rate);
+        FieldModel.Observe(ref x, field, _magneticFromWorld.ToMatrix() * axes, _magneticFromWorld * now.RateInWorld, densitySquared / seconds);
+        return null;
+    }
+
+    private static double Horizontal(in Vec3 field) => Math.Sqrt((field.X * field.X) + (field.Y * field.Y));
+
+    private static Vec3 Level(in Vec3 field) => (field with { Z = 0 }) / Horizontal(field);
+
+    private static bool PointsElsewhere(in Vec3 field, in Vec3 expected, in Surroundings now)
+    {
+        double sideways = (LargestSideways * LargestSideways) + (AllowancePerRate * AllowancePerRate * now.RateInWorld.LengthSquared) + (9 * now.TiltVariance);
+        double chordSquared = (Level(field) - Level(expected)).LengthSquared;
+        return !(chordSquared <= Math.Min((sideways / (expected.Y * expected.Y)) + (9 * now.HeadingVariance), 2));
+    }
+
+    private bool IsDisturbed(in Vec3 field, in Vec3 expected, double seconds, in Surroundings now)
+    {
+        // A tilt error changes dip, but not strength.
+        (double strength, double across, double down) = (field.Length - expected.Length, Horizontal(field) - Horizontal(expected), field.Z - expected.Z);
+        double misfit = Math.Max(strength * strength, (across * across) + (down * down) - (9 * now.TiltVariance));
+        misfit = Math.Min(misfit - (AllowancePerRate * AllowancePerRate * now.RateInWorld.LengthSquared), 9 * LargestMisfit * LargestMisfit);
+        _misfit = Math.Max(misfit, _misfit * (1 - Smoothing.Share(seconds, MisfitMemorySeconds)));
+        bool disturbed = _misfit > LargestMisfit * LargestMisfit || Horizontal(field) < LeastHorizontal;
+        _disturbedSeconds = disturbed ? _disturbedSeconds + seconds : Math.Max(_disturbedSeconds - (4 * seconds), 0);
+        return disturbed;
+    }
+
+    /// <summary>The field has the right strength and dip, but points elsewhere: either it or the belief is wrong.</summary>
+    private Vec3? Dispute(in Vec3 north, double seconds, in Surroundings now)
+    {
+        Status = SensorStatus.Outlier;
+        _rateAtDispute = _disputedSeconds == 0 ? _recentRate : _rateAtDispute;
+        _disputedSeconds += seconds;
+
+        // A gyro loses angle only in a fast turn, and a disturbance seldom reverses the field while sparing its strength and dip.
+        bool blamesBelief = north.Y < 0 || _rateAtDispute > SaturatingRate;
+        if (_disputedSeconds < (blamesBelief ? Math.Min(0.2 + _agreedSeconds, 2) : Math.Min(0.2 + (4 * _agreedSeconds), 30)))
+        {
+            return null;
+        }
+
+        _disputedSeconds = 0;
+        if (now.HeadingHasSource)
+        {
+            _magneticFromWorld = (Rotation.Exp(new(0, 0, Math.Atan2(north.X, north.Y))) * _magneticFromWorld).Normalized();
+            return null;
+        }
+
+        return north;
+    }
+
+    /// <summary>Takes over a fit that explains the readings far better than the belief does, as another hard iron or another field.</summary>
+    private bool Refit(ref ConditionalGaussian x, in Surroundings now, out Vec3? north)
+    {
+        (_sinceFitSeconds, north) = (0, null);
+        if (_fit.Seconds < 1)
+        {
+            return false;
+        }
+
+        Vec3 oldIron = x.Mean.Get3(X.HardIron);
+        FieldFit.Result fit = _fit.Solve(oldIron);
+        (double size, bool turned) = (fit.Field.LengthSquared, fit.Spread > EnoughSpread);
+        bool newIron = turned && fit.Misfit < GoodFit * GoodFit * size
+            && fit.MisfitOfGuess > (4 * fit.Misfit) + (((WorthwhileGain * WorthwhileGain) + (2 * now.TiltVariance)) * size);
+
+        // A field that stays put while the body turns is no magnet on the body. It wins once it has outlasted the old one.
+        bool newField = fit.MisfitOfGuess < GoodFit * GoodFit * size && _disturbedSeconds > Math.Min(2 + (4 * _agreedSeconds), turned ? 60 : 600);
+        if (!newIron && !newField)
+        {
+            return false;
+        }
+
+        // If the new iron explains the first reading too, it was there all along, and the heading taken from that reading is wrong.
+        Vec3 first = (_firstReading - _offset) / _strength;
+        bool headingIsWrong = !newIron || FirstMisfit(first - fit.HardIron, fit.Field) < Math.Max(FirstMisfit(first - oldIron, fit.Field), WorthwhileGain);
+        double agreedSeconds = _agreedSeconds;
+        if (!Adopt(ref x, _strength * (newIron ? fit.HardIron : oldIron), _strength * fit.Field))
+        {
+            return false;
+        }
+
+        (_agreedSeconds, _firstIsSettled) = (headingIsWrong ? 0 : agreedSeconds, !headingIsWrong);
+        north = headingIsWrong && !now.HeadingHasSource ? Level(_magneticFromWorld * fit.Field) : null;
+        return true;
+    }
+
+    private readonly double FirstMisfit(in Vec3 inBody, in Vec3 inWorld) =>
+        double.Hypot(inBody.Dot(_firstUp) - inWorld.Z, inBody.Cross(_firstUp).Length - Horizontal(inWorld));
+
+    /// <summary>Starts from a hard iron, added to the offset, and a field, both in the unit of the readings.</summary>
+    private bool Adopt(ref ConditionalGaussian x, in Vec3 hardIron, in Vec3 field)
+    {
+        double strength = field.Length;
+        if (!(Horizontal(field) >= LeastHorizontal * strength && strength >= AttitudeFilter.SmallestField))
+        {
+            Status = SensorStatus.Disturbed;
+            return false;
+        }
+
+        (_strength, _offset) = (strength, _offset + hardIron);
+        FieldModel.Restart(ref x, new Vec3(0, Horizontal(field), field.Z) / strength);
+        Restart();
+        return true;
+    }
+
+    /// <summary>What the compass needs to know of the rest of the filter. The variance of tilt is the sum over both axes.</summary>
+    internal readonly record struct Surroundings(double TiltVariance, double HeadingVariance, Vec3 RateInWorld, bool HeadingKnown, bool HeadingHasSource, double? NoiseDensity);
+}

@@ -1,0 +1,235 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace MfAttitude.Full;
+
+/// <summary>
+/// The Gaussian half of the belief: x | R ~ N(μ + Bδ, Σ), where δ is the turn about world axes from F's mean to R.
+/// It holds nothing about R itself. What a measurement of x says about R leaves through <see cref="TakeEvidence"/>, as a term of F.
+/// This is the matrix Fisher–Gaussian distribution (Wang and Lee, arXiv 2003.02180), kept in its conditional form, where Σ stays positive.
+/// </summary>
+internal struct ConditionalGaussian
+{
+    /// <summary>μ.</summary>
+    public StateVector Mean;
+
+    /// <summary>While heading is only a choice of axes, nothing can depend on its error.</summary>
+    public bool HeadingIsPinned;
+
+    private const int StepsBetweenSymmetrising = 32;
+
+    private StateByAxis _slope;
+    private Rows _covariance;
+    private Mat3 _information;
+    private Vec3 _gradient;
+    private int _steps;
+
+    /// <summary>Whether a measurement has been observed since the last <see cref="TakeEvidence"/>.</summary>
+    public readonly bool HasEvidence => _information.Trace > 0;
+
+    /// <summary>The variance of one element, given R.</summary>
+    public readonly double Variance(int index) => _covariance[index][index];
+
+    /// <summary>Forgets an element, and believes a new value that is independent of all else.</summary>
+    public void Restart(int index, double mean, double deviation)
+    {
+        _covariance[index] = default;
+        for (int row = 0; row < X.Count; row++)
+        {
+            _covariance[row][index] = 0;
+        }
+
+        _covariance[index][index] = deviation * deviation;
+        _slope.SetRow(index, Vec3.Zero);
+        Mean[index] = mean;
+    }
+
+    public void Restart3(int index, in Vec3 mean, double deviation)
+    {
+        for (int axis = 0; axis < 3; axis++)
+        {
+            Restart(index + axis, mean[axis], deviation);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddNoise(int index, int count, double variance)
+    {
+        for (int i = index; i < index + count; i++)
+        {
+            _covariance[i][i] += variance;
+        }
+    }
+
+    /// <summary>Makes x independent of R, and keeps its marginal distribution.</summary>
+    public void Decouple(in Mat3 attitudeCovariance)
+    {
+        StateByAxis cross = default;
+        cross.AddProduct(_slope, attitudeCovariance);
+        Exchange(cross, _slope, default, default);
+        _slope = default;
+        _information = default;
+        _gradient = default;
+    }
+
+    /// <summary>
+    /// Replaces an element by keep·itself + slope·δ + the terms, none of which may name it. The caller moves its mean.
+    /// </summary>
+    public void Evolve(int index, double keep, in Vec3 slope, params ReadOnlySpan<Term> terms)
+    {
+        StateVector row = default;
+        row.Add(keep, _covariance[index]);
+        _slope.SetRow(index, (keep * _slope.Row(index)) + Project(ref row, slope, terms));
+        row[index] = (keep * row[index]) + Apply(row, terms);
+        _covariance[index] = row;
+        for (int other = 0; other < X.Count; other++)
+        {
+            _covariance[other][index] = row[other];
+        }
+    }
+
+    /// <summary>
+    /// Lets the gyro's errors turn the attitude: δ grows by −turnByBias·(Δb + ΔS·rate) and by noise.
+    /// Returns the growth of δ's covariance, which takes the place of hG in the propagator.
+    /// </summary>
+    public Mat3 Drift(in Mat3 attitudeCovariance, in Mat3 turnByBias, in Vec3 rate, in Mat3 noise)
+    {
+        StateByAxis rateError = default;
+        Mat3 rateSlope = new(RateError(ref rateError.X, 0, rate), RateError(ref rateError.Y, 1, rate), RateError(ref rateError.Z, 2, rate));
+        Mat3 a = -1 * (HeadingIsPinned ? turnByBias with { Row2 = Vec3.Zero } : turnByBias), aTransposed = a.Transposed();
+        Mat3 rateCovariance = new(RateErrorOf(rateError.X, rate), RateErrorOf(rateError.Y, rate), RateErrorOf(rateError.Z, rate));
+        Mat3 transition = Mat3.Identity + (a * rateSlope), transitionTransposed = transition.Transposed();
+        Mat3 grown = (transition * attitudeCovariance * transitionTransposed) + (a * rateCovariance * aTransposed) + noise;
+
+        // Cov(x, δ) before and after, then x conditioned on the new δ.
+        StateByAxis before = default, after = default, slope = default;
+        before.AddProduct(_slope, attitudeCovariance);
+        after.AddProduct(before, transitionTransposed);
+        after.AddProduct(rateError, aTransposed);
+        slope.AddProduct(after, grown.Inverse());
+        Exchange(before, _slope, after, slope);
+        _slope = slope;
+        if (++_steps % StepsBetweenSymmetrising == 0)
+        {
+            Symmetrise();
+        }
+
+        return grown - attitudeCovariance;
+    }
+
+    /// <summary>A Kalman update of x given R, by a measurement of slope·δ + the terms. The residual is taken at δ = 0 and the present μ.</summary>
+    public void Observe(double residual, double noiseVariance, in Vec3 slope, params ReadOnlySpan<Term> terms)
+    {
+        StateVector cross = default;
+        Vec3 totalSlope = Project(ref cross, slope, terms);
+        double weight = 1 / (Math.Max(Apply(cross, terms), 0) + noiseVariance);
+        Mean.Add(weight * residual, cross);
+        _slope.AddOuter(cross, -weight * totalSlope);
+        for (int row = 0; row < X.Count; row++)
+        {
+            _covariance[row].Add(-weight * cross[row], cross);
+        }
+
+        _information += Mat3.Outer(weight * totalSlope, totalSlope);
+        _gradient += weight * residual * totalSlope;
+    }
+
+    /// <summary>The variance of slope·δ + the terms, given the covariance of δ.</summary>
+    public readonly double Variance(in Mat3 attitudeCovariance, in Vec3 slope, params ReadOnlySpan<Term> terms)
+    {
+        StateVector cross = default;
+        Vec3 totalSlope = Project(ref cross, slope, terms);
+        return Math.Max(Apply(cross, terms), 0) + totalSlope.Dot(attitudeCovariance * totalSlope);
+    }
+
+    /// <summary>
+    /// What the measurements said about R, as the W for which F gains W·mean. Its skew part carries the likelihood's
+    /// linear term, and its symmetric part matches the quadratic term at the mean.
+    /// </summary>
+    public Mat3 TakeEvidence()
+    {
+        Mat3 evidence = (0.5 * _information.Trace * Mat3.Identity) - _information + Mat3.Hat(0.5 * _gradient);
+        _information = default;
+        _gradient = default;
+        return evidence;
+    }
+
+    /// <summary>Measures δ from a new mean, which lies a small turn from the old one.</summary>
+    public void Recentre(in Vec3 turn)
+    {
+        Mean.Add(turn.X, _slope.X);
+        Mean.Add(turn.Y, _slope.Y);
+        Mean.Add(turn.Z, _slope.Z);
+    }
+
+    private static double Apply(in StateVector vector, ReadOnlySpan<Term> terms)
+    {
+        double sum = 0;
+        foreach (ref readonly Term term in terms)
+        {
+            sum += term.Weights.X * vector[term.Index];
+            sum += term.Weights is { Y: 0, Z: 0 } ? 0 : (term.Weights.Y * vector[term.Index + 1]) + (term.Weights.Z * vector[term.Index + 2]);
+        }
+
+        return sum;
+    }
+
+    private static Vec3 RateErrorOf(in StateVector vector, in Vec3 rate) => vector.Get3(X.GyroBias) + (vector.Get3x3(X.GyroScale) * rate);
+
+    private readonly Vec3 RateError(ref StateVector cross, int axis, in Vec3 rate) =>
+        Project(ref cross, Vec3.Zero, [new(X.GyroBias + axis, 1), new(X.GyroScale + (3 * axis), rate)]);
+
+    /// <summary>Adds Cov(x, terms | R) to a vector, and returns the whole slope on δ of slope·δ + the terms.</summary>
+    private readonly Vec3 Project(ref StateVector cross, Vec3 slope, scoped ReadOnlySpan<Term> terms)
+    {
+        foreach (ref readonly Term term in terms)
+        {
+            for (int axis = 0; axis < 3; axis++)
+            {
+                if (term.Weights[axis] is var weight and not 0)
+                {
+                    cross.Add(weight, _covariance[term.Index + axis]);
+                    slope += weight * _slope.Row(term.Index + axis);
+                }
+            }
+        }
+
+        return HeadingIsPinned ? new(slope.X, slope.Y, 0) : slope;
+    }
+
+    /// <summary>Σ += a·bᵀ − c·dᵀ.</summary>
+    private void Exchange(in StateByAxis a, in StateByAxis b, in StateByAxis c, in StateByAxis d)
+    {
+        for (int lane = 0; lane < StateVector.Lanes; lane++)
+        {
+            Vector256<double> bx = b.X.Lane(lane), by = b.Y.Lane(lane), bz = b.Z.Lane(lane), dx = -d.X.Lane(lane), dy = -d.Y.Lane(lane), dz = -d.Z.Lane(lane);
+            for (int row = 0; row < X.Count; row++)
+            {
+                Vector256<double> sum = Vector256.MultiplyAddEstimate(Vector256.Create(a.X[row]), bx, _covariance[row].Lane(lane));
+                sum = Vector256.MultiplyAddEstimate(Vector256.Create(a.Y[row]), by, sum);
+                sum = Vector256.MultiplyAddEstimate(Vector256.Create(a.Z[row]), bz, sum);
+                sum = Vector256.MultiplyAddEstimate(Vector256.Create(c.X[row]), dx, sum);
+                sum = Vector256.MultiplyAddEstimate(Vector256.Create(c.Y[row]), dy, sum);
+                _covariance[row].SetLane(lane, Vector256.MultiplyAddEstimate(Vector256.Create(c.Z[row]), dz, sum));
+            }
+        }
+    }
+
+    /// <summary>Rounding lets the two halves of Σ drift apart, and Kalman updates do not pull them back.</summary>
+    private void Symmetrise()
+    {
+        for (int row = 1; row < X.Count; row++)
+        {
+            for (int column = 0; column < row; column++)
+            {
+                _covariance[row][column] = _covariance[column][row] = 0.5 * (_covariance[row][column] + _covariance[column][row]);
+            }
+        }
+    }
+
+    [InlineArray(X.Count)]
+    private struct Rows
+    {
+        private StateVector _row;
+    }
+}
