@@ -16,7 +16,7 @@ internal sealed class RosLog(string loggerName) : ITextFormatter
     /// <summary>A log on standard error, at the level that the arguments ask for.</summary>
     public static Logger Create(RosArguments arguments) => new LoggerConfiguration()
         .MinimumLevel.Is(arguments.LogLevel)
-        .MinimumLevel.Override("Microsoft", LogEventLevel.Fatal)
+        .MinimumLevel.Override("Microsoft", LevelAlias.Off)
         .WriteTo.Console(new RosLog(arguments.LoggerName), standardErrorFromLevel: LogEventLevel.Verbose)
         .CreateLogger();
 
