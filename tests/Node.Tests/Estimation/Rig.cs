@@ -131,6 +131,7 @@ internal sealed class Rig : ILogEventSink
         Assert.All(words, word => Assert.Contains(word, finding.Text));
         double seconds = 1e-9 * (Transport.NowNs - SimulatedRobot.StartNs);
         Assert.InRange(Warnings.Count(line => line.Contains($"]: {topic}: ") && line.Contains(words[^1])), 1, 1 + (seconds / 5));
+        Node.Findings.Review(isLast: true);
         Transport.Wait(1);
         Assert.Contains(Transport.Latest<DiagnosticArray>("/diagnostics").Status.SelectMany(status => status.Values),
             pair => pair.Key == $"{topic}: {name}" && pair.Value == $"{finding.Count}");

@@ -20,7 +20,7 @@ internal sealed class NodeSettings
         DeclareSources();
         others.ForEach(DeclareIfQosOverride);
         Take(others.Where(assignment => _declared.ContainsKey(assignment.Name)));
-        RefuseOrWarn(others.FindAll(assignment => !_declared.ContainsKey(assignment.Name) && !IsRosOwn(assignment.Name)));
+        RefuseOrWarn(others.FindAll(assignment => !_declared.ContainsKey(assignment.Name) && !IsRosOwn(assignment.Name) && !IsOfSpareSource(assignment)));
         CheckTogether();
         ImuTopic = arguments.Resolve("imu/data_raw");
         MagTopic = arguments.Resolve("imu/mag");
@@ -102,6 +102,12 @@ internal sealed class NodeSettings
 
     /// <summary>Parameters that ROS itself adds to a dump, or that only ROS 1's imu_filter_madgwick had.</summary>
     private static bool IsRosOwn(string name) => name is "start_type_description_service" or "use_magnetic_field_msg";
+
+    /// <summary>A file may describe more sources than its list switches on.</summary>
+    private bool IsOfSpareSource(Assignment assignment) =>
+        assignment.Origin is not null && assignment.Name.Split('.') is [string source, string member] && Find(source + ".topic") is null
+        && ((IsGiven(AttitudeSources) && AttitudeSource.Members.Any(known => known.Name == member))
+            || (IsGiven(DirectionSources) && DirectionSource.Members.Any(known => known.Name == member)));
 
     private void Declare(string prefix, IEnumerable<Parameter> parameters)
     {

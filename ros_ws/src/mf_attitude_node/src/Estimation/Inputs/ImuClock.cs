@@ -70,8 +70,8 @@ internal sealed class ImuClock
         double seconds => $"{seconds / 31_557_600:0.0} years",
     };
 
-    /// <summary>How far another sensor's stamp is ahead of the IMU's.</summary>
-    public long LeadNs(long stampNs) => stampNs - _latestStampNs;
+    /// <summary>How far another sensor's stamp is ahead of the IMU's, where a lone first zero is still taken at its word.</summary>
+    public long LeadNs(long stampNs) => stampNs - (_isOnArrivalTime && _zerosInARow == 1 ? 0 : _latestStampNs);
 
     /// <summary>A skipped sample still took its constant step.</summary>
     public void Skip() => _skipped++;

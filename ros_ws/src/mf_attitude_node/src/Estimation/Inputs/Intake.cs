@@ -123,6 +123,12 @@ internal sealed class Intake
         // What was held over a restart is no more out of time than what was held over a gap.
         step = driver.IsRunning ? step : ClockStep.Start;
         driver.BeginSample(message.Header.FrameId);
+        if (step == ClockStep.Gap)
+        {
+            // The filter crosses the gap first, or it would refuse the readings held for this sample as too far ahead.
+            driver.Filter.AddImu(imuClock.FilterNs, rate);
+        }
+
         foreach (AidingInput aid in _aids)
         {
             aid.OnImuSample(step);

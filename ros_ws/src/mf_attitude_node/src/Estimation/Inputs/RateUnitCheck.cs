@@ -41,12 +41,11 @@ internal sealed class RateUnitCheck(Findings findings, string topic)
         double rate = _turn.Length / _seconds;
         bool isCalm = Math.Abs(_gravity.Mean.Length - Estimator.Gravity) < 0.5 && Math.Abs(_gravity.Mean.Dot(_turn)) > 0.99 * _gravity.Mean.Length * _turn.Length;
         Vec3 turn = 0.5 * (_turn + _previousTurn);
-        _gravity.Compare(turn);
-        _field.Compare(turn);
+        bool isWitnessed = _gravity.SeesDegrees(turn) | _field.SeesDegrees(turn);
         _implausibleWindows = rate > ImplausibleRate ? _implausibleWindows + 1 : 0;
         _calmSpinWindows = rate > ShakingRate && isCalm ? _calmSpinWindows + 1 : 0;
         bool isConfirmedByField = _field.LatestTurn > 0.3;
-        if (_gravity.SeesDegrees || _field.SeesDegrees || (!isConfirmedByField && (_implausibleWindows >= 5 || _calmSpinWindows >= 10)))
+        if (isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 5 || _calmSpinWindows >= 10)))
         {
             _inDegrees.Note();
         }
@@ -54,42 +53,48 @@ internal sealed class RateUnitCheck(Findings findings, string topic)
         (_previousTurn, _turn, _seconds) = (_turn, default, 0);
     }
 
-    /// <summary>Regresses the turning of a fixed direction, as another sensor sees it, on the turning that the gyro claims.</summary>
+    /// <summary>Follows a fixed direction as another sensor sees it. Each time the gyro claims a whole turn of it, this asks whether it moved just 6°.</summary>
     private struct Witness
     {
-        private const double Fading = 0.98;
+        private const double ClaimToJudge = 2 * Math.PI;
+        private const uint LastFiveVerdicts = 0b11111;
 
         private Vec3 _sum;
         private int _count;
+        private Vec3 _start;
         private Vec3 _previous;
-        private double _claimed;
-        private double _seen;
-        private double _product;
-        private int _windows;
+        private Vec3 _claimed;
+        private double _furthest;
+        private uint _verdicts;
 
         public double LatestTurn { get; private set; }
 
         public readonly Vec3 Mean => _sum / Math.Max(_count, 1);
 
-        public readonly bool SeesDegrees =>
-            _windows >= 10 && _claimed > 4 && _product * _product > 0.4 * _claimed * _seen && DegreesPerRadian * _product / _claimed is > 0.5 and < 2;
-
         public void Add(in Vec3 direction) => (_sum, _count) = (_sum + direction, _count + 1);
 
-        public void Compare(in Vec3 turn)
+        /// <returns>Whether this is at least the third verdict for degrees among the last five.</returns>
+        public bool SeesDegrees(in Vec3 turn)
         {
-            Vec3 direction = double.IsNormal(_sum.LengthSquared) ? _sum.Normalized() : default;
-            LatestTurn = 0;
-            if (direction != default && _previous != default)
+            _claimed += _previous.Cross(turn);
+            if (!double.IsNormal(_sum.LengthSquared))
             {
-                (Vec3 claimed, Vec3 seen) = ((0.5 * (direction + _previous)).Cross(turn), direction - _previous);
-                _claimed = (Fading * _claimed) + claimed.LengthSquared;
-                _seen = (Fading * _seen) + seen.LengthSquared;
-                _product = (Fading * _product) + claimed.Dot(seen);
-                (LatestTurn, _windows) = (seen.Length, Math.Min(_windows + 1, 10));
+                return false;
             }
 
-            (_previous, _sum, _count) = (direction, default, 0);
+            Vec3 direction = _sum.Normalized();
+            LatestTurn = _previous == default ? 0 : (direction - _previous).Length;
+            (_start, _previous, _sum, _count) = (_start == default ? direction : _start, direction, default, 0);
+            _furthest = Math.Max(_furthest, (direction - _start).Length);
+            if (_claimed.Length < ClaimToJudge)
+            {
+                return false;
+            }
+
+            Vec3 expected = _claimed / DegreesPerRadian;
+            bool agrees = (direction - _start - expected).Length < 0.5 * expected.Length && _furthest < 2 * expected.Length;
+            (_verdicts, _start, _claimed, _furthest) = ((_verdicts << 1) | (agrees ? 1u : 0), direction, default, 0);
+            return agrees && uint.PopCount(_verdicts & LastFiveVerdicts) >= 3;
         }
     }
 }
