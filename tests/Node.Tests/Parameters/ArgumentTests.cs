@@ -26,7 +26,7 @@ public class ArgumentTests
         var rig = new Rig($"{Raw}.reliability:=RELIABLE {Raw}.depth:=7 qos_overrides./imu/data.publisher.durability:=transient_local qos_overrides./nothing.publisher.depth:=1", isLive: true);
         Assert.Equal(new Qos(true, false, 7), rig.Transport.Subscriptions["/imu/data_raw"]);
         Assert.Equal((false, true), (rig.Transport.Subscriptions["/imu/mag"].Reliable, rig.Transport.Subscriptions["/tf_static"].TransientLocal));
-        Assert.Equal(new Qos(true, true, 1000), rig.Transport.Publishers["/imu/data"]);
+        Assert.Equal(new Qos(true, true, 100), rig.Transport.Publishers["/imu/data"]);
         Assert.Contains("qos_overrides./nothing.publisher.depth has no effect", Assert.Single(rig.Warnings));
     }
 

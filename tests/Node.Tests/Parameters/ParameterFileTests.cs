@@ -25,9 +25,9 @@ public class ParameterFileTests
 
     private const string Head = "/**:\n  ros__parameters:\n";
 
-    public static NodeSettings Load(byte[] content, params string[] args) => new(new RosArguments(["--params-file", "p.yaml", .. args], path => new(path, content)));
+    internal static NodeSettings Load(byte[] content, params string[] args) => new(new RosArguments(["--params-file", "p.yaml", .. args], path => new(path, content)));
 
-    public static NodeSettings Load(string text, params string[] args) => Load(Encoding.UTF8.GetBytes(text), args);
+    internal static NodeSettings Load(string text, params string[] args) => Load(Encoding.UTF8.GetBytes(text), args);
 
     [Theory]
     [InlineData("utf-8", true)]

@@ -52,6 +52,13 @@ internal sealed class FilterDriver
         }
     }
 
+    /// <summary>Crosses a gap ahead of its sample, or the filter would refuse the readings held for that sample as too new.</summary>
+    public void CrossGap(long filterNs)
+    {
+        Filter.AddImu(filterNs, default);
+        (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
+    }
+
     public void EndSample(long filterNs, in Vec3 rate, in Vec3? force)
     {
         Filter.AddImu(filterNs, rate, force);

@@ -9,7 +9,7 @@ internal sealed class Endpoints(NodeSettings settings, ITransport transport)
 {
     /// <summary>Best effort hears both kinds of publisher. The depth rides out a stall of a second at 1 kHz.</summary>
     private static readonly Qos Input = new(Reliable: false, TransientLocal: false, Depth: 1000);
-    private static readonly Qos Output = new(Reliable: true, TransientLocal: false, Depth: 1000);
+    private static readonly Qos Output = new(Reliable: true, TransientLocal: false, Depth: 100);
 
     private readonly Dictionary<string, object> _subscriptions = [];
     private readonly HashSet<string> _advertised = [];

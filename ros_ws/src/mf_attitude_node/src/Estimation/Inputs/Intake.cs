@@ -125,8 +125,7 @@ internal sealed class Intake
         driver.BeginSample(message.Header.FrameId);
         if (step == ClockStep.Gap)
         {
-            // The filter crosses the gap first, or it would refuse the readings held for this sample as too far ahead.
-            driver.Filter.AddImu(imuClock.FilterNs, rate);
+            driver.CrossGap(imuClock.FilterNs);
         }
 
         foreach (AidingInput aid in _aids)
