@@ -38,7 +38,8 @@ public class AnyInputTests
             instant.Restamp(instant.Sample.StampNs - SimulatedRobot.StartNs + stampNs);
             rig.Transport.Wants = topic => topic == "/imu/attitude" && instant.T > 58;
         });
-        Assert.InRange(rig.WorstError(from: 58), 0, 3);
+        Assert.True(rig.WorstError(from: 58) < 3, $"The error is {rig.WorstError(from: 58):F1}°, {rig.WorstTilt(from: 58):F1}° of it in tilt. Learnt: {rig.Node.Calibration}. "
+            + $"Sensors: {string.Join(", ", rig.Latest.Sensors.Select(sensor => (SensorState)sensor.State))}.");
     });
 
     private static long Torment(Rig rig, Random random)

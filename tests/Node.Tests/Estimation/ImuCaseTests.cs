@@ -175,7 +175,7 @@ public class ImuCaseTests
             foreach (string mag in new[] { "use_mag:=true", "use_mag:=false" })
             {
                 Rig body = new Rig($"{filter} {mag} body_frame:=base_link").SendStatic("base_link", "imu_link", bodyFromImu).Play(Rig.Waved, instant => instant.MountImu(bodyFromImu)).Finish();
-                Assert.InRange(body.WorstError(), 0, 2);
+                Make.AssertSameAttitudes(new Rig($"{filter} {mag}").Play(Rig.Waved), body, degrees: 1e-3);
                 Assert.Equal(("base_link", "base_link"), (body.Latest.ChildFrameId, body.LatestImu.Header.FrameId));
                 Assert.InRange((body.LatestImu.AngularVelocity.Value - Rig.Waved.Run().Last().Rate).Length, 0, 1e-12);
                 body.AssertNoWarning();

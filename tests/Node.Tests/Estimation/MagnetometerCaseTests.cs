@@ -152,7 +152,7 @@ public class MagnetometerCaseTests
         Rig rig = new Rig().Play(robot);
         Assert.InRange(rig.WorstTilt(), 0, 0.2);
         Assert.InRange(rig.WorstError(), 0, 2);
-        Assert.True(rig.Latest.Covariance[8] > rig.Estimates[999].Covariance[8]);
+        Assert.InRange(rig.Latest.Covariance[8], Math.BitIncrement(rig.Estimates[1050].Covariance[8]), 1);
         Assert.Equal(SensorState.Disturbed, rig.Latest.StateOf("magnetometer"));
         Assert.Contains("disturbance", rig.Status("magnetometer").Message);
         Assert.InRange(new Rig("filter:=basic").Play(robot).WorstTilt(), 0, 0.5);

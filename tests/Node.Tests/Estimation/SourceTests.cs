@@ -123,7 +123,7 @@ public class SourceTests
         Assert.Equal((SensorState.Outlier, SensorState.Used), (estimates[309].StateOf("absolute"), estimates[319].StateOf("absolute")));
         Assert.Equal((estimates[100].JumpCount, estimates[100].JumpCount + 1), (estimates[599].JumpCount, rig.Latest.JumpCount));
         Assert.InRange(rig.WorstError(from: 11), 0, 2);
-        rig.AssertSays("imu/attitude", "recoveries", "jumped 1 time");
+        Assert.Contains(rig.Log, line => line.Contains("/imu/attitude: the estimate jumped 1 time"));
     }
 
     private static AttitudeEstimate FirstEstimate(Rig rig) => rig.Play(Rig.Resting.Run().Take(1)).Latest;

@@ -20,8 +20,8 @@ internal sealed class FilterDriver
         (_settings, _frames) = (settings, frames);
         Filter = new(settings.FilterOptions);
         settings.Changed += Configure;
-        _recovered = findings.Declare("imu/attitude", "recoveries", count =>
-            $"the estimate jumped {Words.Count(count, "time")}, to a sensor that kept contradicting it. A wrong initial_f, a saturated gyro or a moved sensor does that.");
+        _recovered = findings.Declare(settings.Arguments.Resolve("imu/attitude"), "recoveries", count =>
+            $"the estimate jumped {Words.Count(count, "time")}, to a sensor that kept contradicting it. A wrong initial_f, a saturated gyro or a moved sensor does that.", isWarning: false);
         Restart();
     }
 
