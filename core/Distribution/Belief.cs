@@ -3,9 +3,11 @@ using System.Runtime.CompilerServices;
 namespace MfAttitude;
 
 /// <summary>A matrix Fisher distribution as the filters hold it, with no checks and no allocation.</summary>
-/// <param name="Svd">F.</param>
+/// <param name="U">F's principal axes in the world.</param>
+/// <param name="V">Its principal axes in the body.</param>
+/// <param name="Kappa">Its concentrations.</param>
 /// <param name="Z">Its first moment: see <see cref="Moments"/>.</param>
-internal readonly record struct Belief(ProperSvd Svd, Vec3 Z)
+internal readonly record struct Belief(Rotation U, Rotation V, Vec3 Kappa, Vec3 Z)
 {
     /// <summary>The least variance in rad² that a covariance is taken to claim.</summary>
     public const double LeastVariance = 1e-11;
@@ -13,13 +15,20 @@ internal readonly record struct Belief(ProperSvd Svd, Vec3 Z)
     /// <summary>Variance is 4z + this·z²: right to second order when concentrated, and π²/3 about a free axis.</summary>
     private const double Curvature = 4 * ((Math.PI * Math.PI / 3) - 2);
 
-    public static Belief Uniform => new(ProperSvd.Zero, new(0.25, 0.25, 0.25));
+    public static Belief Uniform => Of(ProperSvd.Zero);
+
+    /// <summary>Put together rather than stored, because Native AOT copies a struct of its size by a call.</summary>
+    public ProperSvd Svd
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(U, V, Kappa);
+    }
 
     public Mat3 F => Svd.ToMatrix();
 
     public Rotation Mean => Svd.Mean;
 
-    public double LogScaledC => Moments.LogScaledC(Svd.Kappa);
+    public double LogScaledC => Moments.LogScaledC(Kappa);
 
     /// <summary>E[R].</summary>
     public Mat3 FirstMoment => Svd.WithDiagonal(Moments.D(Z));
@@ -27,18 +36,18 @@ internal readonly record struct Belief(ProperSvd Svd, Vec3 Z)
     /// <summary>The variance in rad² of the angle about each principal axis.</summary>
     public Vec3 Variances => (4 * Z) + (Curvature * Z.Times(Z));
 
-    public Mat3 CovarianceInWorld => Symmetric(Svd.U, Variances);
+    public Mat3 CovarianceInWorld => Symmetric(U, Variances);
 
-    public Mat3 CovarianceInBody => Symmetric(Svd.V, Variances);
+    public Mat3 CovarianceInBody => Symmetric(V, Variances);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Belief Of(in ProperSvd svd) => new(svd, Moments.Z(svd.Kappa));
+    public static Belief Of(in ProperSvd svd) => new(svd.U, svd.V, svd.Kappa, Moments.Z(svd.Kappa));
 
     public static Belief Of(in Mat3 f) => Of(ProperSvd.Of(f));
 
     /// <summary>The belief with these axes and a falling, positive z.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Belief OfMoments(in Rotation u, in Rotation v, in Vec3 z) => new(new(u, v, Moments.Kappa(z)), z);
+    public static Belief OfMoments(in Rotation u, in Rotation v, in Vec3 z) => new(u, v, Moments.Kappa(z), z);
 
     /// <summary>The inverse of <see cref="CovarianceInWorld"/>, and the nearest cautious belief where there is none.</summary>
     public static Belief OfCovariance(in Rotation mean, in Mat3 covarianceInWorld)

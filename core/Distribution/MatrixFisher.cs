@@ -34,10 +34,10 @@ public sealed partial class MatrixFisher
     public Rotation Mean => _belief.Mean;
 
     /// <summary>U, whose columns are the principal axes in the world, loosest first.</summary>
-    public Rotation PrincipalAxesInWorld => _belief.Svd.U;
+    public Rotation PrincipalAxesInWorld => _belief.U;
 
     /// <summary>V, whose columns are the principal axes in the body, loosest first.</summary>
-    public Rotation PrincipalAxesInBody => _belief.Svd.V;
+    public Rotation PrincipalAxesInBody => _belief.V;
 
     /// <summary>The proper singular values, s₁ ≥ s₂ ≥ |s₃|.</summary>
     public Vec3 SingularValues
@@ -52,7 +52,7 @@ public sealed partial class MatrixFisher
     }
 
     /// <summary>κᵢ = sⱼ + sₖ about each principal axis, rising. A large one is 1/variance, and 0 leaves the angle about its axis uniform.</summary>
-    public Vec3 Concentrations => _belief.Svd.Kappa;
+    public Vec3 Concentrations => _belief.Kappa;
 
     /// <summary>log c(F).</summary>
     public double LogNormalizer => LogScaledNormalizer + (0.5 * Concentrations.Sum);

@@ -21,7 +21,7 @@ internal static class Propagation
 
     private static Belief FirstOrder(in Belief belief, in Rotation turn, in Mat3 noiseInBody)
     {
-        (Rotation u, Rotation v, Vec3 z) = (belief.Svd.U, belief.Svd.V, belief.Z);
+        (Rotation u, Rotation v, Vec3 z) = (belief.U, belief.V, belief.Z);
         if (IsIsotropic(noiseInBody))
         {
             z += Decay(noiseInBody.Row0.X) * (new Vec3(0.25, 0.25, 0.25) - z);
@@ -45,7 +45,7 @@ internal static class Propagation
         }
 
         // The axes that turn with the body are where the decomposition of the points' moment starts.
-        (Rotation u, Rotation v) = (belief.Svd.U, turn.Inverse() * belief.Svd.V);
+        (Rotation u, Rotation v) = (belief.U, turn.Inverse() * belief.V);
         Vec3 z = Diffuse(UnscentedTransform.Scatter(points, u, v), ref u, ref v, noiseInBody);
         return Belief.OfMoments(u, v, z);
     }

@@ -19,8 +19,8 @@ internal static class UnscentedTransform
         double logScaledC = belief.LogScaledC;
         double oneMinusSigma = 1.5 / (2 - logScaledC);
         Rotation mean = belief.Mean;
-        Mat3 axes = belief.Svd.U.Inverse().ToMatrix();
-        Vec3 kappa = belief.Svd.Kappa;
+        Mat3 axes = belief.U.Inverse().ToMatrix();
+        Vec3 kappa = belief.Kappa;
         double outer = FillPair(points[1..], mean, axes.Row0, OneMinusCos(kappa.X, logScaledC, oneMinusSigma), belief.Z.X)
             + FillPair(points[3..], mean, axes.Row1, OneMinusCos(kappa.Y, logScaledC, oneMinusSigma), belief.Z.Y)
             + FillPair(points[5..], mean, axes.Row2, OneMinusCos(kappa.Z, logScaledC, oneMinusSigma), belief.Z.Z);
@@ -30,13 +30,18 @@ internal static class UnscentedTransform
     /// <summary>The weighted sum of qqᵀ, where q is the quaternion of UᵀRV. It is as good as the first moment.</summary>
     public static QuaternionForm Scatter(ReadOnlySpan<SigmaPoint> points, in Rotation u, in Rotation v)
     {
-        QuaternionForm sum = default;
+        (double real, Vec3 diagonal, Vec3 skew, Vec3 symmetric) = (0, default, default, default);
         foreach (ref readonly SigmaPoint point in points)
         {
-            sum += QuaternionForm.Outer(point.Weight, u.Inverse() * point.Attitude * v);
+            Rotation q = u.Inverse() * point.Attitude * v;
+            Vec3 weighted = point.Weight * q.Imaginary;
+            real += point.Weight * q.W * q.W;
+            diagonal += weighted.Times(q.Imaginary);
+            skew += q.W * weighted;
+            symmetric += new Vec3(weighted.Y * q.Z, weighted.Z * q.X, weighted.X * q.Y);
         }
 
-        return sum;
+        return new(real, diagonal, skew, symmetric);
     }
 
     /// <summary>The paper's costhetai, in which log c − sᵢ = log c̄ + κᵢ.</summary>

@@ -12,10 +12,18 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
     public static Mat3 Zero => default;
 
     /// <summary>The identity.</summary>
-    public static Mat3 Identity => Diagonal(1, 1, 1);
+    public static Mat3 Identity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Diagonal(1, 1, 1);
+    }
 
     /// <summary>The sum of the diagonal.</summary>
-    public double Trace => Row0.X + Row1.Y + Row2.Z;
+    public double Trace
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Row0.X + Row1.Y + Row2.Z;
+    }
 
     /// <summary>The determinant.</summary>
     public double Determinant => Row0.Dot(Row1.Cross(Row2));
@@ -26,7 +34,11 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
     /// <summary>The Frobenius norm.</summary>
     public double Norm => Math.Sqrt(Dot(this));
 
-    internal Vec3 DiagonalPart => new(Row0.X, Row1.Y, Row2.Z);
+    internal Vec3 DiagonalPart
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Row0.X, Row1.Y, Row2.Z);
+    }
 
     /// <summary>The element at a row and a column, each 0, 1 or 2.</summary>
     public double this[int row, int column] =>

@@ -30,6 +30,12 @@ internal readonly record struct ProperSvd(Rotation U, Rotation V, Vec3 Kappa)
     /// <summary>The decomposition of F + <paramref name="change"/>, warm-started from this one.</summary>
     public ProperSvd Plus(in Mat3 change) => Add(Kappa, InPrincipalAxes(change));
 
+    /// <summary>The same, for a change of inWorld·inBodyᵀ.</summary>
+    public ProperSvd PlusOuter(in Vec3 inWorld, in Vec3 inBody) => Add(Kappa, Mat3.Outer(U.Inverse() * inWorld, V.Inverse() * inBody));
+
+    /// <summary>The same, for a change that adds concentration about one unit axis, given in the principal axes, and none across it.</summary>
+    public ProperSvd PlusConcentration(in Vec3 axis, double gain) => Add(Kappa, Mat3.Diagonal(0.5 * gain, 0.5 * gain, 0.5 * gain) - Mat3.Outer(gain * axis, axis));
+
     public Mat3 ToMatrix() => WithDiagonal(S);
 
     /// <summary>U·diag·Vᵀ.</summary>
@@ -42,11 +48,12 @@ internal readonly record struct ProperSvd(Rotation U, Rotation V, Vec3 Kappa)
     /// <summary>Uᵀ·matrix·V.</summary>
     public Mat3 InPrincipalAxes(in Mat3 matrix) => U.Inverse().ToMatrix() * matrix * V.ToMatrix();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ProperSvd Add(in Vec3 kappa, in Mat3 m)
     {
         // Less its value at the identity, so that each κ keeps its own precision.
         Vec3 diagonal = -2 * (kappa + new Vec3(m.Row1.Y + m.Row2.Z, m.Row2.Z + m.Row0.X, m.Row0.X + m.Row1.Y));
-        QuaternionForm form = QuaternionForm.OfTrace(m) with { Real = 0, Diagonal = diagonal };
+        var form = new QuaternionForm(0, diagonal, QuaternionForm.SkewOf(m), QuaternionForm.SymmetricOf(m));
         double tolerance = 1e-150 + (1e-15 * Math.Sqrt(diagonal.LengthSquared + form.Skew.LengthSquared + form.Symmetric.LengthSquared));
         (Rotation u, Rotation v) = (U, V);
         (double top, Vec3 rest) = form.Diagonalize(ref u, ref v, tolerance, tolerance);

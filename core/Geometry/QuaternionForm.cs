@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Pair = System.Runtime.Intrinsics.Vector128<double>;
 
 namespace MfAttitude;
 
@@ -23,16 +25,14 @@ internal readonly record struct QuaternionForm(double Real, Vec3 Diagonal, Vec3 
     public static QuaternionForm OfTrace(in Mat3 m) => new(
         m.Trace,
         new(m.Row0.X - m.Row1.Y - m.Row2.Z, m.Row1.Y - m.Row2.Z - m.Row0.X, m.Row2.Z - m.Row0.X - m.Row1.Y),
-        new(m.Row2.Y - m.Row1.Z, m.Row0.Z - m.Row2.X, m.Row1.X - m.Row0.Y),
-        new(m.Row2.Y + m.Row1.Z, m.Row0.Z + m.Row2.X, m.Row1.X + m.Row0.Y));
+        SkewOf(m),
+        SymmetricOf(m));
 
-    /// <summary>weight·qqᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static QuaternionForm Outer(double weight, in Rotation q)
-    {
-        Vec3 weighted = weight * q.Imaginary;
-        return new(weight * q.W * q.W, weighted.Times(q.Imaginary), q.W * weighted, new(weighted.Y * q.Z, weighted.Z * q.X, weighted.X * q.Y));
-    }
+    public static Vec3 SkewOf(in Mat3 m) => new(m.Row2.Y - m.Row1.Z, m.Row0.Z - m.Row2.X, m.Row1.X - m.Row0.Y);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vec3 SymmetricOf(in Mat3 m) => new(m.Row2.Y + m.Row1.Z, m.Row0.Z + m.Row2.X, m.Row1.X + m.Row0.Y);
 
     /// <summary>The inverse of <see cref="OfTrace"/>, which ignores a multiple of the identity.</summary>
     public Mat3 ToTraceMatrix()
@@ -48,69 +48,55 @@ internal readonly record struct QuaternionForm(double Real, Vec3 Diagonal, Vec3 
     /// </summary>
     public (double Top, Vec3 Others) Diagonalize(ref Rotation u, ref Rotation v, double skewTolerance, double symmetricTolerance)
     {
-        (double ww, double xx, double yy, double zz) = (Real, Diagonal.X, Diagonal.Y, Diagonal.Z);
-        (double wx, double wy, double wz) = (Skew.X, Skew.Y, Skew.Z);
-        (double yz, double zx, double xy) = (Symmetric.X, Symmetric.Y, Symmetric.Z);
-        (Rotation left, Rotation right) = (u, v);
-        for (int sweep = 0; sweep < MaxSweeps; sweep++)
+        // Turning U and V about x rotates the wx plane by α and the yz plane by β. The two share each SIMD pair, as do U and V.
+        Pair first = Vector128.Create(Real, Diagonal.Y), second = Vector128.Create(Diagonal.X, Diagonal.Z);
+        Pair aboutX = Vector128.Create(Skew.X, Symmetric.X), aboutY = Vector128.Create(Skew.Y, Symmetric.Y), aboutZ = Vector128.Create(Skew.Z, Symmetric.Z);
+        Pair x = Vector128.Create(u.X, v.X), y = Vector128.Create(u.Y, v.Y), z = Vector128.Create(u.Z, v.Z), w = Vector128.Create(u.W, v.W);
+        Pair tolerance = Vector128.Create(skewTolerance, symmetricTolerance);
+        for (int sweep = 0; sweep < MaxSweeps && Vector128.GreaterThanAny(Vector128.Abs(aboutX) + Vector128.Abs(aboutY) + Vector128.Abs(aboutZ), 3 * tolerance); sweep++)
         {
-            if (Math.Abs(wx) + Math.Abs(wy) + Math.Abs(wz) <= 3 * skewTolerance && Math.Abs(yz) + Math.Abs(zx) + Math.Abs(xy) <= 3 * symmetricTolerance)
-            {
-                break;
-            }
-
             for (int axis = 0; axis < 3; axis++)
             {
-                // Turning U and V about x rotates the wx plane by α and the yz plane by β.
-                (double cosA, double sinA) = Annul(ref ww, ref xx, wx, skewTolerance);
-                (double cosB, double sinB) = Annul(ref yy, ref zz, yz, symmetricTolerance);
-                (wy, xy) = ((cosA * wy) + (sinA * xy), (cosA * xy) - (sinA * wy));
-                (wz, zx) = ((cosA * wz) + (sinA * zx), (cosA * zx) - (sinA * wz));
-                (wy, wz) = ((cosB * wy) + (sinB * wz), (cosB * wz) - (sinB * wy));
-                (xy, zx) = ((cosB * xy) + (sinB * zx), (cosB * zx) - (sinB * xy));
+                (Pair cos, Pair tan) = Annulling(first - second, aboutX, tolerance);
+                (first, second) = (first + (tan * aboutX), second - (tan * aboutX));
+                Pair sin = tan * cos, sinA = sin[0] * Vector128.Create(1.0, -1.0), sinB = sin[1] * Vector128.Create(1.0, -1.0);
+                (aboutY, aboutZ) = ((cos[0] * aboutY) + (sinA * Swapped(aboutZ)), (cos[0] * aboutZ) + (sinA * Swapped(aboutY)));
+                (aboutY, aboutZ) = ((cos[1] * aboutY) + (sinB * aboutZ), (cos[1] * aboutZ) - (sinB * aboutY));
 
-                // Renaming y, z, x to x, y, z brings up the next axis, and three turns restore the names.
-                left = TurnAndRename(left, cosB + cosA, sinB + sinA);
-                right = TurnAndRename(right, cosB + cosA, sinB - sinA);
-                (xx, yy, zz, wx, wy, wz, yz, zx, xy) = (yy, zz, xx, wy, wz, 0, zx, xy, 0);
+                // U turns by β + α and V by β − α. Then y, z, x are renamed x, y, z for the next axis, and three rounds restore the names.
+                (Pair real, Pair imaginary) = (cos + Swapped(cos), Vector128.Create(sin[1]) + sinA);
+                (x, y, z, w) = ((y * real) + (z * imaginary), (z * real) - (y * imaginary), (x * real) + (w * imaginary), (w * real) - (x * imaginary));
+                (first, second) = (Vector128.Create(first[0], second[1]), Vector128.Create(first[1], second[0]));
+                (aboutX, aboutY, aboutZ) = (aboutY, aboutZ, Pair.Zero);
             }
         }
 
-        (u, v) = (left.Normalized(), right.Normalized());
-        return ww >= xx && xx >= yy && yy >= zz ? (ww, new(xx, yy, zz)) : Sort([ww, xx, yy, zz], ref u, ref v);
+        Pair scale = Pair.One / Vector128.Sqrt((x * x) + (y * y) + ((z * z) + (w * w)));
+        (x, y, z, w) = (scale * x, scale * y, scale * z, scale * w);
+        (u, v) = (new(x[0], y[0], z[0], w[0]), new(x[1], y[1], z[1], w[1]));
+        return Vector128.GreaterThanOrEqualAll(first, second) && second[0] >= first[1]
+            ? (first[0], new(second[0], first[1], second[1]))
+            : Sort([first[0], second[0], first[1], second[1]], ref u, ref v);
     }
 
-    /// <summary>The smaller plane rotation that makes [[p, off], [off, q]] diagonal.</summary>
+    /// <summary>The smaller rotation that makes a symmetric 2×2 matrix diagonal, given the gap between its diagonal elements.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double Cos, double Sin) Annul(ref double p, ref double q, double off, double tolerance)
+    private static (Pair Cos, Pair Tan) Annulling(Pair gap, Pair off, Pair tolerance)
     {
-        if (Math.Abs(off) <= tolerance)
+        Pair matters = Vector128.GreaterThan(Vector128.Abs(off), tolerance);
+        (gap, off) = (Vector128.ConditionalSelect(matters, gap, Pair.One), off & matters);
+        if (Vector128.LessThanAll(Vector128.Abs(off), 1e-4 * Vector128.Abs(gap)))
         {
-            return (1, 0);
+            Pair ratio = off / gap, square = ratio * ratio;
+            return (Pair.One - (0.5 * square), ratio - (ratio * square));
         }
 
-        double gap = p - q, tan, cos;
-        if (Math.Abs(off) < 1e-4 * Math.Abs(gap))
-        {
-            tan = off / gap;
-            cos = 1 - (0.5 * tan * tan);
-            tan -= tan * tan * tan;
-        }
-        else
-        {
-            tan = 2 * off / (gap + Math.CopySign(Math.Sqrt((gap * gap) + (4 * off * off)), gap));
-            cos = 1 / Math.Sqrt(1 + (tan * tan));
-        }
-
-        p += tan * off;
-        q -= tan * off;
-        return (cos, tan * cos);
+        Pair tan = (off + off) / (gap + Vector128.CopySign(Vector128.Sqrt((gap * gap) + (4 * off * off)), gap));
+        return (Pair.One / Vector128.Sqrt(Pair.One + (tan * tan)), tan);
     }
 
-    /// <summary>q·(w + x·i), not normalised, with its axes renamed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Rotation TurnAndRename(in Rotation q, double w, double x) =>
-        new((q.Y * w) + (q.Z * x), (q.Z * w) - (q.Y * x), (q.X * w) + (q.W * x), (q.W * w) - (q.X * x));
+    private static Pair Swapped(Pair pair) => Vector128.Shuffle(pair, Vector128.Create(1L, 0L));
 
     /// <summary>A bubble sort, in which each swap is a quarter turn of U and V.</summary>
     private static (double Top, Vec3 Others) Sort(Span<double> values, ref Rotation u, ref Rotation v)

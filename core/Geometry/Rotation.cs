@@ -18,7 +18,11 @@ public readonly record struct Rotation
     }
 
     /// <summary>The rotation that changes nothing.</summary>
-    public static Rotation Identity => new(0, 0, 0, 1);
+    public static Rotation Identity
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(0, 0, 0, 1);
+    }
 
     /// <summary>The quaternion's i component.</summary>
     public double X { get; }
@@ -35,7 +39,11 @@ public readonly record struct Rotation
     /// <summary>The angle turned, from 0 to π radians.</summary>
     public double Angle => 2 * Math.Atan2(Imaginary.Length, Math.Abs(W));
 
-    internal Vec3 Imaginary => new(X, Y, Z);
+    internal Vec3 Imaginary
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(X, Y, Z);
+    }
 
     /// <summary>The rotation <paramref name="b"/>, then <paramref name="a"/>, as with matrices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

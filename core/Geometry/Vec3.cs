@@ -12,23 +12,47 @@ public readonly record struct Vec3(double X, double Y, double Z)
     public static Vec3 Zero => default;
 
     /// <summary>(1, 0, 0).</summary>
-    public static Vec3 UnitX => new(1, 0, 0);
+    public static Vec3 UnitX
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(1, 0, 0);
+    }
 
     /// <summary>(0, 1, 0).</summary>
-    public static Vec3 UnitY => new(0, 1, 0);
+    public static Vec3 UnitY
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(0, 1, 0);
+    }
 
     /// <summary>(0, 0, 1).</summary>
-    public static Vec3 UnitZ => new(0, 0, 1);
+    public static Vec3 UnitZ
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(0, 0, 1);
+    }
 
     /// <summary>The Euclidean length.</summary>
-    public double Length => Math.Sqrt(LengthSquared);
+    public double Length
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Math.Sqrt(LengthSquared);
+    }
 
     /// <summary>Whether no component is NaN or infinite.</summary>
     public bool IsFinite => (X - X) + (Y - Y) + (Z - Z) == 0;
 
-    internal double LengthSquared => (X * X) + (Y * Y) + (Z * Z);
+    internal double LengthSquared
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (X * X) + (Y * Y) + (Z * Z);
+    }
 
-    internal double Sum => X + Y + Z;
+    internal double Sum
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => X + Y + Z;
+    }
 
     /// <summary>The component at 0, 1 or 2.</summary>
     public double this[int index]

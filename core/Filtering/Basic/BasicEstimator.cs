@@ -1,9 +1,8 @@
+using System.Runtime.CompilerServices;
+
 namespace MfAttitude;
 
-/// <summary>
-/// The paper's filter. Measurements only add to F, and their sum is decomposed once, when the belief is next needed.
-/// That result is a cache, so reading the belief never changes what follows.
-/// </summary>
+/// <summary>The paper's filter. F is held as its SVD, which each step updates from the last.</summary>
 internal sealed class BasicEstimator : Estimator
 {
     /// <summary>Far above a datasheet's figures, because they stand for the bias, acceleration and disturbances that this filter does not model.</summary>
@@ -11,17 +10,14 @@ internal sealed class BasicEstimator : Estimator
     internal const double TypicalAccelNoise = 0.56;
     internal const double TypicalMagNoise = 0.07;
 
-    /// <summary>The length of E[Rᵀe₃] at which the vertical is good enough to level a field, and at which the prior's needs no update.</summary>
-    private const double RoughVertical = 0.5;
-    private const double SettledVertical = 0.99;
+    /// <summary>Beyond this variance of tilt in rad², a field cannot be levelled.</summary>
+    private const double RoughestTilt = 0.5;
 
     private Propagator _propagator;
     private Mat3 _gyroNoisePerSecond;
     private double _forceWeight;
     private double _fieldWeight;
     private State _state;
-    private Belief _posterior;
-    private bool _posteriorIsCurrent;
 
     public BasicEstimator(FilterOptions options)
     {
@@ -29,36 +25,17 @@ internal sealed class BasicEstimator : Estimator
         Reset(options.InitialF);
     }
 
-    public override Mat3 F => _state.PriorF + _state.Evidence;
+    public override Mat3 F => _state.Svd.ToMatrix();
 
-    public override Rotation Mean => ContinuousMean(Posterior.Svd);
+    public override Rotation Mean => _state.Mean;
 
-    public override Mat3 CovarianceInWorld => Posterior.CovarianceInWorld;
+    public override Mat3 CovarianceInWorld => Belief.Of(_state.Svd).CovarianceInWorld;
 
-    public override bool HeadingKnown => _state.HeadingSeen || Posterior.Svd.Kappa.X > 0;
+    public override bool HeadingKnown => _state.HeadingKnown;
 
     public override SensorStatus AccelerometerStatus => _state.Accelerometer;
 
     public override SensorStatus MagnetometerStatus => _state.Magnetometer;
-
-    private ref readonly Belief Posterior
-    {
-        get
-        {
-            if (!_state.HasEvidence)
-            {
-                return ref _state.Prior;
-            }
-
-            if (!_posteriorIsCurrent)
-            {
-                _posterior = WithoutRounding(_state.Prior.Svd.Plus(_state.Evidence));
-                _posteriorIsCurrent = true;
-            }
-
-            return ref _posterior;
-        }
-    }
 
     public override SensorStatus SourceStatus(int source) => (_state.SourcesSeen & (1u << source)) != 0 ? SensorStatus.Used : SensorStatus.NoData;
 
@@ -73,11 +50,11 @@ internal sealed class BasicEstimator : Estimator
 
     public override void Reset(in Mat3 f)
     {
-        _state = new() { Prior = Belief.Uniform, PriorMean = Rotation.Identity };
-        Add(f);
+        _state = new() { Mean = Rotation.Identity };
+        Believe(ProperSvd.Of(f));
     }
 
-    public override void CopyFrom(Estimator other) => (_state, _posteriorIsCurrent) = (((BasicEstimator)other)._state, false);
+    public override void CopyFrom(Estimator other) => _state = ((BasicEstimator)other)._state;
 
     public override void Predict(in Vec3 rate, double seconds) => Advance(Rotation.Exp(seconds * rate), seconds * _gyroNoisePerSecond);
 
@@ -87,114 +64,73 @@ internal sealed class BasicEstimator : Estimator
     /// <summary>The exact likelihood of gravity plus Gaussian noise. It is linear in the force, so accelerations that average to zero cancel.</summary>
     public override void ObserveForce(in Vec3 force, double seconds)
     {
-        Add(new(default, default, _forceWeight * seconds * force));
+        Believe(_state.Svd.PlusOuter(Vec3.UnitZ, _forceWeight * seconds * force));
         _state.Accelerometer = SensorStatus.Used;
     }
 
     /// <summary>Takes the field's horizontal part as north, which needs neither its strength nor its dip.</summary>
     public override void ObserveField(in Vec3 field, double seconds)
     {
-        Vec3 up = ExpectedUp(_state.Prior);
-        if (up.LengthSquared < SettledVertical * SettledVertical)
+        ref readonly ProperSvd svd = ref _state.Svd;
+        Vec3 vertical = svd.U.Inverse() * Vec3.UnitZ, share = vertical.Times(vertical);
+        double tiltVariance = ((1 - share.X) / (svd.Kappa.X + 0.5)) + ((1 - share.Y) / (svd.Kappa.Y + 0.5)) + ((1 - share.Z) / (svd.Kappa.Z + 0.5));
+        Vec3 seen = svd.Mean * field.Normalized();
+        double horizontal = Math.Sqrt((seen.X * seen.X) + (seen.Y * seen.Y));
+        _state.Magnetometer = tiltVariance > RoughestTilt ? SensorStatus.Waiting : horizontal < 1e-6 ? SensorStatus.Disturbed : SensorStatus.Used;
+        if (_state.Magnetometer != SensorStatus.Used || seconds == 0)
         {
-            up = ExpectedUp(Posterior);
-        }
-
-        if (up.LengthSquared < RoughVertical * RoughVertical)
-        {
-            _state.Magnetometer = SensorStatus.Waiting;
             return;
         }
 
-        up = up.Normalized();
-        Vec3 east = field.Cross(up);
-        double horizontalShare = east.LengthSquared / field.LengthSquared;
-        _state.Magnetometer = horizontalShare > 1e-12 ? SensorStatus.Used : SensorStatus.Disturbed;
-        if (_state.Magnetometer == SensorStatus.Used)
-        {
-            AddHeading(east.Normalized(), up, _fieldWeight * seconds * horizontalShare);
-        }
+        // Heading alone is von Mises, so its posterior is the sum of two phasors. F turns about the vertical by that sum's angle, and
+        // gains its length there. Adding north as a direction would do the same for heading, but would also hold and drag tilt.
+        double before = svd.Kappa.Dot(share), weight = _fieldWeight * seconds * horizontal;
+        (double along, double across) = (before + (weight * seen.Y), weight * seen.X);
+        double after = Math.Sqrt((along * along) + (across * across));
+        Rotation turn = after == 0 ? Rotation.Identity : along >= 0 ? new(0, 0, across, after + along) : new(0, 0, after - along, across);
+        Believe(new ProperSvd(turn.Normalized() * svd.U, svd.V, svd.Kappa).PlusConcentration(vertical, after - before));
     }
 
     public override void Observe(int source, in Mat3 evidence)
     {
-        Add(evidence);
+        Believe(_state.Svd.Plus(evidence));
         _state.SourcesSeen |= 1u << source;
     }
 
-    /// <summary>A κ₁ that is only rounding must not pass for a measured heading.</summary>
-    private static Belief WithoutRounding(in ProperSvd svd) =>
-        Belief.Of(IsRounding(svd.Kappa.X, svd) ? svd with { Kappa = svd.Kappa with { X = 0 } } : svd);
-
-    private static bool IsRounding(double kappa, in ProperSvd svd) => kappa <= 1e-9 + (1e-13 * svd.Kappa.Z);
-
-    private static Vec3 ExpectedUp(in Belief belief) => belief.Svd.V * belief.Svd.U.ToMatrix().Row2.Times(Moments.D(belief.Z));
-
-    private void Add(in Mat3 evidence)
-    {
-        _state.Evidence += evidence;
-        (_state.HasEvidence, _posteriorIsCurrent) = (true, false);
-    }
-
-    /// <summary>
-    /// Heading alone is von Mises, so its posterior is the sum of two phasors. F turns about the vertical to that sum's angle
-    /// and gains its length there. Adding north as a direction would do the same for heading, but would also hold and drag tilt.
-    /// </summary>
-    private void AddHeading(in Vec3 east, in Vec3 up, double weight)
-    {
-        Vec3 north = up.Cross(east);
-        (Vec3 x, Vec3 y, _) = F;
-        (double along, double across) = (x.Dot(east) + y.Dot(north), x.Dot(north) - y.Dot(east));
-        double sum = along + weight;
-        (double before, double after) = (Math.Sqrt((along * along) + (across * across)), Math.Sqrt((sum * sum) + (across * across)));
-        if (before < 1e-9 * weight || after <= 1e-9 * weight)
-        {
-            Add(new(0.5 * weight * east, 0.5 * weight * north, 0.5 * (before - after) * up));
-            return;
-        }
-
-        double scale = 1 / (before * after), gain = 0.5 * (after - before);
-        (double cosLessOne, double sin) = ((((along * sum) + (across * across)) * scale) - 1, -weight * across * scale);
-        (double a, double b) = (gain * before * scale * sum, gain * before * scale * across);
-        Add(new((cosLessOne * x) + (sin * y) + (a * east) + (b * north), (cosLessOne * y) - (sin * x) + (a * north) - (b * east), -gain * up));
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Rounding(in ProperSvd svd) => 1e-9 + (1e-13 * svd.Kappa.Z);
 
     private void Advance(in Rotation turn, in Mat3 noiseInBody)
     {
-        ref readonly Belief posterior = ref Posterior;
-        Rotation mean = ContinuousMean(posterior.Svd) * turn;
-        _state.HeadingSeen |= posterior.Svd.Kappa.X > 0;
-        _state.Prior = Propagation.Step(_propagator, posterior, turn, noiseInBody);
-        if (_state.Prior.Svd.Kappa.X > 0 && IsRounding(_state.Prior.Svd.Kappa.X, _state.Prior.Svd))
-        {
-            _state.Prior = WithoutRounding(_state.Prior.Svd);
-        }
-
-        (_state.PriorF, _state.PriorMean) = (_state.Prior.F, mean);
-        (_state.Evidence, _state.HasEvidence) = (default, false);
+        _state.Mean *= turn;
+        Believe(Propagation.Step(_propagator, Belief.Of(_state.Svd), turn, noiseInBody).Svd);
     }
 
-    /// <summary>Where F has many means, the one nearest to where the gyro carried the last.</summary>
-    private Rotation ContinuousMean(in ProperSvd svd)
+    private void Believe(in ProperSvd svd)
     {
-        if (svd.Kappa.X > 0)
-        {
-            return svd.Mean;
-        }
+        // A κ₁ that is only rounding must not pass for a measured heading.
+        bool hasOneMean = svd.Kappa.X > Rounding(svd);
+        _state.Mean = hasOneMean ? svd.Mean : NearestMean(svd);
+        _state.HeadingKnown |= hasOneMean;
+        _state.Svd = new(svd.U, svd.V, new(hasOneMean ? svd.Kappa.X : 0, svd.Kappa.Y, svd.Kappa.Z));
+    }
 
-        Rotation carried = _state.PriorMean;
-        if (IsRounding(svd.Kappa.Y, svd))
+    /// <summary>Where F has many means, the one nearest to the last.</summary>
+    private Rotation NearestMean(in ProperSvd svd)
+    {
+        Rotation last = _state.Mean;
+        if (svd.Kappa.Y <= Rounding(svd))
         {
-            return IsRounding(svd.Kappa.Z, svd) ? carried.Normalized() : svd.Mean;
+            return svd.Kappa.Z <= Rounding(svd) ? last.Normalized() : svd.Mean;
         }
 
         Vec3 freeAxis = svd.U * Vec3.UnitX;
-        Rotation mean = (Rotation.Between(carried * (svd.V * Vec3.UnitX), freeAxis) * carried).Normalized();
-        if (IsRounding(_state.Prior.Svd.Kappa.Z, _state.Prior.Svd) && Math.Abs(freeAxis.Z) > 1 - 1e-12)
+        Rotation mean = (Rotation.Between(last * (svd.V * Vec3.UnitX), freeAxis) * last).Normalized();
+        if (_state.Svd.Kappa.Z <= Rounding(_state.Svd) && Math.Abs(freeAxis.Z) > 1 - 1e-12)
         {
             // The first levelling may be a large turn, and the shortest one would change yaw.
             (double roll, double pitch, _) = mean.ToRollPitchYaw();
-            return Rotation.FromRollPitchYaw(roll, pitch, carried.ToRollPitchYaw().Z);
+            return Rotation.FromRollPitchYaw(roll, pitch, last.ToRollPitchYaw().Z);
         }
 
         return mean;
@@ -202,12 +138,9 @@ internal sealed class BasicEstimator : Estimator
 
     private struct State
     {
-        public Belief Prior;
-        public Mat3 PriorF;
-        public Rotation PriorMean;
-        public Mat3 Evidence;
-        public bool HasEvidence;
-        public bool HeadingSeen;
+        public ProperSvd Svd;
+        public Rotation Mean;
+        public bool HeadingKnown;
         public SensorStatus Accelerometer;
         public SensorStatus Magnetometer;
         public uint SourcesSeen;
