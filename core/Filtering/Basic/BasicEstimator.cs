@@ -11,7 +11,7 @@ internal sealed class BasicEstimator : Estimator
     internal const double TypicalMagNoise = 0.07;
 
     /// <summary>Beyond this variance of tilt in rad², a field cannot be levelled.</summary>
-    private const double RoughestTilt = 0.5;
+    private const double RoughestTilt = 0.75;
 
     private Propagator _propagator;
     private Mat3 _gyroNoisePerSecond;
