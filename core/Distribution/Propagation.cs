@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace MfAttitude;
 
 /// <summary>
-/// The paper's two predictions (its ERkp and UAP). Both match the first moment: one diffuses and then rotates,
-/// the other rotates the sigma points and then diffuses.
+/// The paper's two predictions (its ERkp and UAP). Both match the same first moment: one diffuses and then rotates,
+/// the other rotates the sigma points and then diffuses. Both take the noise in the body's axes at the start of the step,
+/// as ERkp does. Read literally, UAP takes it in those at the end, which would make the model depend on the propagator.
 /// </summary>
 internal static class Propagation
 {
@@ -15,7 +16,7 @@ internal static class Propagation
     /// <param name="propagator">Which prediction.</param>
     /// <param name="belief">The belief about R.</param>
     /// <param name="turn">The paper's exp(hΩ̂).</param>
-    /// <param name="noiseInBody">The paper's hG in rad²: symmetric, of any size, and at worst slightly indefinite.</param>
+    /// <param name="noiseInBody">The paper's hG in rad², in R's axes: symmetric, of any size, and at worst slightly indefinite.</param>
     public static Belief Step(Propagator propagator, in Belief belief, in Rotation turn, in Mat3 noiseInBody) =>
         propagator == Propagator.Unscented ? Unscented(belief, turn, noiseInBody) : FirstOrder(belief, turn, noiseInBody);
 
@@ -28,7 +29,7 @@ internal static class Propagation
         }
         else
         {
-            z = Diffuse(new(1 - z.Sum, z, default, default), ref u, ref v, noiseInBody);
+            z = Diffuse(new(1 - z.Sum, z, default, default), ref u, ref v, noiseInBody, belief.V);
         }
 
         return Belief.OfMoments(u, turn.Inverse() * v, z);
@@ -46,14 +47,14 @@ internal static class Propagation
 
         // The axes that turn with the body are where the decomposition of the points' moment starts.
         (Rotation u, Rotation v) = (belief.U, turn.Inverse() * belief.V);
-        Vec3 z = Diffuse(UnscentedTransform.Scatter(points, u, v), ref u, ref v, noiseInBody);
+        Vec3 z = Diffuse(UnscentedTransform.Scatter(points, u, v), ref u, ref v, noiseInBody, belief.V);
         return Belief.OfMoments(u, v, z);
     }
 
     /// <summary>E[R] ← E[R]·exp(½(N − tr N·I)), for a moment that is diagonal in U and V up to rounding. Returns the new z.</summary>
-    private static Vec3 Diffuse(in QuaternionForm moment, ref Rotation u, ref Rotation v, in Mat3 noiseInBody)
+    private static Vec3 Diffuse(in QuaternionForm moment, ref Rotation u, ref Rotation v, in Mat3 noiseInBody, in Rotation axesInBody)
     {
-        Mat3 change = IsIsotropic(noiseInBody) ? -Decay(noiseInBody.Row0.X) * Mat3.Identity : ChangeInAxes(v, noiseInBody);
+        Mat3 change = IsIsotropic(noiseInBody) ? -Decay(noiseInBody.Row0.X) * Mat3.Identity : ChangeInAxes(axesInBody, noiseInBody);
         Vec3 d = 0.25 * Moments.D(moment.Diagonal);
         QuaternionForm diffused = moment + QuaternionForm.OfTrace(new(d.X * change.Row0, d.Y * change.Row1, d.Z * change.Row2));
 

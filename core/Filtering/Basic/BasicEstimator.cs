@@ -108,25 +108,19 @@ internal sealed class BasicEstimator : Estimator
 
     private void Believe(in ProperSvd svd)
     {
-        // A κ₁ that is only rounding must not pass for a measured heading.
-        bool hasOneMean = svd.Kappa.X > Rounding(svd);
-        _state.Mean = hasOneMean ? svd.Mean : NearestMean(svd);
+        // A κ that is only rounding must not pass for a measurement.
+        bool hasOneMean = svd.Kappa.X > Rounding(svd), isUniform = svd.Kappa.Z <= Rounding(svd);
+        _state.Mean = hasOneMean ? svd.Mean : isUniform ? _state.Mean.Normalized() : NearestMean(svd);
         _state.HeadingKnown |= hasOneMean;
-        _state.Svd = new(svd.U, svd.V, new(hasOneMean ? svd.Kappa.X : 0, svd.Kappa.Y, svd.Kappa.Z));
+        _state.Svd = new(svd.U, svd.V, isUniform ? default : new(hasOneMean ? svd.Kappa.X : 0, svd.Kappa.Y, svd.Kappa.Z));
     }
 
-    /// <summary>Where F has many means, the one nearest to the last.</summary>
+    /// <summary>Of the means about the free axis, the one nearest to the last.</summary>
     private Rotation NearestMean(in ProperSvd svd)
     {
-        Rotation last = _state.Mean;
-        if (svd.Kappa.Y <= Rounding(svd))
-        {
-            return svd.Kappa.Z <= Rounding(svd) ? last.Normalized() : svd.Mean;
-        }
-
-        Vec3 freeAxis = svd.U * Vec3.UnitX;
+        (Rotation last, Vec3 freeAxis) = (_state.Mean, svd.U * Vec3.UnitX);
         Rotation mean = (Rotation.Between(last * (svd.V * Vec3.UnitX), freeAxis) * last).Normalized();
-        if (_state.Svd.Kappa.Z <= Rounding(_state.Svd) && Math.Abs(freeAxis.Z) > 1 - 1e-12)
+        if (_state.Svd.Kappa.Z == 0 && Math.Abs(freeAxis.Z) > 1 - 1e-12)
         {
             // The first levelling may be a large turn, and the shortest one would change yaw.
             (double roll, double pitch, _) = mean.ToRollPitchYaw();

@@ -72,8 +72,7 @@ internal struct FisherAttitude
             noise = new(noise.Row0 with { Z = -Covariance.Row0.Z }, noise.Row1 with { Z = -Covariance.Row1.Z }, new(-Covariance.Row0.Z, -Covariance.Row1.Z, heading));
         }
 
-        // One propagator diffuses before it turns, and the other after.
-        Mat3 axes = (propagator == Propagator.Unscented ? newMean : Mean).ToMatrix();
+        Mat3 axes = Mean.ToMatrix();
         Rotation turn = (Mean.Inverse() * newMean).Normalized();
         Mean = newMean;
         Set(Propagation.Step(propagator, _belief, turn, axes.Transposed() * noise * axes));

@@ -39,8 +39,10 @@ public class PropagationTests
             Mat3 noise = i % 4 == 0 ? root.Norm * Mat3.Identity : root * root.Transposed();
             var eigen = Matrix<double>.Build.Dense(3, 3, (row, column) => 0.5 * (noise[row, column] - (row == column ? noise.Trace : 0))).Evd(Symmetricity.Symmetric);
             Mat3 factor = Mat3.FromRowMajor((eigen.EigenVectors * Matrix<double>.Build.Diagonal([.. eigen.D.Diagonal().Select(Math.Exp)]) * eigen.EigenVectors.Transpose()).ToRowMajorArray());
-            Near(before.FirstMoment * factor * turn.ToMatrix(), Belief.Of(Propagation.Step(Propagator.FirstOrder, before, turn, noise).Svd).FirstMoment, 2e-11);
-            Near(before.FirstMoment * turn.ToMatrix() * factor, Belief.Of(Propagation.Step(Propagator.Unscented, before, turn, noise).Svd).FirstMoment, 2e-11);
+            foreach (Propagator propagator in Both)
+            {
+                Near(before.FirstMoment * factor * turn.ToMatrix(), Belief.Of(Propagation.Step(propagator, before, turn, noise).Svd).FirstMoment, 2e-11);
+            }
         }
     }
 
