@@ -63,7 +63,7 @@ internal static class Contour
     }
 
     /// <summary>
-    /// The midpoint rule on Talbot's contour, in the shape that J. A. C. Weideman optimised (SIAM J. Numer. Anal. 44, 2006).
+    /// The midpoint rule on Talbot's contour, with the constants of Trefethen, Weideman and Schmelzer (BIT 46, 2006).
     /// A weight includes eᵖ/√p. The size trades truncation against rounding.
     /// </summary>
     private static (Complex Point, Complex Weight) Node(int index)
