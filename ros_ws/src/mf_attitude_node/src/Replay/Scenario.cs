@@ -16,7 +16,7 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
     private const string ImuFrame = "imu_link";
     private const string WorldFrame = "odom";
 
-    private static readonly Calibration TypicalErrors = new(new(0.01, -0.02, 0.015), Mat3.Diagonal(0.003, -0.002, 0.002), new(2e-6, -1e-6, 1e-6));
+    public static Calibration TypicalErrors { get; } = new(new(0.01, -0.02, 0.015), Mat3.Diagonal(0.003, -0.002, 0.002), new(2e-6, -1e-6, 1e-6));
 
     public static IReadOnlyList<Scenario> All { get; } =
     [
