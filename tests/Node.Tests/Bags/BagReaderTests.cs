@@ -112,6 +112,18 @@ public sealed class BagReaderTests : IDisposable
     }
 
     [Fact]
+    public void A_damaged_record_before_the_chunks_of_an_indexed_file_hides_none_of_them()
+    {
+        byte[] bytes = Build("mcap indexed", Hundred);
+        bytes[10] = 0x10;
+
+        BagContent bag = BagContent.Of(bytes);
+
+        bag.AssertHolds(Hundred);
+        Assert.Contains("the part from byte 8 to", Assert.Single(bag.Warnings));
+    }
+
+    [Fact]
     public void A_damaged_summary_is_done_without()
     {
         byte[] bytes = Build("mcap indexed", Hundred);

@@ -32,6 +32,22 @@ internal abstract class BagFile(BagContext context) : IDisposable
         }
     }
 
+    /// <summary>Offers the sink the message whose bytes start at the reader's position.</summary>
+    protected static void Deliver(ByteReader reader, long end, BagTopic topic, long recordNs, IMessageSink sink)
+    {
+        long size = end - reader.Position;
+        if (sink is BlockSurvey || size < 0)
+        {
+            // This throws unless the message is whole, so that a survey counts no other.
+            reader.SkipTo(end);
+        }
+
+        if (sink.Offer(topic, recordNs, (ulong)size))
+        {
+            sink.Add(topic, recordNs, reader.Read((int)size));
+        }
+    }
+
     protected void ReportCutShort()
     {
         if (!_saidCutShort)

@@ -65,28 +65,16 @@ internal static partial class BagFolder
     /// <summary>The metadata is only asked which files belong. All else in it is often wrong, and the files know better.</summary>
     private static List<string> ListedFiles(string folder, Action<string> warn)
     {
-        var metadata = new FileInfo(Path.Combine(folder, MetadataName));
-        if (!metadata.Exists)
-        {
-            return [];
-        }
-
-        BagLimits.Check((ulong)metadata.Length, BagLimits.MetadataBytes, metadata.ToString());
-        List<string> files = [];
+        string metadata = Path.Combine(folder, MetadataName);
+        (List<string> files, List<string> missing) = ([], []);
         try
         {
-            foreach (string name in ReadFileList(metadata).Distinct())
+            foreach (string name in File.Exists(metadata) ? ReadFileList(metadata).Select(Path.GetFileName).OfType<string>().Distinct() : [])
             {
-                // Version 4 puts the folder's name, as it then was, before each file's.
-                string file = Path.Combine(folder, Path.GetFileName(name));
-                if (new[] { file, $"{file}.zstd" }.FirstOrDefault(File.Exists) is string found)
-                {
-                    files.Add(found);
-                }
-                else
-                {
-                    warn($"{metadata} lists {name}, which is missing.");
-                }
+                // Only the bare name counts: version 4 puts the folder's name, as it then was, before it.
+                string file = Path.Combine(folder, name);
+                string? found = new[] { file, $"{file}.zstd" }.FirstOrDefault(File.Exists);
+                (found is null ? missing : files).Add(found ?? name);
             }
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException)
@@ -94,12 +82,18 @@ internal static partial class BagFolder
             warn($"{metadata} is damaged, so the folder's files are read without it: {error.Message.TrimEnd('.')}.");
         }
 
+        if (missing.Count > 0)
+        {
+            warn($"{metadata} lists {missing[0]}, which is missing{(missing.Count > 1 ? $", like {missing.Count - 1} more of its files" : "")}.");
+        }
+
         return files;
     }
 
-    private static List<string> ReadFileList(FileInfo metadata)
+    private static List<string> ReadFileList(string metadata)
     {
-        using StreamReader text = metadata.OpenText();
+        using StreamReader text = File.OpenText(metadata);
+        BagLimits.Check((ulong)text.BaseStream.Length, BagLimits.MetadataBytes, metadata);
         (var parser, List<string> names, int depth) = (new Parser(text), [], 0);
         while (parser.MoveNext())
         {

@@ -29,7 +29,7 @@ internal static class Summary
     public static IEnumerable<string> Ending(Replayer run)
     {
         Vec3 angles = double.RadiansToDegrees(1) * run.Latest.Mean.ToRotation().GetValueOrDefault().ToRollPitchYaw();
-        yield return $"It ends at roll {angles.X:F1}°, pitch {angles.Y:F1}° and yaw {angles.Z:F1}°."
+        yield return $"It ends at roll {angles.X:0.0;-0.0;0.0}°, pitch {angles.Y:0.0;-0.0;0.0}° and yaw {angles.Z:0.0;-0.0;0.0}°."
             + (run.Latest.HeadingKnown ? "" : " Heading is unknown, so yaw counts from the start.");
         if (run.Latest.GyroBias.Value is var bias && bias != default)
         {

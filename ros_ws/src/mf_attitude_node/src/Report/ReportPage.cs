@@ -53,7 +53,7 @@ internal sealed partial class ReportPage
 
     private IEnumerable<(string Kind, string Text)> Findings() =>
     [
-        .. _run.Remarks.Any(remark => remark.IsWarning) ? [] : new[] { ("good", "Nothing was found wrong with the input.") },
+        .. _run.Remarks.Any(remark => remark.IsWarning) ? [] : new[] { ("good", "The input gave no warning.") },
         .. _run.Remarks.Take(MostRows).Select(remark => (remark.IsWarning ? "warning" : "remark", remark.Text)),
         ("remark", string.Join(' ', Summary.Ending(_run))),
     ];

@@ -8,73 +8,24 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
     private readonly Dictionary<ushort, string> _typeBySchema = [];
     private readonly Dictionary<ushort, BagTopic> _topicByChannel = [];
     private readonly long _length = file.Length;
+    private ushort? _undefinedChannel;
 
     public override void Survey()
     {
-        Dictionary<long, Block>? indexed = TryReadSummary();
-        (long position, long looseBegin) = (McapFormat.Magic.Length, McapFormat.Magic.Length);
-        void EndLooseBlock()
+        // Even an indexed file is walked between its chunks, as messages may lie there too.
+        List<Block>? indexed = TryReadSummary();
+        long position = McapFormat.Magic.Length;
+        foreach (Block chunk in indexed ?? [])
         {
-            if (position > looseBegin)
-            {
-                SurveyBlock(new(looseBegin, position, IsChunk: false), countMessages: indexed is null);
-            }
-
-            looseBegin = position;
+            Walk(position, chunk.Begin, countMessages: false);
+            Blocks.Add(chunk);
+            position = chunk.End;
         }
 
-        // Even an indexed file is walked between its chunks, as messages may lie there too.
-        _walker.Open(position, _length);
-        while (true)
+        Walk(position, _length, countMessages: indexed is null);
+        if (!EndsWithMagic())
         {
-            Context.Cancellation.ThrowIfCancellationRequested();
-            if (indexed?.GetValueOrDefault(position) is Block known)
-            {
-                EndLooseBlock();
-                Blocks.Add(known);
-                position = looseBegin = known.End;
-                _walker.Open(position, _length);
-                continue;
-            }
-
-            (McapOpcode opcode, long end) = position + McapFormat.RecordPrefixSize <= _length ? ReadRecordPrefix(_walker) : default;
-            if (opcode == McapOpcode.Chunk)
-            {
-                EndLooseBlock();
-                SurveyBlock(new(position, end, IsChunk: true), countMessages: indexed is null);
-                looseBegin = end;
-            }
-
-            if (opcode is McapOpcode.DataEnd or McapOpcode.Footer or McapOpcode.Invalid || end > _length)
-            {
-                EndLooseBlock();
-                if (!EndsWithMagic())
-                {
-                    ReportCutShort();
-                    return;
-                }
-
-                if (opcode is McapOpcode.DataEnd or McapOpcode.Footer && indexed?.Keys.Any(begin => begin > position) != true)
-                {
-                    return;
-                }
-
-                long resume = indexed?.Keys.Where(begin => begin > position).DefaultIfEmpty().Min() ?? 0;
-                ReportDamage(position, $"the part from byte {position} to {(resume > 0 ? $"byte {resume}" : "the end")}", "no record starts there");
-                if (resume == 0)
-                {
-                    return;
-                }
-
-                position = looseBegin = resume;
-                continue;
-            }
-
-            _walker.SkipTo(position = end);
-            if (position - looseBegin >= LooseBlockBytes)
-            {
-                EndLooseBlock();
-            }
+            ReportCutShort();
         }
     }
 
@@ -82,6 +33,7 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
     {
         try
         {
+            _undefinedChannel = null;
             _loader.Open(block.Begin, block.End);
             if (block.IsChunk)
             {
@@ -90,6 +42,11 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
             else
             {
                 ReadRecords(sink);
+            }
+
+            if (_undefinedChannel is ushort channel)
+            {
+                ReportDamage(~channel, $"channel {channel}", "it has messages, but no definition");
             }
 
             return true;
@@ -114,6 +71,56 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
     }
 
     private static (McapOpcode Opcode, long End) ReadRecordPrefix(ByteReader reader) => ((McapOpcode)reader.ReadByte(), reader.ReadSize() + reader.Position);
+
+    /// <summary>Lists the blocks in a part of the file that no index describes.</summary>
+    private void Walk(long position, long limit, bool countMessages)
+    {
+        long looseBegin = position;
+        void EndLooseBlock()
+        {
+            if (position > looseBegin)
+            {
+                SurveyBlock(new(looseBegin, position, IsChunk: false), countMessages);
+            }
+
+            looseBegin = position;
+        }
+
+        for (_walker.Open(position, limit); position < limit;)
+        {
+            Context.Cancellation.ThrowIfCancellationRequested();
+            (McapOpcode opcode, long end) = position + McapFormat.RecordPrefixSize <= limit ? ReadRecordPrefix(_walker) : default;
+            if (opcode == McapOpcode.Chunk || position - looseBegin >= LooseBlockBytes)
+            {
+                EndLooseBlock();
+            }
+
+            if (opcode == McapOpcode.Chunk)
+            {
+                SurveyBlock(new(position, end, IsChunk: true), countMessages);
+                looseBegin = end;
+            }
+
+            if (opcode == McapOpcode.Invalid || end > limit)
+            {
+                if (EndsWithMagic())
+                {
+                    ReportDamage(position, $"the part from byte {position} to {limit}", "no whole record starts there");
+                }
+
+                break;
+            }
+
+            if (opcode is McapOpcode.DataEnd or McapOpcode.Footer)
+            {
+                break;
+            }
+
+            _walker.SkipTo(position = end);
+        }
+
+        EndLooseBlock();
+    }
 
     private bool EndsWithMagic() =>
         _length >= (2 * McapFormat.Magic.Length) + McapFormat.FooterSize
@@ -141,19 +148,7 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
             (McapOpcode opcode, long end) = ReadRecordPrefix(_loader);
             if (opcode == McapOpcode.Message)
             {
-                (ushort channel, _, long recordNs, _) = (_loader.ReadUInt16(), _loader.ReadUInt32(), (long)_loader.ReadUInt64(), _loader.ReadUInt64());
-                long size = end - _loader.Position;
-                BagTopic topic = _topicByChannel.GetValueOrDefault(channel) ?? throw new InvalidDataException($"a message is on channel {channel}, which nothing defines");
-                if (size >= 0 && sink is BlockSurvey)
-                {
-                    // Only a whole message counts.
-                    _loader.SkipTo(end);
-                }
-
-                if (size >= 0 && sink.Offer(topic, recordNs, (ulong)size))
-                {
-                    sink.Add(topic, recordNs, _loader.Read((int)size));
-                }
+                ReadMessage(end, sink);
             }
             else if (sink is BlockSurvey)
             {
@@ -161,6 +156,19 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
             }
 
             _loader.SkipTo(opcode != McapOpcode.Invalid ? end : throw new InvalidDataException("a record has no opcode"));
+        }
+    }
+
+    private void ReadMessage(long end, IMessageSink sink)
+    {
+        (ushort channel, _, long recordNs, _) = (_loader.ReadUInt16(), _loader.ReadUInt32(), (long)_loader.ReadUInt64(), _loader.ReadUInt64());
+        if (_topicByChannel.TryGetValue(channel, out BagTopic? topic))
+        {
+            Deliver(_loader, end, topic, recordNs, sink);
+        }
+        else
+        {
+            _undefinedChannel = channel;
         }
     }
 
@@ -181,8 +189,8 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
         }
     }
 
-    /// <summary>The chunks by position, or null unless the summary is sound and tells all that reading the file would.</summary>
-    private Dictionary<long, Block>? TryReadSummary()
+    /// <summary>The chunks in the order of the file, or null unless the summary is sound and tells all that reading the file would.</summary>
+    private List<Block>? TryReadSummary()
     {
         if (!EndsWithMagic())
         {
@@ -209,10 +217,10 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
         }
     }
 
-    private Dictionary<long, Block>? ReadSummary(long begin, long end)
+    private List<Block>? ReadSummary(long begin, long end)
     {
         // The groups may come in any order, and each of these refers to those before it.
-        (Dictionary<long, Block> chunks, List<(BagTopic Topic, long Count)> counts) = ([], []);
+        (List<Block> chunks, List<(BagTopic Topic, long Count)> counts) = ([], []);
         foreach (McapOpcode wanted in (McapOpcode[])[McapOpcode.Schema, McapOpcode.Channel, McapOpcode.Statistics, McapOpcode.ChunkIndex])
         {
             for (_loader.Open(begin, end); !_loader.AtEnd;)
@@ -221,12 +229,11 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
                 switch (opcode == wanted ? opcode : McapOpcode.Invalid)
                 {
                     case McapOpcode.Statistics:
-                        _loader.Read(42);
+                        _loader.Read(McapFormat.StatisticsPrefixSize);
                         counts = ReadChannelMap();
                         break;
                     case McapOpcode.ChunkIndex:
-                        Block chunk = ReadChunkIndex(begin);
-                        chunks[chunk.Begin] = chunk;
+                        chunks.Add(ReadChunkIndex(begin));
                         break;
                     case McapOpcode.Schema or McapOpcode.Channel:
                         ReadDefinition(opcode);
@@ -237,7 +244,8 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
             }
         }
 
-        if (counts.Count == 0 || chunks.Count == 0)
+        chunks.Sort((a, b) => a.Begin.CompareTo(b.Begin));
+        if (counts.Count == 0 || chunks.Count == 0 || chunks.Skip(1).Where((chunk, before) => chunk.Begin < chunks[before].End).Any())
         {
             return null;
         }
@@ -251,7 +259,7 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
         (long firstNs, _, long begin, long length) = ((long)_loader.ReadUInt64(), _loader.ReadUInt64(), _loader.ReadSize(), _loader.ReadSize());
         BagTopic[] topics = [.. ReadChannelMap().Select(entry => entry.Topic)];
         long end = begin + length + _loader.ReadSize();
-        return length > 0 && end <= dataEnd
+        return length > 0 && begin >= McapFormat.Magic.Length && end <= dataEnd
             ? new(begin, end, IsChunk: true) { FirstNs = firstNs, Topics = topics.Length > 0 ? topics : null }
             : throw new InvalidDataException("a chunk's index points outside the data");
     }

@@ -5,8 +5,8 @@ internal static class McapFormat
 {
     public const int RecordPrefixSize = 9;
 
-    /// <summary>A message's channel, sequence number, log time and publish time.</summary>
-    public const int MessagePrefixSize = 22;
+    /// <summary>The totals and times that come before the counts by channel.</summary>
+    public const int StatisticsPrefixSize = 42;
 
     public const int FooterSize = RecordPrefixSize + 20;
 

@@ -94,17 +94,7 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
         Record record = ReadRecord();
         if (record.Opcode == Opcode.Message)
         {
-            BagTopic topic = TopicOf(record.Connection);
-            if (sink is BlockSurvey)
-            {
-                // Only a whole message counts.
-                _reader.SkipTo(record.End);
-            }
-
-            if (sink.Offer(topic, record.TimeNs, record.DataSize))
-            {
-                sink.Add(topic, record.TimeNs, _reader.Read((int)record.DataSize));
-            }
+            Deliver(_reader, record.End, TopicOf(record.Connection), record.TimeNs, sink);
         }
         else if (record.Opcode == Opcode.Connection)
         {

@@ -9,6 +9,7 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
     private const int RowsPerBlock = 2048;
 
     private readonly SqliteConnection _database = new();
+    private readonly SqliteCommand _command = new();
     private readonly Dictionary<long, BagTopic> _topicById = [];
     private bool _isCutShort;
 
@@ -99,7 +100,11 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         return true;
     }
 
-    public override void Dispose() => _database.Dispose();
+    public override void Dispose()
+    {
+        _command.Dispose();
+        _database.Dispose();
+    }
 
     private void Open()
     {
@@ -169,5 +174,9 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         }
     }
 
-    private SqliteDataReader Query(string sql) => new SqliteCommand(sql, _database).ExecuteReader();
+    private SqliteDataReader Query(string sql)
+    {
+        (_command.Connection, _command.CommandText) = (_database, sql);
+        return _command.ExecuteReader();
+    }
 }

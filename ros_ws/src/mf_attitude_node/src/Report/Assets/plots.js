@@ -1,5 +1,5 @@
 // Plots against time. Each is a function of a frame, which knows the visible points and where things go.
-const MARGIN = { left: 46, right: 8, top: 18, bottom: 4, axis: 18 };
+const MARGIN = { left: 46, right: 8, top: 19, bottom: 8, axis: 20 };
 
 // In the order of SensorUse.msg's constants. A later one is drawn over an earlier one.
 const SENSOR_STATES = [
@@ -51,9 +51,9 @@ function frameOf(pen, points, [begin, end], hasAxis) {
       }
       return runs;
     },
-    curve(y, value, name, width, largestStep) {
+    curve(y, value, name, width, largestStep, alpha) {
       const dash = (run) => (run.length > 1 ? [] : [[x(run[0].t) + 2, y(value(run[0]))]]);
-      pen.line(this.runs(value, largestStep).flatMap((run) => [...run.map((p) => [x(p.t), y(value(p))]), ...dash(run), null]), name, width);
+      pen.line(this.runs(value, largestStep).flatMap((run) => [...run.map((p) => [x(p.t), y(value(p))]), ...dash(run), null]), name, width, alpha);
     },
     band(y, centre, low, high) {
       for (const run of this.runs(centre, 180)) {
@@ -81,8 +81,8 @@ function plotAngle(frame, axis, now, isCentred) {
   const [bottom, top] = [Math.max(low - room, -190), Math.min(high + room, 190)];
   const y = frame.scale(bottom, top, top - bottom > 250 ? [-180, -90, 0, 90, 180].filter((mark) => mark > bottom && mark < top) : undefined);
   frame.band(y, centre, (point) => centre(point) - band(point), (point) => centre(point) + band(point));
-  frame.curve(y, truth, "truth", isCentred ? 1.1 : 2.4, 180);
-  frame.curve(y, centre, "estimate", 1.2, 180);
+  frame.curve(y, truth, "truth", isCentred ? 1.1 : 4, 180, isCentred ? 1 : 0.5);
+  frame.curve(y, centre, "estimate", 1.4, 180);
 }
 
 function plotError(frame, part, now) {
@@ -92,7 +92,7 @@ function plotError(frame, part, now) {
   frame.title(`${["Tilt", "Heading"][part]}, °`, isMeasured(now) ? reading : "unknown");
 
   const bounds = frame.points.map((point) => point.bounds[part]);
-  const low = 10 ** Math.floor(Math.log10(Math.max(Math.min(...bounds) / 4, 1e-4)));
+  const low = 10 ** Math.floor(Math.log10(Math.max(Math.min(...bounds.map((bound) => bound / 2), quantile(frame.points.map(error), 0.25) || Infinity), 1e-4)));
   const high = Math.max(1.5 * Math.max(...bounds, ...frame.points.map((point) => error(point) ?? 0)), 10 * low);
   const marks = [0.0001, 0.001, 0.01, 0.1, 1, 10, 100].filter((mark) => mark >= 0.99 * low && mark <= high);
   const y = frame.scale(low, high, marks, (value) => Math.log(Math.max(value, low)));
@@ -101,8 +101,8 @@ function plotError(frame, part, now) {
 }
 
 function plotBias(frame, now) {
-  frame.title("°/s", now.bias.map((value, axis) => `${AXIS_NAMES[axis]} ${value.toFixed(3)}`).join("    "));
   const values = frame.points.flatMap((point) => point.bias);
+  frame.title("°/s", values.some(Boolean) ? now.bias.map((value, axis) => `${AXIS_NAMES[axis]} ${value.toFixed(3)}`).join("    ") : "none was learnt");
   const [low, high] = [quantile(values, 0.005), quantile(values, 0.995)];
   const room = Math.max(0.15 * (high - low), 0.01);
   const y = frame.scale(low - room, high + room);

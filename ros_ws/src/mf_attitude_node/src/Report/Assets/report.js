@@ -96,13 +96,14 @@ byId("sphere").onpointermove = ({ buttons, movementX, movementY }) =>
   buttons && update({ view: { azimuth: state.view.azimuth - movementX / 150, elevation: clamp(state.view.elevation + movementY / 150, -1.5, 1.5) } });
 onresize = matchMedia("(prefers-color-scheme: dark)").onchange = () => update();
 
+const heard = [...sensors.keys()].filter((sensor) => points.some((point) => point.states[sensor] > 1));
 document.body.classList.toggle("has-truth", points.some((point) => point.truth));
-addPlots("attitude", 100, [0, 1, 2].map((axis) => (frame, now) => plotAngle(frame, axis, now, byId("centred").checked)));
-addPlots("error", 90, (points.some((point) => point.headingKnown) ? [0, 1] : [0]).map((part) => (frame, now) => plotError(frame, part, now)));
-addPlots("sensors", 36, sensors.map((name, sensor) => (frame, now) => plotSensor(frame, name, sensor, now)));
+addPlots("attitude", 108, [0, 1, 2].map((axis) => (frame, now) => plotAngle(frame, axis, now, byId("centred").checked)));
+addPlots("error", 104, (points.some((point) => point.headingKnown) ? [0, 1] : [0]).map((part) => (frame, now) => plotError(frame, part, now)));
+addPlots("sensors", 38, heard.map((sensor) => (frame, now) => plotSensor(frame, sensors[sensor], sensor, now)));
 addPlots("bias", 110, [plotBias]);
 SENSOR_STATES.forEach(([label, tint], bit) => {
-  if (points.some((point) => point.states.some((states) => states & (1 << bit)))) {
+  if (points.some((point) => heard.some((sensor) => point.states[sensor] & (1 << bit)))) {
     add(byId("states"), "i").style.background = `var(--${tint})`;
     byId("states").append(`${label} `);
   }

@@ -1,6 +1,6 @@
 // The picture of T. Lee's paper: the marginal density of each body axis, on the sphere of directions.
 const AXIS_NAMES = ["x", "y", "z"];
-const SMALLEST_SPOT = radians(2);
+const SMALLEST_SPOT = radians(2.5);
 
 /** The columns of F = U S Vᵀ, with each principal axis blurred by an angle. */
 function columnsOfF(point, blur) {
@@ -47,12 +47,11 @@ function paint(pen, left, top, side, resolution, shade) {
   pen.context.drawImage(sheet, left, top, side, side);
 }
 
-/** Mixes the axes' colours by their weights over a ground, so that overlapping rings show both. */
+/** Lays the axes' colours over a ground. They mix as lights do, so that the rings of x and y together are amber. */
 function mix(pixel, ground, tints, weights, light) {
-  const total = weights[0] + weights[1] + weights[2] + 1e-9;
-  const cover = Math.max(weights[0], weights[1], weights[2]);
+  const cover = Math.max(weights[0], weights[1], weights[2], 1e-9);
   for (let c = 0; c < 3; c++) {
-    const tint = (weights[0] * tints[0][c] + weights[1] * tints[1][c] + weights[2] * tints[2][c]) / total;
+    const tint = Math.max(weights[0] * tints[0][c], weights[1] * tints[1][c], weights[2] * tints[2][c]) / cover;
     pixel[c] = light * (ground[c] + cover * (tint - ground[c]));
   }
   pixel[3] = 255;
@@ -63,7 +62,7 @@ const strengthOf = (point) => 0.12 + 0.88 * (1 - Math.exp(-Math.max(...point.kap
 
 function drawSphere(canvas, point, { azimuth, elevation }) {
   const pen = penOf(canvas);
-  const [centre, radius] = [pen.width / 2, 0.43 * pen.width];
+  const [centre, radius] = [pen.width / 2, 0.47 * pen.width];
   const toward = [Math.cos(elevation) * Math.cos(azimuth), Math.cos(elevation) * Math.sin(azimuth), Math.sin(elevation)];
   const right = [-Math.sin(azimuth), Math.cos(azimuth), 0];
   const up = cross(toward, right);
@@ -82,7 +81,7 @@ function drawSphere(canvas, point, { azimuth, elevation }) {
     for (let axis = 0; axis < 3; axis++) {
       const near = densities[axis](p + depth * toward[0], q + depth * toward[1], r + depth * toward[2]);
       const far = densities[axis](p - depth * toward[0], q - depth * toward[1], r - depth * toward[2]);
-      weights[axis] = strength * Math.max(Math.sqrt(near), 0.3 * Math.sqrt(far));
+      weights[axis] = strength * Math.max(near, 0.3 * far);
     }
     mix(pixel, ground, tints, weights, 0.9 + 0.1 * clamp(0.8 * depth - 0.35 * across + 0.45 * high, -0.4, 1));
   });
@@ -94,10 +93,11 @@ function drawSphere(canvas, point, { azimuth, elevation }) {
     pen.line(circle((angle) => direction(radians(degrees), angle)), "faint", 1, degrees ? 0.16 : 0.4);
     pen.line(circle((angle) => direction(angle, radians(degrees))), "faint", 1, 0.16);
   }
+  pen.text("world", 34, pen.height - 7);
   axesOf([0, 0, 0, 1]).forEach((axis, i) => {
-    pen.line([project(axis, dot(axis, toward) < 0 ? 0 : 1), project(axis, 1.18)], "faint", 1, 0.5);
-    const [x, y] = project(axis, 1.24);
-    pen.text(`world ${AXIS_NAMES[i]}`, clamp(x, 22, pen.width - 22), clamp(y, 7, pen.height - 7));
+    const inCorner = (length) => [34 + length * dot(axis, right), pen.height - 40 - length * dot(axis, up)];
+    pen.line([inCorner(0), inCorner(20)], "faint", 1.2);
+    pen.text(AXIS_NAMES[i], ...inCorner(28));
   });
   axesOf(point.mean).forEach((axis, i) => {
     pen.line([[centre, centre], project(axis)], AXIS_NAMES[i], 2.2, dot(axis, toward) < 0 ? 0.4 : 0.9);
@@ -120,7 +120,7 @@ function drawCloseUp(canvas, point, axis) {
   paint(pen, 0, 0, pen.width, 101, (x, y, pixel) => {
     const angle = Math.hypot(x, y) * radians(halfWidth);
     const stretch = Math.sin(angle) / (Math.hypot(x, y) || 1);
-    weights[axis] = strength * Math.sqrt(density(...centre.map((c, i) => Math.cos(angle) * c + stretch * (x * right[i] + y * up[i]))));
+    weights[axis] = strength * density(...centre.map((c, i) => Math.cos(angle) * c + stretch * (x * right[i] + y * up[i]))) ** 0.7;
     mix(pixel, ground, tints, weights, 1);
   });
   if (point.truth) {
