@@ -11,8 +11,8 @@ internal struct Compass
 
     /// <summary>The noise per √Hz, and what the squared misfit and the variance of tilt add to its square.</summary>
     private const double Noise = 0.003;
-    private const double NoisePerMisfit = 5;
-    private const double NoisePerTilt = 1;
+    private const double NoisePerMisfit = 3;
+    private const double NoisePerTilt = 2;
     private const double MisfitMemorySeconds = 1;
 
     /// <summary>The misfit of strength or dip that is a disturbance, the sideways one that disputes heading, and the allowance per rad/s for latency.</summary>
@@ -20,14 +20,16 @@ internal struct Compass
     private const double LargestSideways = 0.08;
     private const double AllowancePerRate = 0.01;
 
-    /// <summary>In rad/s: turns slow enough to fit the hard iron in, and fast enough for a gyro to saturate.</summary>
+    /// <summary>In rad/s: turns slow enough to fit the hard iron in.</summary>
     private const double FastestFittedRate = 4;
-    private const double SaturatingRate = 2;
 
-    /// <summary>A fit counts if its own misfit is below this, the body turned by this spread, and it beats the belief by this much.</summary>
+    /// <summary>A fit counts if its own misfit is below this, the body turned by this spread and angle, and it beats the belief by this much.</summary>
     private const double GoodFit = 0.05;
     private const double EnoughSpread = 0.15;
+    private const double EnoughAngle = 0.7;
     private const double WorthwhileGain = 0.03;
+
+    private const double YoungSeconds = 6;
 
     private FieldFit _fit;
     private double _sinceFitSeconds;
@@ -35,8 +37,8 @@ internal struct Compass
     private double _agreedSeconds;
     private double _disturbedSeconds;
     private double _disputedSeconds;
-    private double _recentRate;
-    private double _rateAtDispute;
+    private bool _disputeFollowsSpin;
+    private double _ageSeconds;
 
     /// <summary>In the unit of the readings: the hard iron that x's is added to, and the field's strength, which is 0 until it is known.</summary>
     private Vec3 _offset;
@@ -46,6 +48,9 @@ internal struct Compass
     private Vec3 _firstReading;
     private Vec3 _firstUp;
     private bool _firstIsSettled;
+
+    /// <summary>Whether a fit has shown that heading did not start from a wrong hard iron.</summary>
+    private bool _headingIsSound;
 
     /// <summary>Not the identity where an attitude source has a north of its own.</summary>
     private Rotation _magneticFromWorld;
@@ -58,6 +63,9 @@ internal struct Compass
 
     /// <summary>Drops what rested on a mean that has jumped.</summary>
     public void Restart() => (_fit, _misfit, _agreedSeconds, _disturbedSeconds, _disputedSeconds) = (default, 0, 0, 0, 0);
+
+    /// <summary>A dip that was learnt only lately, against a vertical that has turned out wrong, is learnt again.</summary>
+    public void DoubtDip() => _strength = _ageSeconds < YoungSeconds ? 0 : _strength;
 
     /// <summary>Returns the direction of north, in the mean's world axes, when heading should start afresh from it.</summary>
     public Vec3? Observe(ref ConditionalGaussian x, in FieldSums sums, in Surroundings now)
@@ -73,10 +81,10 @@ internal struct Compass
         Vec3 field = Rotation.Exp(-x.Mean[X.FieldLatency] * now.RateInWorld) * ((reading / _strength) - hardIron);
         if (rate < FastestFittedRate)
         {
-            _fit.Add(axes, field + hardIron, seconds);
+            _fit.Add(axes, field + hardIron, seconds, rate);
         }
 
-        _recentRate = Math.Max(rate, _recentRate * (1 - Smoothing.Share(seconds, 1)));
+        _ageSeconds += seconds;
         bool disturbed = IsDisturbed(field, x.Mean.Get3(X.Field), seconds, now);
         Status = disturbed ? SensorStatus.Disturbed : SensorStatus.Used;
         if ((_sinceFitSeconds += seconds) > 0.5 && Refit(ref x, now, out Vec3? newNorth))
@@ -84,12 +92,16 @@ internal struct Compass
             return newNorth;
         }
 
+        // A field that is reversed, but of the right strength, disputes the belief whatever its dip: tilt may be wrong too.
+        field = _magneticFromWorld * field;
         if (disturbed)
         {
-            return null;
+            bool reversed = field.Y < -LeastHorizontal && Math.Abs(field.Length - x.Mean.Get3(X.Field).Length) < 0.5 * LargestMisfit;
+            bool suspect = now.HasJustSpun || _agreedSeconds < 1 || _disputedSeconds > 0;
+            _disputedSeconds = reversed ? _disputedSeconds : 0;
+            return reversed && suspect && now.HeadingKnown ? Dispute(Level(field), seconds, now) : null;
         }
 
-        field = _magneticFromWorld * field;
         if (!now.HeadingKnown)
         {
             return Level(field);
@@ -140,11 +152,11 @@ internal struct Compass
     private Vec3? Dispute(in Vec3 north, double seconds, in Surroundings now)
     {
         Status = SensorStatus.Outlier;
-        _rateAtDispute = _disputedSeconds == 0 ? _recentRate : _rateAtDispute;
+        _disputeFollowsSpin = _disputedSeconds == 0 ? now.HasJustSpun : _disputeFollowsSpin;
         _disputedSeconds += seconds;
 
         // A gyro loses angle only in a fast turn, and a disturbance seldom reverses the field while sparing its strength and dip.
-        bool blamesBelief = north.Y < 0 || _rateAtDispute > SaturatingRate;
+        bool blamesBelief = north.Y < 0 || _disputeFollowsSpin;
         if (_disputedSeconds < (blamesBelief ? Math.Min(0.2 + _agreedSeconds, 2) : Math.Min(0.2 + (4 * _agreedSeconds), 30)))
         {
             return null;
@@ -164,14 +176,14 @@ internal struct Compass
     private bool Refit(ref ConditionalGaussian x, in Surroundings now, out Vec3? north)
     {
         (_sinceFitSeconds, north) = (0, null);
-        if (_fit.Seconds < 1)
+        if (_fit.Weight == 0)
         {
             return false;
         }
 
         Vec3 oldIron = x.Mean.Get3(X.HardIron);
         FieldFit.Result fit = _fit.Solve(oldIron);
-        (double size, bool turned) = (fit.Field.LengthSquared, fit.Spread > EnoughSpread);
+        (double size, bool turned) = (fit.Field.LengthSquared, fit.Spread > EnoughSpread && _fit.Weight > EnoughAngle);
         bool newIron = turned && fit.Misfit < GoodFit * GoodFit * size
             && fit.MisfitOfGuess > (4 * fit.Misfit) + (((WorthwhileGain * WorthwhileGain) + (2 * now.TiltVariance)) * size);
 
@@ -179,19 +191,22 @@ internal struct Compass
         bool newField = fit.MisfitOfGuess < GoodFit * GoodFit * size && _disturbedSeconds > Math.Min(2 + (4 * _agreedSeconds), turned ? 60 : 600);
         if (!newIron && !newField)
         {
+            _headingIsSound |= turned && _fit.Weight > 4 * EnoughAngle && fit.MisfitOfGuess < WorthwhileGain * WorthwhileGain * size;
             return false;
         }
 
         // If the new iron explains the first reading too, it was there all along, and the heading taken from that reading is wrong.
         Vec3 first = (_firstReading - _offset) / _strength;
-        bool headingIsWrong = !newIron || FirstMisfit(first - fit.HardIron, fit.Field) < Math.Max(FirstMisfit(first - oldIron, fit.Field), WorthwhileGain);
+        bool headingIsWrong = !newIron
+            || (!_headingIsSound && FirstMisfit(first - fit.HardIron, fit.Field) < Math.Max(FirstMisfit(first - oldIron, fit.Field), WorthwhileGain));
         double agreedSeconds = _agreedSeconds;
         if (!Adopt(ref x, _strength * (newIron ? fit.HardIron : oldIron), _strength * fit.Field))
         {
             return false;
         }
 
-        (_agreedSeconds, _firstIsSettled) = (headingIsWrong ? 0 : agreedSeconds, !headingIsWrong);
+        (_agreedSeconds, _firstIsSettled, _headingIsSound) = (headingIsWrong ? 0 : agreedSeconds, !headingIsWrong, !headingIsWrong);
+        x.AddNoise(X.HardIron, 3, newIron ? fit.Misfit / (size * fit.Spread) : 0);
         north = headingIsWrong && !now.HeadingHasSource ? Level(_magneticFromWorld * fit.Field) : null;
         return true;
     }
@@ -209,12 +224,12 @@ internal struct Compass
             return false;
         }
 
-        (_strength, _offset) = (strength, _offset + hardIron);
+        (_strength, _offset, _ageSeconds) = (strength, _offset + hardIron, 0);
         FieldModel.Restart(ref x, new Vec3(0, Horizontal(field), field.Z) / strength);
         Restart();
         return true;
     }
 
     /// <summary>What the compass needs to know of the rest of the filter. The variance of tilt is the sum over both axes.</summary>
-    internal readonly record struct Surroundings(double TiltVariance, double HeadingVariance, Vec3 RateInWorld, bool HeadingKnown, bool HeadingHasSource, double? NoiseDensity);
+    internal readonly record struct Surroundings(double TiltVariance, double HeadingVariance, Vec3 RateInWorld, bool HeadingKnown, bool HeadingHasSource, bool HasJustSpun, double? NoiseDensity);
 }

@@ -6,7 +6,7 @@ namespace MfAttitude.Full;
 /// </summary>
 internal struct FieldFit
 {
-    private const double MemorySeconds = 3;
+    private const double MemorySeconds = 4;
     private const double Ridge = 0.003;
 
     private double _weight;
@@ -15,16 +15,19 @@ internal struct FieldFit
     private Vec3 _inWorld;
     private double _squares;
 
-    public readonly double Seconds => _weight;
+    /// <summary>Roughly the angle turned of late, in radians.</summary>
+    public readonly double Weight => _weight;
 
-    public void Add(in Mat3 axes, in Vec3 inWorld, double seconds)
+    /// <summary>Readings count by the angle that they span, since some hard iron fits any two still poses.</summary>
+    public void Add(in Mat3 axes, in Vec3 inWorld, double seconds, double rate)
     {
+        double weight = seconds * Math.Clamp(rate, 0.01, 1);
         double keep = 1 - Smoothing.Share(seconds, MemorySeconds);
-        _weight = (keep * _weight) + seconds;
-        _axes = (keep * _axes) + (seconds * axes);
-        _inBody = (keep * _inBody) + (seconds * axes.TransposeTimes(inWorld));
-        _inWorld = (keep * _inWorld) + (seconds * inWorld);
-        _squares = (keep * _squares) + (seconds * inWorld.LengthSquared);
+        _weight = (keep * _weight) + weight;
+        _axes = (keep * _axes) + (weight * axes);
+        _inBody = (keep * _inBody) + (weight * axes.TransposeTimes(inWorld));
+        _inWorld = (keep * _inWorld) + (weight * inWorld);
+        _squares = (keep * _squares) + (weight * inWorld.LengthSquared);
     }
 
     /// <summary>Along a body axis that has not turned, hard iron cannot be told from the field, and stays at the guess.</summary>

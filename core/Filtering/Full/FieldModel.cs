@@ -6,13 +6,13 @@ namespace MfAttitude.Full;
 /// </summary>
 internal static class FieldModel
 {
-    private const double HardIronDeviation = 0.01;
+    private const double HardIronDeviation = 0.007;
     private const double HardIronWalk = 3e-4;
     private const double LatencyDeviation = 0.02;
 
     /// <summary>How far the local field strays east, and for how long; and how fast its other parts wander, per √s.</summary>
-    private const double DisturbanceDeviation = 0.01;
-    private const double DisturbanceMemorySeconds = 50;
+    private const double DisturbanceDeviation = 0.016;
+    private const double DisturbanceMemorySeconds = 12;
     private const double FieldWalk = 0.007;
 
     /// <summary>The local field changes as the body moves, which one that turns this fast in rad/s is taken to do. At rest it keeps this share.</summary>
@@ -26,6 +26,13 @@ internal static class FieldModel
         x.Restart3(X.HardIron, Vec3.Zero, HardIronDeviation);
         x.Restart3(X.Field, field, 0.1);
         x.Restart(X.Field, 0, DisturbanceDeviation);
+    }
+
+    /// <summary>The field and the hard iron may have absorbed part of a heading error.</summary>
+    public static void Doubt(ref ConditionalGaussian x)
+    {
+        x.Restart(X.Field, 0, DisturbanceDeviation);
+        x.Restart3(X.HardIron, x.Mean.Get3(X.HardIron), 2 * HardIronDeviation);
     }
 
     public static void Age(ref ConditionalGaussian x, double seconds, double rate)

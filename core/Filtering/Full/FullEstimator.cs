@@ -18,6 +18,18 @@ internal sealed class FullEstimator : Estimator
     private const double JumpAngle = 0.1;
     private const double SettlingSeconds = 2;
 
+    /// <summary>The motion models overstate their noise, so they expect this many times the corrections that a gyro deserves.</summary>
+    private const double ModelCaution = 5;
+
+    /// <summary>In rad/√s. The gyro's noise is learnt from tilt, which says little of a heading that coasts.</summary>
+    private const double UncheckedHeadingWalk = 0.002;
+
+    /// <summary>After more rescues in quick succession than this, or once x is beyond any real sensor, nothing learnt is worth keeping.</summary>
+    private const int MostRelapses = 2;
+
+    /// <summary>In rad/s: a turn fast enough for some gyro to saturate.</summary>
+    private const double SpinRate = 2;
+
     private readonly Sources _sources = new();
     private FilterOptions _options;
     private State _state;
@@ -52,6 +64,8 @@ internal sealed class FullEstimator : Estimator
 
     private bool HeadingIsMeasured => _state.Now - _state.HeadingMeasuredAt < 2;
 
+    private bool HasJustSpun => _state.Now - _state.SpunAt < 1.5;
+
     public override SensorStatus SourceStatus(int source) => _sources.Status(source);
 
     public override void Configure(FilterOptions options)
@@ -64,18 +78,7 @@ internal sealed class FullEstimator : Estimator
         _options = options;
     }
 
-    public override void Reset(in Mat3 f)
-    {
-        _sources.Clear();
-        _state = new() { Compass = Compass.Start(_options.InitialCalibration.HardIron), HeadingMeasuredAt = double.NegativeInfinity };
-        Attitude = FisherAttitude.Of(Belief.Of(f), Rotation.Identity);
-        _state.Gyro = GyroModel.Start(ref Gaussian, _options.InitialCalibration);
-        Translation.SetPriors(ref Gaussian);
-        FieldModel.SetPriors(ref Gaussian);
-        _state.Memento = Memento.Of(Gaussian.Mean);
-        ForgetMotion();
-        Publish();
-    }
+    public override void Reset(in Mat3 f) => Reset(f, Rotation.Identity);
 
     public override void CopyFrom(Estimator other)
     {
@@ -96,7 +99,7 @@ internal sealed class FullEstimator : Estimator
     public override void Coast(double seconds)
     {
         Propagate();
-        GyroModel.Age(ref Gaussian, seconds);
+        _state.Gyro.Age(ref Gaussian, seconds);
         StartOver(Propagation.Step(_options.Propagator, Attitude.Honest, Rotation.Identity, Math.Min(Math.Pow(UnseenRate * seconds, 2), 100) * Mat3.Identity));
         Publish();
     }
@@ -135,31 +138,50 @@ internal sealed class FullEstimator : Estimator
         Publish();
     }
 
+    private void Reset(in Mat3 f, Rotation near)
+    {
+        _sources.Clear();
+        _state = new() { Compass = Compass.Start(_options.InitialCalibration.HardIron), HeadingMeasuredAt = double.NegativeInfinity, SpunAt = double.NegativeInfinity };
+        Attitude = FisherAttitude.Of(Belief.Of(f), near);
+        _state.Gyro = GyroModel.Start(ref Gaussian, _options.InitialCalibration);
+        Translation.SetPriors(ref Gaussian);
+        FieldModel.SetPriors(ref Gaussian);
+        _state.Memento = Memento.Of(Gaussian.Mean);
+        ForgetMotion();
+        Publish();
+    }
+
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Update()
     {
         Propagate();
-        if (_state.ForceSeconds > 0)
+        if (Strapdown.Raw.ForceSeconds > 0)
         {
-            UseAccelerometer(_state.Impulse / _state.ForceSeconds, _state.ForceSeconds);
-            (_state.Impulse, _state.ForceSeconds) = (Vec3.Zero, 0);
+            UseAccelerometer(_state.Impulse / Strapdown.Raw.ForceSeconds, Strapdown.Raw.ForceSeconds);
         }
 
         if (Strapdown.Field.Seconds > 0)
         {
             UseMagnetometer();
-            Strapdown.Field = default;
         }
 
-        if (Strapdown.Gyro.Seconds > 0)
+        if (Strapdown.Raw.Seconds > 0)
         {
-            _state.Gyro.Update(ref Gaussian, Strapdown.Gyro, Attitude, Strapdown.Axes, HeadingIsMeasured);
-            Strapdown.Gyro = default;
+            _state.Gyro.Noise.Update(Strapdown.Raw, _sources.Vouch(_state.Now));
+            _state.Gyro.Update(ref Gaussian, Strapdown.Raw, Attitude, Strapdown.Axes, HeadingIsMeasured);
         }
 
+        (Strapdown.Raw, Strapdown.Field, _state.Impulse) = (default, default, Vec3.Zero);
         if (Gaussian.HasEvidence)
         {
-            Correct(Gaussian.TakeEvidence());
+            Correct(Gaussian.TakeEvidence(), ModelCaution);
+        }
+
+        if (!X.IsPlausible(Gaussian.Mean, _options.InitialCalibration) || _state.Memento.Relapses > MostRelapses)
+        {
+            (int jumps, double now) = (_state.Jumps, _state.Now);
+            Reset(Mat3.Zero, _state.Strapdown.Mean);
+            (_state.Jumps, _state.Now) = (jumps + 1, now);
         }
 
         if (_state.Watch.Agrees)
@@ -176,7 +198,6 @@ internal sealed class FullEstimator : Estimator
     {
         ref ImuSums imu = ref Strapdown.Imu;
         _state.Impulse += imu.ForceInWorld;
-        _state.ForceSeconds += imu.ForceSeconds;
         if (imu.ForceSeconds > 0 && imu.Seconds > 0 && Attitude.IsConcentrated)
         {
             _state.Translation.Predict(ref Gaussian, imu, 1 / imu.Seconds * imu.Axes, _options);
@@ -187,9 +208,12 @@ internal sealed class FullEstimator : Estimator
             Mat3 densitySquared = _options.GyroNoiseDensity is { } given
                 ? Strapdown.Axes * Mat3.Diagonal(given.Times(given)) * Strapdown.Axes.Transposed()
                 : _state.Gyro.Noise.DensitySquared * Mat3.Identity;
-            _state.Belief.Propagate(_options.Propagator, imu, Strapdown.Mean, (imu.Seconds * densitySquared) + (imu.UnseenVariance * Mat3.Identity));
-            GyroModel.Age(ref Gaussian, imu.Seconds);
+            double headingWalk = HeadingKnown && !HeadingIsMeasured ? UncheckedHeadingWalk * UncheckedHeadingWalk * imu.Seconds : 0;
+            Mat3 noise = (imu.Seconds * densitySquared) + Mat3.Diagonal(imu.UnseenVariance, imu.UnseenVariance, imu.UnseenVariance + headingWalk);
+            _state.Belief.Propagate(_options.Propagator, imu, Strapdown.Mean, noise);
+            _state.Gyro.Age(ref Gaussian, imu.Seconds);
             _state.RateInWorld = Strapdown.Axes * (imu.Turn / imu.Seconds);
+            _state.SpunAt = _state.RateInWorld.LengthSquared > SpinRate * SpinRate ? _state.Now : _state.SpunAt;
             _state.Published.NoteMotion(_state.RateInWorld, imu.Seconds, 0.5 * UpdateSeconds * densitySquared.Trace / 3);
         }
 
@@ -203,11 +227,9 @@ internal sealed class FullEstimator : Estimator
         {
             Level(force, seconds);
         }
-        else if (_state.Watch.Check(force, seconds, Attitude.TiltVariance) is { } up && !_sources.Vouch(_state.Now))
+        else if (_state.Watch.Check(force, seconds, Attitude.TiltVariance, HasJustSpun) is { } up && !_sources.Vouch(_state.Now))
         {
-            _state.Memento.Undo(ref Gaussian, _state.Now);
-            StartOver(Belief.Of(RoughTilt * Mat3.Outer(Vec3.UnitZ, Attitude.Mean.Inverse() * up)));
-            _state.Belief.PinHeading();
+            Relevel(up);
         }
         else if (_state.Watch.IsDoubtful)
         {
@@ -216,7 +238,7 @@ internal sealed class FullEstimator : Estimator
         }
         else
         {
-            _state.Translation.Observe(ref Gaussian, Attitude, Strapdown.Axes, _options);
+            _state.Translation.Observe(ref Gaussian, Attitude, Strapdown.Axes, Strapdown.Raw.Force / seconds, _options);
         }
     }
 
@@ -235,6 +257,14 @@ internal sealed class FullEstimator : Estimator
         }
     }
 
+    /// <summary>Abandons the attitude for an "up", given in the mean's world axes.</summary>
+    private void Relevel(in Vec3 up)
+    {
+        _state.Memento.Undo(ref Gaussian, _state.Now);
+        StartOver(Belief.Of(RoughTilt * Mat3.Outer(Vec3.UnitZ, Attitude.Mean.Inverse() * up)));
+        _state.Belief.PinHeading();
+    }
+
     private void UseMagnetometer()
     {
         if (!Attitude.KnowsTilt || _state.Watch.IsDoubtful)
@@ -243,11 +273,18 @@ internal sealed class FullEstimator : Estimator
             return;
         }
 
-        Compass.Surroundings now = new(2 * Attitude.TiltVariance, Attitude.Covariance.Row2.Z, _state.RateInWorld, HeadingKnown, _sources.Vouch(_state.Now), _options.MagNoiseDensity);
+        Compass.Surroundings now = new(2 * Attitude.TiltVariance, Attitude.Covariance.Row2.Z, _state.RateInWorld, HeadingKnown, _sources.Vouch(_state.Now), HasJustSpun, _options.MagNoiseDensity);
         Vec3? newNorth = _state.Compass.Observe(ref Gaussian, Strapdown.Field, now);
         _state.HeadingMeasuredAt = _state.Compass.Status == SensorStatus.Used ? _state.Now : _state.HeadingMeasuredAt;
         if (newNorth is not { } north)
         {
+            return;
+        }
+
+        if (HeadingKnown && north.Y < 0 && _state.Watch.Force.Z > 0.5 * Gravity)
+        {
+            // So gross an error is unlikely to have spared tilt. Heading follows from the next field.
+            Relevel(_state.Watch.Force.Normalized());
             return;
         }
 
@@ -273,13 +310,13 @@ internal sealed class FullEstimator : Estimator
         Correct(evidence);
     }
 
-    private void Correct(in Mat3 evidence)
+    private void Correct(in Mat3 evidence, double caution = 1)
     {
         (double tiltVariance, bool wasConcentrated) = (Attitude.TiltVariance, Attitude.IsConcentrated);
         Rotation turn = _state.Belief.Correct(evidence);
         if (wasConcentrated)
         {
-            _state.Gyro.Noise.AddCorrection(new(2 * turn.X, 2 * turn.Y, 0), 2 * (tiltVariance - Attitude.TiltVariance));
+            _state.Gyro.Noise.AddCorrection(new(2 * turn.X, 2 * turn.Y, 0), 2 * (tiltVariance - Attitude.TiltVariance) / caution);
             _state.Jumps += 4 * turn.Imaginary.LengthSquared > (JumpAngle * JumpAngle) + (16 * tiltVariance) && _state.Now > SettlingSeconds ? 1 : 0;
         }
         else
@@ -295,8 +332,9 @@ internal sealed class FullEstimator : Estimator
     {
         _state.Belief.Replace(belief);
         _state.Jumps++;
-        (Strapdown.Field, _state.Impulse, _state.ForceSeconds, _state.HeadingMeasuredAt) = (default, Vec3.Zero, 0, double.NegativeInfinity);
+        (Strapdown.Raw, Strapdown.Field, _state.Impulse, _state.HeadingMeasuredAt) = (default, default, Vec3.Zero, double.NegativeInfinity);
         _sources.Restart();
+        _state.Compass.DoubtDip();
         ForgetMotion();
     }
 
@@ -327,11 +365,11 @@ internal sealed class FullEstimator : Estimator
         public Compass Compass;
         public Memento Memento;
         public Vec3 Impulse;
-        public double ForceSeconds;
         public Vec3 RateInWorld;
         public double Now;
         public double UpdatedAt;
         public double HeadingMeasuredAt;
+        public double SpunAt;
         public int Jumps;
         public SensorStatus Accelerometer;
     }

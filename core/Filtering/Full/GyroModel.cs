@@ -5,11 +5,16 @@ internal struct GyroModel
 {
     public GyroNoise Noise;
 
-    /// <summary>Standard deviations at the start, and their growth per √s.</summary>
-    private const double BiasDeviation = 0.05;
+    /// <summary>Standard deviations at the start.</summary>
+    public const double BiasDeviation = 0.05;
+    public const double ScaleDeviation = 0.003;
+
+    /// <summary>Their growth per √s.</summary>
     private const double BiasWalk = 2e-5;
-    private const double ScaleDeviation = 0.004;
     private const double ScaleWalk = 1e-5;
+
+    /// <summary>Noise that only disagreement shows may be a bias that has moved, and loosens the bias over about this time.</summary>
+    private const double BlameSeconds = 10;
 
     /// <summary>The deviation of the bias about the vertical while it is held, and the cosine of the lean that frees it.</summary>
     private const double HeldDeviation = 0.004;
@@ -33,9 +38,9 @@ internal struct GyroModel
         return new() { Noise = GyroNoise.Initial };
     }
 
-    public static void Age(ref ConditionalGaussian x, double seconds)
+    public readonly void Age(ref ConditionalGaussian x, double seconds)
     {
-        x.AddNoise(X.GyroBias, 3, Math.Min(BiasWalk * BiasWalk * seconds, BiasDeviation * BiasDeviation));
+        x.AddNoise(X.GyroBias, 3, Math.Min(((BiasWalk * BiasWalk) + (Noise.Hidden / (BlameSeconds * BlameSeconds))) * seconds, BiasDeviation * BiasDeviation));
         x.AddNoise(X.GyroScale, 9, Math.Min(ScaleWalk * ScaleWalk * seconds, ScaleDeviation * ScaleDeviation));
     }
 
@@ -44,41 +49,46 @@ internal struct GyroModel
 
     public static double BiasVariance(in ConditionalGaussian x) => (x.Variance(X.GyroBias) + x.Variance(X.GyroBias + 1) + x.Variance(X.GyroBias + 2)) / 3;
 
-    public void Update(ref ConditionalGaussian x, in GyroSums gyro, in FisherAttitude attitude, in Mat3 axes, bool headingIsMeasured)
+    public void Update(ref ConditionalGaussian x, in RawSums raw, in FisherAttitude attitude, in Mat3 axes, bool headingIsMeasured)
     {
-        Noise.Update(gyro);
-        RestDetector.Stillness? still = _rest.Add(gyro);
+        RestDetector.Stillness? still = _rest.Add(raw);
         HoldVerticalBias(ref x, attitude.IsPinned, axes.Row2, frees: still.HasValue);
         if (still is { } rest)
         {
             Noise.MeasureAtRest(rest.DensitySquared);
-            MeasureBias(ref x, rest, attitude, axes, headingIsMeasured);
+            MeasureBias(ref x, rest, attitude.Covariance, axes.Row0, turnIsSeen: attitude.IsConcentrated);
+            MeasureBias(ref x, rest, attitude.Covariance, axes.Row1, turnIsSeen: attitude.IsConcentrated);
+            MeasureBias(ref x, rest, attitude.Covariance, axes.Row2, turnIsSeen: headingIsMeasured);
         }
     }
 
-    /// <summary>A steady turn reads like a bias. So the other sensors have their say first, and a reading that they contradict is a turn.</summary>
-    private static void MeasureBias(ref ConditionalGaussian x, in RestDetector.Stillness rest, in FisherAttitude attitude, in Mat3 axes, bool headingIsMeasured)
+    /// <summary>A steady turn reads like a bias. So a sensor that can see it has its say first, and a reading that it contradicts is a turn.</summary>
+    private static void MeasureBias(ref ConditionalGaussian x, in RestDetector.Stillness rest, in Mat3 attitudeCovariance, in Vec3 axis, bool turnIsSeen)
     {
-        Vec3 bias = x.Mean.Get3(X.GyroBias), residual = rest.Rate - bias, up = axes.Row2;
-        (bool contradicted, bool early) = (false, false);
-        foreach (Vec3 axis in (ReadOnlySpan<Vec3>)[axes.Row0, axes.Row1, up])
-        {
-            double variance = x.Variance(attitude.Covariance, Vec3.Zero, [new(X.GyroBias, axis)]);
-            early |= variance > SettledDeviation * SettledDeviation && rest.Seconds < LongestWaitSeconds && (headingIsMeasured || axis != up) && attitude.IsConcentrated;
-            contradicted |= Math.Pow(axis.Dot(residual), 2) > (12 * (variance + rest.Variance)) + (SettledDeviation * SettledDeviation);
-        }
+        (double reading, double bias) = (axis.Dot(rest.Rate), axis.Dot(x.Mean.Get3(X.GyroBias)));
+        double squared = (reading - bias) * (reading - bias), variance = x.Variance(attitudeCovariance, Vec3.Zero, [new(X.GyroBias, axis)]);
+        bool early = turnIsSeen && variance > SettledDeviation * SettledDeviation && rest.Seconds < LongestWaitSeconds;
+        bool contradicted = squared > (12 * (variance + rest.Variance)) + (SettledDeviation * SettledDeviation);
 
-        // With nothing to tell them apart, the smaller of two steady rates about the vertical is the likelier bias.
-        bool replaces = !headingIsMeasured && Math.Abs(up.Dot(rest.Rate)) < Math.Abs(up.Dot(bias)) && Math.Abs(up.Dot(residual)) > 0.9 * residual.Length;
-        if ((early && residual.Length > HarmlessRate) || (contradicted && !replaces))
+        // With nothing to tell them apart, the smaller of two steady rates is the likelier bias.
+        if ((early && squared > HarmlessRate * HarmlessRate) || (contradicted && (turnIsSeen || Math.Abs(reading) >= Math.Abs(bias))))
         {
             return;
         }
 
-        x.AddNoise(X.GyroBias, 3, contradicted ? residual.LengthSquared : 0);
-        for (int axis = 0; axis < 3; axis++)
+        if (contradicted)
         {
-            x.Observe(rest.Rate[axis] - x.Mean[X.GyroBias + axis], rest.Variance + (early ? residual.LengthSquared : 0), Vec3.Zero, [new(X.GyroBias + axis, 1)]);
+            Loosen(ref x, axis, squared);
+        }
+
+        x.Observe(reading - bias, rest.Variance + (early ? squared : 0), Vec3.Zero, [new(X.GyroBias, axis)]);
+    }
+
+    private static void Loosen(ref ConditionalGaussian x, in Vec3 axis, double variance)
+    {
+        for (int i = 0; i < 3; i++)
+        {
+            x.AddNoise(X.GyroBias + i, 1, variance * axis[i] * axis[i]);
         }
     }
 
@@ -101,10 +111,7 @@ internal struct GyroModel
         else if (_heldAxis != Vec3.Zero && (frees || !headingIsPinned || _heldAxis.Dot(upInBody) < FreeingLean))
         {
             _wasFreed = true;
-            for (int axis = 0; axis < 3; axis++)
-            {
-                x.AddNoise(X.GyroBias + axis, 1, Math.Pow(BiasDeviation * _heldAxis[axis], 2));
-            }
+            Loosen(ref x, _heldAxis, BiasDeviation * BiasDeviation);
         }
     }
 }

@@ -11,22 +11,30 @@ internal struct GyroNoise
     private const double MostSuspectedDensity = 0.04;
 
     /// <summary>Noise suspected per unit of roughness, from sample to sample and from update to update. Vibration raises only the first, and smooth motion only the second.</summary>
-    private const double PerFineRoughness = 8;
-    private const double PerCoarseRoughness = 0.25;
+    private const double PerFineRoughness = 12;
+    private const double PerCoarseRoughness = 0.3;
     private const double RoughnessMemorySeconds = 0.7;
 
-    /// <summary>The motion models are cautious, so a right noise gives only this share of the expected corrections.</summary>
-    private const double AimedShare = 0.3;
+    /// <summary>Real turning jolts the accelerometer too. A change of this many m/s² between updates halves the suspicion, down to a least share.</summary>
+    private const double CorroboratingJolt = 0.3;
+    private const double LeastSuspicion = 0.05;
+
+    /// <summary>Motion takes this long to average out of the corrections. An attitude source does not feel it, and teaches this many times faster.</summary>
     private const double CorrectionMemorySeconds = 10;
+    private const double SourceHaste = 8;
 
     /// <summary>How fast the log of the scale moves, per second and per unit of the log of the mismatch.</summary>
     private const double FallRate = 0.01;
-    private const double RiseRate = 0.1;
+    private const double RiseRate = 0.25;
+
+    private const double MostScale = 8;
 
     private double _scale;
     private double _atRest;
     private Vec3 _lastRate;
     private Vec3 _lastChange;
+    private Vec3 _lastForce;
+    private double _jolt;
     private int _updates;
     private double _fine;
     private double _coarse;
@@ -36,17 +44,21 @@ internal struct GyroNoise
     private double _expected;
     private double _expectedOfSuspicion;
 
-    public static GyroNoise Initial => new() { _scale = 1, _atRest = LeastDensity * LeastDensity };
+    public static GyroNoise Initial => new() { _scale = 1, _atRest = LeastDensity * LeastDensity, Hidden = LeastDensity * LeastDensity };
+
+    /// <summary>The part that only disagreement has shown, in rad²/s.</summary>
+    public double Hidden { readonly get; private set; }
 
     /// <summary>In rad²/s.</summary>
-    public readonly double DensitySquared => _atRest + (_scale * _suspected);
+    public readonly double DensitySquared => _atRest + Hidden + (_scale * _suspected);
 
     private readonly double Roughness => Math.Min(PerFineRoughness * _fine, PerCoarseRoughness * _coarse);
 
-    /// <summary>The roughness that the noise at rest explains is no cause for suspicion.</summary>
+    /// <summary>A steady reading hides no noise, and the roughness that its own noise explains is no cause for suspicion.</summary>
     public void MeasureAtRest(double densitySquared)
     {
-        _atRest += 0.3 * (Math.Max(densitySquared, LeastDensity * LeastDensity) - _atRest);
+        _atRest += (_roughnessAtRest == 0 ? 1 : 0.3) * (Math.Max(densitySquared, LeastDensity * LeastDensity) - _atRest);
+        Hidden = Math.Min(Hidden, Math.Max(0.7 * Hidden, _atRest));
         _roughnessAtRest = _roughnessAtRest == 0 ? Roughness : Math.Min(Roughness, 1.1 * _roughnessAtRest);
     }
 
@@ -54,34 +66,43 @@ internal struct GyroNoise
 
     public void ForgetCorrections() => (_corrections, _expected, _expectedOfSuspicion) = (Vec3.Zero, 0, 0);
 
-    public void Update(in GyroSums gyro)
+    public void Update(in RawSums raw, bool hasAttitudeSource)
     {
-        Vec3 rate = gyro.Readings / gyro.Seconds, change = rate - _lastRate;
-        double share = Smoothing.Share(gyro.Seconds, RoughnessMemorySeconds);
+        Vec3 rate = raw.Rate / raw.Seconds, change = rate - _lastRate;
+        Vec3 force = raw.ForceSeconds > 0 ? raw.Force / raw.ForceSeconds : _lastForce;
+        double share = Smoothing.Share(raw.Seconds, RoughnessMemorySeconds);
         if (_updates >= 2)
         {
-            _fine += share * (Math.Sqrt(gyro.Kinks / gyro.Seconds) - _fine);
+            _fine += share * (Math.Sqrt(raw.Kinks / raw.Seconds) - _fine);
+            _jolt += share * ((force - _lastForce).Length - _jolt);
             _coarse += share * ((change - _lastChange).Length - _coarse);
         }
 
-        (_lastRate, _lastChange, _updates) = (rate, change, Math.Min(_updates + 1, 2));
+        (_lastRate, _lastChange, _lastForce, _updates) = (rate, change, force, Math.Min(_updates + 1, 2));
         double unexplained = (Roughness * Roughness) - (2 * _roughnessAtRest * _roughnessAtRest);
-        _suspected = Math.Clamp(unexplained, LeastDensity * LeastDensity, MostSuspectedDensity * MostSuspectedDensity);
-        Rescale(Math.Min(gyro.Seconds, 0.5));
+        double suspicion = Math.Max(1 / (1 + (_jolt * _jolt / (CorroboratingJolt * CorroboratingJolt))), LeastSuspicion);
+        _suspected = suspicion * suspicion * Math.Clamp(unexplained, 0, MostSuspectedDensity * MostSuspectedDensity);
+        Rescale(Math.Min(raw.Seconds, 0.5), hasAttitudeSource ? SourceHaste : 1);
     }
 
-    private void Rescale(double seconds)
+    private void Rescale(double seconds, double haste)
     {
-        double keep = 1 - Smoothing.Share(seconds, CorrectionMemorySeconds);
+        double keep = 1 - Smoothing.Share(haste * seconds, CorrectionMemorySeconds), adjustable = Hidden + (_scale * _suspected);
         _corrections = keep * _corrections;
         _expected *= keep * keep;
-        _expectedOfSuspicion = (keep * keep * _expectedOfSuspicion) + (2 * _scale * _suspected * seconds);
+        _expectedOfSuspicion = (keep * keep * _expectedOfSuspicion) + (2 * adjustable * seconds);
         if (_expected > 1e-30)
         {
             // Small corrections clear the gyro only as far as its noise was what made them expected.
-            double mismatch = Math.Log(Math.Clamp(_corrections.LengthSquared / (AimedShare * _expected), 1e-3, 1e3));
+            double mismatch = Math.Log(Math.Clamp(_corrections.LengthSquared / _expected, 1e-3, 1e3));
             double rate = mismatch > 0 ? RiseRate : -FallRate * Math.Min(1, _expectedOfSuspicion / _expected);
-            _scale = Math.Clamp(_scale * (1 + Math.Clamp(rate * mismatch * mismatch * seconds, -0.5, 1)), 1e-3, 1e4);
+            double factor = 1 + Math.Clamp(rate * mismatch * mismatch * haste * seconds, -0.5, 1);
+            double hiddenShare = Hidden / adjustable;
+            _scale = Math.Clamp(_scale * (1 + ((factor - 1) * (1 - hiddenShare))), 1e-2, MostScale);
+            Hidden = Math.Clamp(Hidden * (1 + ((factor - 1) * (factor > 1 && _scale == MostScale ? 1 : hiddenShare))), 1e-2 * LeastDensity * LeastDensity, 0.1);
+
+            // A rise uses up its evidence, or one surprise would go on raising the noise for as long as it is remembered.
+            _expected *= Math.Max(factor, 1);
         }
     }
 }

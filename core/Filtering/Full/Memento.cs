@@ -11,6 +11,8 @@ internal struct Memento
     private double _keptAt;
     private double _undoneAt;
 
+    public int Relapses { readonly get; private set; }
+
     public static Memento Of(in StateVector x) => new() { _older = x, _newer = x, _undoneAt = double.NegativeInfinity };
 
     public void Keep(in StateVector x, double now)
@@ -25,7 +27,9 @@ internal struct Memento
     {
         ((ReadOnlySpan<double>)_older)[..X.Velocity].CopyTo(x.Mean);
         (x.Mean[X.Drag], x.Mean[X.Gravity], _newer) = (_older[X.Drag], _older[X.Gravity], _older);
-        GyroModel.Doubt(ref x, now - _undoneAt < RelapseSeconds ? 1 : 0.1);
+        Relapses = now - _undoneAt < RelapseSeconds ? Relapses + 1 : 0;
+        GyroModel.Doubt(ref x, Relapses > 0 ? 1 : 0.1);
+        FieldModel.Doubt(ref x);
         _undoneAt = now;
     }
 }

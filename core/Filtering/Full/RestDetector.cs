@@ -21,17 +21,14 @@ internal struct RestDetector
     private Vec3 _last;
     private Stillness _earlier;
 
-    /// <summary>Whether the last whole window was still.</summary>
-    public readonly bool IsStill => _earlier.Seconds > 0;
-
     /// <summary>Returns a still window once the next one has confirmed it, since motion may begin at the end of any window.</summary>
-    public Stillness? Add(in GyroSums gyro)
+    public Stillness? Add(in RawSums raw)
     {
-        Vec3 rate = gyro.Readings / gyro.Seconds;
+        Vec3 rate = raw.Rate / raw.Seconds;
         _window.Changes += _window.Count++ == 0 ? 0 : (rate - _last).LengthSquared;
         _window.Sum += rate;
         _window.Squares += rate.LengthSquared;
-        _window.Seconds += gyro.Seconds;
+        _window.Seconds += raw.Seconds;
         _last = rate;
         if (_window.Seconds < WindowSeconds || _window.Count < FewestReadings)
         {
@@ -43,7 +40,7 @@ internal struct RestDetector
         double white = _window.Changes / (6 * (_window.Count - 1));
         double variance = (spread / _window.Count) + (BestPrecision * BestPrecision);
         bool still = spread < Math.Min((2 * white) + (NegligibleSpread * NegligibleSpread), LargestSpread * LargestSpread) && mean.Length < LargestBias;
-        bool confirms = still && IsStill && (mean - _earlier.Rate).LengthSquared < 16 * (variance + _earlier.Variance);
+        bool confirms = still && _earlier.Seconds > 0 && (mean - _earlier.Rate).LengthSquared < 16 * (variance + _earlier.Variance);
         Stillness? confirmed = confirms ? _earlier : null;
         _earlier = still ? new(mean, variance, white * _window.Seconds / _window.Count, _window.Seconds + (confirms ? _earlier.Seconds : 0)) : default;
         _window = default;

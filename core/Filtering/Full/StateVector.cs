@@ -35,6 +35,17 @@ internal static class X
 
     /// <summary>Rounded up to whole SIMD lanes.</summary>
     public const int Count = 28;
+
+    /// <summary>Whether real sensors could be like this. False for NaN.</summary>
+    public static bool IsPlausible(in StateVector x, in Calibration start) =>
+        (x.Get3(GyroBias) - start.GyroBias).LengthSquared < 0.5 * 0.5
+        && (x.Get3x3(GyroScale) - start.GyroScaleError).Norm < 0.15
+        && x.Get3(AccelBias).LengthSquared < 2 * 2
+        && x.Get3(Velocity).LengthSquared < 500 * 500
+        && x[Gravity] is > 7 and < 13
+        && x.Get3(HardIron).LengthSquared < 1
+        && x[Field + 1] is >= 0 and < 3
+        && Math.Abs(x[FieldLatency]) < 0.3;
 }
 
 /// <summary>One number for each element of x.</summary>

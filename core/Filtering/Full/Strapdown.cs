@@ -10,7 +10,7 @@ internal struct Strapdown
     public Mat3 Axes;
 
     public ImuSums Imu;
-    public GyroSums Gyro;
+    public RawSums Raw;
     public FieldSums Field;
 
     private Vec3 _gyroBias;
@@ -54,9 +54,9 @@ internal struct Strapdown
         if (seconds > 0)
         {
             Vec3 change = _reading - _lastReading;
-            Gyro.Seconds += seconds;
-            Gyro.Readings += seconds * _reading;
-            Gyro.Kinks += (change - _lastChange).LengthSquared * seconds * seconds;
+            Raw.Seconds += seconds;
+            Raw.Rate += seconds * _reading;
+            Raw.Kinks += (change - _lastChange).LengthSquared * seconds * seconds;
 
             // Where samples were lost, the rate was somewhere between the readings on either side.
             Imu.UnseenVariance += seconds > 0.02 + (2 * StepSeconds) && StepSeconds > 0 ? change.LengthSquared * seconds * seconds / 4 : 0;
@@ -69,7 +69,8 @@ internal struct Strapdown
     {
         // Like the rate, the force describes the middle of its step.
         Imu.ForceInWorld += Axes * (seconds * (force - (0.5 * Math.Min(seconds, _secondsInSample) * _rate.Cross(force))));
-        Imu.ForceInBody += seconds * force;
+        Raw.Force += seconds * force;
+        Raw.ForceSeconds += seconds;
         Imu.ForceSeconds += seconds;
     }
 
@@ -91,15 +92,16 @@ internal struct ImuSums
     public double UnseenVariance;
     public double ForceSeconds;
     public Vec3 ForceInWorld;
-    public Vec3 ForceInBody;
 }
 
-/// <summary>The raw gyro since the last update: the integral of its readings, and their squared second differences in rad².</summary>
-internal struct GyroSums
+/// <summary>Integrals over time of the raw readings since the last update. Kinks are the gyro's squared second differences, in rad².</summary>
+internal struct RawSums
 {
     public double Seconds;
-    public Vec3 Readings;
+    public Vec3 Rate;
     public double Kinks;
+    public double ForceSeconds;
+    public Vec3 Force;
 }
 
 /// <summary>Integrals over time of the magnetometer's readings, and of the attitudes at which they were taken.</summary>

@@ -10,9 +10,12 @@ internal struct TiltWatch
     private const double GravityMemorySeconds = 20;
     private const double LeastAngle = 0.17;
 
-    /// <summary>How long a conflict must last against a belief that has been confirmed for a while, and against one that has not.</summary>
-    private const double LongestConflictSeconds = 1.5;
+    /// <summary>A conflict wins once it has lasted this long, and would take this change of velocity in m/s to be motion instead.</summary>
     private const double ShortestConflictSeconds = 0.5;
+    private const double ImplausibleSpeed = 12;
+
+    /// <summary>The share of that, and of the least angle, that suffices against a belief that is unconfirmed or has just been through a spin.</summary>
+    private const double SuspectShare = 0.4;
 
     private Vec3 _halfSmooth;
     private Vec3 _smooth;
@@ -20,6 +23,7 @@ internal struct TiltWatch
     private double _agreedSeconds;
     private double _conflictSeconds;
     private Vec3 _conflictImpulse;
+    private double _margin;
 
     /// <summary>By how much this accelerometer overstates gravity, in m/s².</summary>
     private double _excess;
@@ -29,11 +33,15 @@ internal struct TiltWatch
 
     public readonly bool Agrees => _conflictSeconds == 0;
 
+    /// <summary>The force of the last second or so, in the mean's world axes.</summary>
+    public readonly Vec3 Force => _smooth;
+
     public void Restart() => this = new() { _excess = _excess };
 
     /// <summary>Takes the force in the mean's world axes. Returns the true "up" in them once a conflict has lasted.</summary>
-    public Vec3? Check(in Vec3 force, double seconds, double tiltVariance)
+    public Vec3? Check(in Vec3 force, double seconds, double tiltVariance, bool hasJustSpun)
     {
+        _margin = _conflictSeconds > 0 ? _margin : hasJustSpun || _agreedSeconds < 1 ? SuspectShare : 1;
         double share = Smoothing.Share(seconds, Math.Min(_age, SmoothingSeconds));
         _age += seconds;
         _halfSmooth += share * (force - _halfSmooth);
@@ -48,7 +56,7 @@ internal struct TiltWatch
 
         _conflictSeconds += seconds;
         _conflictImpulse += seconds * force;
-        bool lasted = _conflictSeconds > Math.Min(LongestConflictSeconds, ShortestConflictSeconds + _agreedSeconds);
+        bool lasted = _conflictSeconds > ShortestConflictSeconds && (_conflictImpulse - (_conflictSeconds * Estimator.Gravity * Vec3.UnitZ)).Length > _margin * ImplausibleSpeed;
         return lasted && Conflicts(_conflictImpulse / _conflictSeconds, tiltVariance) ? _conflictImpulse.Normalized() : null;
     }
 
@@ -56,7 +64,7 @@ internal struct TiltWatch
     {
         double gravity = Estimator.Gravity + _excess, strength = force.Length, chordSquared = 2 * (1 - (force.Z / strength));
         return strength > 0.3 * gravity
-            && chordSquared > Math.Min((LeastAngle * LeastAngle) + (9 * tiltVariance), 1)
-            && Math.Abs(strength - gravity) < Math.Abs(force.Z - gravity);
+            && chordSquared > Math.Min((_margin * LeastAngle * LeastAngle) + (9 * tiltVariance), 1)
+            && Math.Abs(strength - gravity) < 0.7 * Math.Abs(force.Z - gravity);
     }
 }

@@ -9,7 +9,7 @@ internal struct Translation
 {
     /// <summary>The accelerometer, in m/s²: its noise, its bias at the start, and the bias's growth per √s.</summary>
     private const double AccelNoise = 0.005;
-    private const double AccelBiasDeviation = 0.03;
+    private const double AccelBiasDeviation = 0.02;
     private const double AccelBiasWalk = 3e-4;
 
     /// <summary>Agitation is the mean square of how acceleration departs from its recent mean. It rises faster than it falls.</summary>
@@ -18,9 +18,9 @@ internal struct Translation
     private const double AgitationFallSeconds = 0.2;
     private const double FirstAgitation = 0.7;
 
-    /// <summary>General: velocity is zero, give or take a floor in m/s, and shares of the agitation and of the recent speed.</summary>
+    /// <summary>General: velocity is zero, give or take a floor in m/s, and a share of the recent speed, for which agitation stands in at first.</summary>
     private const double StillNoise = 0.01;
-    private const double NoisePerAgitation = 0.4;
+    private const double NoisePerAgitation = 0.5;
     private const double NoisePerSpeed = 1.3;
     private const double SpeedMemorySeconds = 6;
     private const double FirstSpeed = 0.25;
@@ -31,8 +31,8 @@ internal struct Translation
     /// <summary>Multirotor: drag in 1/s, the noise of the drag law in m/s², and how loosely airspeed is zero in m/s.</summary>
     private const double TypicalDrag = 0.39;
     private const double DragDeviation = 0.07;
-    private const double DragNoise = 0.06;
-    private const double AirspeedNoise = 10;
+    private const double DragNoise = 0.045;
+    private const double AirspeedNoise = 5;
 
     /// <summary>Ground vehicle: slip in m/s, and its shares of speed and of agitation.</summary>
     private const double SlipNoise = 0.02;
@@ -48,7 +48,6 @@ internal struct Translation
 
     private double _age;
     private double _seconds;
-    private Vec3 _forceInBody;
     private Vec3 _velocityChange;
     private Mat3 _axes;
     private Vec3 _meanAcceleration;
@@ -76,8 +75,11 @@ internal struct Translation
         double keep = general ? 1 - Smoothing.Share(seconds, VelocityMemorySeconds) : 1, noise = options.AccelNoiseDensity ?? AccelNoise;
         Vec3 impulse = imu.ForceInWorld - (seconds * (axes * x.Mean.Get3(X.AccelBias)));
         Vec3 change = impulse - (seconds * x.Mean[X.Gravity] * Vec3.UnitZ), velocity = (keep * x.Mean.Get3(X.Velocity)) + change;
-        x.Evolve(X.Velocity, keep, impulse.Cross(Vec3.UnitX), [new(X.AccelBias, -seconds * axes.Row0)]);
-        x.Evolve(X.Velocity + 1, keep, impulse.Cross(Vec3.UnitY), [new(X.AccelBias, -seconds * axes.Row1)]);
+
+        // A pinned heading has no error, so the gyro's bias about the vertical turns the velocity instead.
+        Vec3 swerve = x.HeadingIsPinned && !general ? seconds * Vec3.UnitZ.Cross(velocity) : Vec3.Zero;
+        x.Evolve(X.Velocity, keep, impulse.Cross(Vec3.UnitX), [new(X.AccelBias, -seconds * axes.Row0), new(X.GyroBias, swerve.X * axes.Row2)]);
+        x.Evolve(X.Velocity + 1, keep, impulse.Cross(Vec3.UnitY), [new(X.AccelBias, -seconds * axes.Row1), new(X.GyroBias, swerve.Y * axes.Row2)]);
         if (!general)
         {
             x.Evolve(X.Velocity + 2, keep, impulse.Cross(Vec3.UnitZ), [new(X.AccelBias, -seconds * axes.Row2), new(X.Gravity, -seconds)]);
@@ -89,11 +91,10 @@ internal struct Translation
         x.AddNoise(X.AccelBias, 3, x.Variance(X.AccelBias) < 0.04 ? AccelBiasWalk * AccelBiasWalk * seconds : 0);
         _seconds += seconds;
         _velocityChange += change;
-        _forceInBody += imu.ForceInBody;
         _axes = axes;
     }
 
-    public void Observe(ref ConditionalGaussian x, in FisherAttitude attitude, in Mat3 axesNow, FilterOptions options)
+    public void Observe(ref ConditionalGaussian x, in FisherAttitude attitude, in Mat3 axesNow, in Vec3 forceInBody, FilterOptions options)
     {
         if (_seconds == 0)
         {
@@ -109,22 +110,23 @@ internal struct Translation
         switch (options.MotionModel)
         {
             case MotionModel.Multirotor:
-                ObserveDrag(ref x, imuFromVehicle * Vec3.UnitX);
-                ObserveDrag(ref x, imuFromVehicle * Vec3.UnitY);
+                ObserveDrag(ref x, forceInBody, imuFromVehicle * Vec3.UnitX);
+                ObserveDrag(ref x, forceInBody, imuFromVehicle * Vec3.UnitY);
                 ObserveNoVelocity(ref x, 3, AirspeedNoise * AirspeedNoise);
                 break;
             case MotionModel.GroundVehicle:
                 ObserveNoSlip(ref x, axesNow * (imuFromVehicle * Vec3.UnitY));
                 ObserveNoSlip(ref x, axesNow * (imuFromVehicle * Vec3.UnitZ));
-                ObserveCruising(ref x, attitude, axesNow * (imuFromVehicle * Vec3.UnitX), acceleration);
+                ObserveCruising(ref x, attitude, _axes * (imuFromVehicle * Vec3.UnitX), acceleration);
                 break;
             default:
                 _speedSquared += Smoothing.Share(_seconds, SpeedMemorySeconds) * (x.Mean.Get3(X.Velocity).LengthSquared - _speedSquared);
-                ObserveNoVelocity(ref x, 2, (StillNoise * StillNoise) + (NoisePerAgitation * NoisePerAgitation * _agitation) + (NoisePerSpeed * NoisePerSpeed * _speedSquared));
+                double unmeasured = _age < 10 * SpeedMemorySeconds ? NoisePerAgitation * NoisePerAgitation * _agitation * Math.Exp(-_age / SpeedMemorySeconds) : 0;
+                ObserveNoVelocity(ref x, 2, (StillNoise * StillNoise) + (NoisePerSpeed * NoisePerSpeed * _speedSquared) + unmeasured);
                 break;
         }
 
-        (_seconds, _velocityChange, _forceInBody) = (0, Vec3.Zero, Vec3.Zero);
+        (_seconds, _velocityChange) = (0, Vec3.Zero);
     }
 
     private readonly void ObserveNoVelocity(ref ConditionalGaussian x, int axes, double densitySquared)
@@ -136,10 +138,10 @@ internal struct Translation
     }
 
     /// <summary>Across the thrust axis, the specific force is −drag·velocity.</summary>
-    private readonly void ObserveDrag(ref ConditionalGaussian x, in Vec3 axisInBody)
+    private readonly void ObserveDrag(ref ConditionalGaussian x, in Vec3 forceInBody, in Vec3 axisInBody)
     {
         (Vec3 axis, Vec3 v, double drag) = (_axes * axisInBody, x.Mean.Get3(X.Velocity), x.Mean[X.Drag]);
-        double residual = axisInBody.Dot((_forceInBody / _seconds) - x.Mean.Get3(X.AccelBias)) + (drag * axis.Dot(v));
+        double residual = axisInBody.Dot(forceInBody - x.Mean.Get3(X.AccelBias)) + (drag * axis.Dot(v));
         x.Observe(residual, DragNoise * DragNoise / _seconds, -drag * axis.Cross(v), [new(X.Velocity, -drag * axis), new(X.AccelBias, axisInBody), new(X.Drag, -axis.Dot(v))]);
         x.Mean[X.Drag] = Math.Clamp(x.Mean[X.Drag], 0.05, 2);
     }
@@ -148,7 +150,7 @@ internal struct Translation
     private readonly void ObserveNoSlip(ref ConditionalGaussian x, in Vec3 axis)
     {
         Vec3 v = x.Mean.Get3(X.Velocity);
-        double densitySquared = (SlipNoise * SlipNoise) + (SlipPerSpeed * SlipPerSpeed * v.LengthSquared) + (SlipPerAgitation * SlipPerAgitation * _agitation);
+        double densitySquared = (SlipNoise * SlipNoise) + (SlipPerSpeed * SlipPerSpeed * (v.LengthSquared + x.Variance(X.Velocity) + x.Variance(X.Velocity + 1))) + (SlipPerAgitation * SlipPerAgitation * _agitation);
         x.Observe(-axis.Dot(v), densitySquared / _seconds, axis.Cross(v), [new(X.Velocity, axis)]);
     }
 

@@ -1,0 +1,111 @@
+using MfAttitude.Full;
+using MfAttitude.Simulation;
+
+namespace MfAttitude.Tests;
+
+/// <summary>What the full filter learns of its sensors, and whether it then knows how sure it is.</summary>
+public class LearningTests
+{
+    private static readonly Vec3 LargeBias = new(0.1, -0.1, 0.1);
+    private static readonly Mat3 ScaleError = Mat3.FromRowMajor(0.006, -0.003, 0.002, 0.004, -0.005, 0.003, -0.002, 0.001, 0.005);
+    private static readonly Vec3 HardIron = new(15e-6, -10e-6, 20e-6);
+
+    [Theory]
+    [InlineData(0, true, Propagator.FirstOrder)]
+    [InlineData(0, false, Propagator.Unscented)]
+    [InlineData(10, true, Propagator.Unscented)]
+    [InlineData(10, false, Propagator.FirstOrder)]
+    public void A_large_bias_is_learnt_with_or_without_a_rest(double restSeconds, bool usesField, Propagator propagator)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld().AfterRest(restSeconds)) { DurationSeconds = 90, RateHz = 100, Errors = new() { GyroBias = LargeBias } };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = usesField, Options = new() { Propagator = propagator } }.Run();
+        Assert.InRange((outcome.Filter.Calibration.GyroBias - LargeBias).Length, 0, 0.002);
+        Assert.InRange(outcome.WorstTilt(from: 40), 0, 1);
+    }
+
+    [Fact]
+    public void Scale_misalignment_and_hard_iron_are_learnt_and_serve_the_next_start()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(1.5, 0.1)) { DurationSeconds = 500, RateHz = 100, Errors = new(0.3 * LargeBias, ScaleError, HardIron) };
+        Trial.Outcome first = new Trial(robot).Run();
+        Calibration learnt = first.Filter.Calibration;
+        Assert.InRange((learnt.GyroScaleError - ScaleError).Norm, 0, 0.2 * ScaleError.Norm);
+        Assert.InRange((learnt.HardIron - HardIron).Length, 0, 0.5e-6);
+        Assert.InRange(first.WorstTotal(from: 60), 0, 1.5);
+
+        var still = new Trial(robot with { Motion = Motion.Rest(Rotation.Identity), DurationSeconds = 5 });
+        Assert.InRange(still.Run().At(4).TotalDegrees, 30, 180);
+        Assert.InRange((still with { Options = new() { InitialCalibration = learnt } }).Run().WorstTotal(from: 1), 0, 2);
+    }
+
+    [Theory]
+    [InlineData(20, 2e-4, 0, 0.5)]
+    [InlineData(2000, 2e-4, 0, 0.5)]
+    [InlineData(200, 2e-4, 3, 0.7)]
+    [InlineData(200, 1e-2, 0, 2)]
+    public void One_default_serves_any_rate_noise_and_vibration(double rateHz, double gyroNoise, double vibration, double tiltDegrees)
+    {
+        Motion motion = Motion.Handheld(0.5, 0.2).Trembling(3e-4 * vibration);
+        var robot = new SimulatedRobot(motion) { DurationSeconds = 80, RateHz = rateHz, GyroNoiseDensity = gyroNoise, Vibration = vibration };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false }.Run();
+        Assert.InRange(outcome.RmsTilt(from: 30), 0, tiltDegrees);
+        Assert.InRange(outcome.From(30).Average(moment => moment.ChiSquared < 5.991 ? 1 : 0), 0.88, 1);
+    }
+
+    [Fact]
+    public void Noise_that_the_readings_do_not_show_is_learnt_from_disagreement()
+    {
+        // A smooth error, of about 0.02 rad/s, that neither a bias nor roughness reveals.
+        static RobotSample Wander(RobotSample s) => s with { Rate = s.Rate + (0.02 * new Vec3(Math.Sin(1.1 * s.Seconds), Math.Sin(0.7 * s.Seconds), Math.Cos(1.7 * s.Seconds))) };
+        var robot = new SimulatedRobot(Motion.Handheld(0.3)) { DurationSeconds = 60 };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false, Fault = Wander, OtherSensors = Trial.Tracker(0.5 * Trial.Degree, 10) }.Run();
+        Assert.InRange(outcome.WorstTotal(from: 20), 0, 1.3);
+        Assert.InRange(outcome.From(20).Average(moment => moment.ChiSquared), 1.5, 5);
+    }
+
+    [Theory]
+    [InlineData(Propagator.FirstOrder, 2e-4, false)]
+    [InlineData(Propagator.Unscented, 3e-3, false)]
+    [InlineData(Propagator.FirstOrder, 3e-3, true)]
+    [InlineData(Propagator.Unscented, 2e-4, true)]
+    public void Chi_squared_matches_its_degrees_of_freedom_where_the_models_hold(Propagator propagator, double gyroNoise, bool isToldTheNoise)
+    {
+        double mean = Enumerable.Range(1, 12).Average(seed =>
+        {
+            var random = new Random(seed);
+            Mat3 scale = new(SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation), SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation), SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation));
+            var robot = new SimulatedRobot(Motion.Handheld(0.5).AfterRest(3)) { DurationSeconds = 60, RateHz = 100, GyroNoiseDensity = gyroNoise, Errors = new(SimulatedRobot.Gaussian(random, GyroModel.BiasDeviation), scale, default) };
+            var options = new FilterOptions { Propagator = propagator, GyroNoiseDensity = isToldTheNoise ? new(gyroNoise, gyroNoise, gyroNoise) : null };
+            var trial = new Trial(robot) { Seed = seed, Options = options, UsesAccelerometer = false, UsesMagnetometer = false, OtherSensors = Trial.Tracker(Trial.Degree, 10, seed: 100 + seed) };
+            return trial.Run().From(5).Average(moment => moment.ChiSquared);
+        });
+        Assert.InRange(mean, 2.5, 3.5);
+    }
+
+    [Theory]
+    [InlineData(0.02, 0, 0)]
+    [InlineData(0, 0, 0.02)]
+    public void A_slow_turn_is_not_taken_for_bias_while_another_sensor_sees_it(double x, double y, double z)
+    {
+        var robot = new SimulatedRobot(new(t => Rotation.Exp(t * new Vec3(x, y, z)), _ => Vec3.Zero)) { DurationSeconds = 90 };
+        Trial.Outcome outcome = new Trial(robot).Run();
+        Assert.InRange(outcome.Filter.Calibration.GyroBias.Length, 0, 0.001);
+        Assert.InRange(outcome.WorstTotal(from: 5), 0, 1);
+    }
+
+    [Fact]
+    public void A_turn_that_nothing_contradicted_is_given_up_as_bias_when_it_stops()
+    {
+        var robot = new SimulatedRobot(new(t => Rotation.Exp(new(0, 0, 0.05 * Math.Min(t, 20))), _ => Vec3.Zero));
+        Assert.InRange(new Trial(robot) { UsesMagnetometer = false }.Run().Filter.Calibration.GyroBias.Length, 0, 0.001);
+    }
+
+    [Fact]
+    public void Flying_in_circles_teaches_no_false_bias_about_the_vertical()
+    {
+        static Vec3 Velocity(double t) => new(Math.Cos(t), Math.Sin(t), 0);
+        var circling = new Motion(t => Rotation.Between(Vec3.UnitZ, (Velocity(t + (Math.PI / 2)) + (9.81 * Vec3.UnitZ)).Normalized()), Velocity);
+        Trial.Outcome outcome = new Trial(new(circling) { DurationSeconds = 60, GyroNoiseDensity = 5e-3 }) { UsesMagnetometer = false }.Run();
+        Assert.InRange(Math.Abs(outcome.Filter.Calibration.GyroBias.Z), 0, 0.01);
+    }
+}

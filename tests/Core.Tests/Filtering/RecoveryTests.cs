@@ -1,0 +1,78 @@
+using MfAttitude.Simulation;
+
+namespace MfAttitude.Tests;
+
+/// <summary>The full filter comes back from any error: within 2° in 5 seconds, and counting the jump.</summary>
+public class RecoveryTests
+{
+    private static readonly Vec3[] Axes = [Vec3.UnitX, Vec3.UnitY, Vec3.UnitZ, new(0.6, 0, 0.8), new(0, 0.41, -0.91), new(0.58, 0.58, 0.58), new(0.1, 0, 1), new(0, 0.2, -1), new(0.03, 0.02, 1)];
+
+    public static TheoryData<Propagator, double, bool> Cases { get; } = new()
+    {
+        { Propagator.FirstOrder, 0, false },
+        { Propagator.Unscented, 0.5, false },
+        { Propagator.FirstOrder, 1, false },
+        { Propagator.Unscented, 0, true },
+        { Propagator.FirstOrder, 1, true },
+    };
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void From_a_confident_prior_half_a_turn_away(Propagator propagator, double pace, bool hasTracker) => Assert.All(Axes, axis =>
+    {
+        Trial trial = TrialOf(Motion.Handheld(pace, 0.1 * pace), 15, propagator, hasTracker);
+        Trial.Outcome outcome = (trial with { Options = trial.Options with { InitialF = 1e6 * Rotation.Exp(Math.PI * axis.Normalized()).ToMatrix() } }).Run();
+        Assert.InRange(outcome.WorstTotal(from: 5), 0, 2);
+        Assert.InRange(outcome.Filter.JumpCount, 1, 2);
+    });
+
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void From_a_saturated_gyro_that_loses_an_angle(Propagator propagator, double pace, bool hasTracker) =>
+        Assert.All(Axes.SelectMany(axis => new[] { Math.PI * axis.Normalized(), axis.Normalized() }), lost =>
+        {
+            // For half a second the body spins faster than the gyro can read.
+            Motion gentle = Motion.Handheld(pace, 0.1 * pace);
+            Vec3 Spin(double t) => Math.Clamp((t - 20) / 0.5, 0, 1) * (lost + (2.2 * lost.Normalized()));
+            Trial trial = TrialOf(gentle with { WorldFromBody = t => gentle.WorldFromBody(t) * Rotation.Exp(Spin(t)) }, 35, propagator, hasTracker);
+            Trial.Outcome outcome = (trial with { Fault = s => s.Seconds is > 20.001 and < 20.501 ? s with { Rate = s.Rate - (lost / 0.5) } : s }).Run();
+            Assert.InRange(outcome.At(20.5).TotalDegrees, 30, 180);
+            Assert.InRange(outcome.WorstTotal(from: 25.5), 0, 2);
+            Assert.InRange(outcome.Filter.JumpCount, 1, 2);
+        });
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void From_a_bias_that_changes_after_it_was_learnt(bool usesField)
+    {
+        Vec3 step = new(0.05, -0.03, 0.04);
+        var robot = new SimulatedRobot(Motion.Handheld(0.3, 0.05).AfterRest(15)) { DurationSeconds = 120 };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = usesField, Fault = s => s.Seconds > 30 ? s with { Rate = s.Rate + step } : s }.Run();
+        Assert.InRange(usesField ? outcome.WorstTotal(from: 90) : outcome.WorstTilt(from: 90), 0, 2);
+    }
+
+    [Fact]
+    public void From_a_start_in_a_disturbed_field()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 50, FieldInWorld = t => t < 3 ? new(30e-6, 5e-6, -60e-6) : SimulatedRobot.EarthField };
+        Assert.InRange(new Trial(robot).Run().WorstTotal(from: 30), 0, 2);
+    }
+
+    [Fact]
+    public void From_a_gap()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(1, 0.1));
+        Trial.Outcome outcome = new Trial(robot) { Fault = s => s.Seconds < 15 ? s : s with { StampNs = s.StampNs + 4_000_000_000, WorldFromBody = Rotation.Exp(2 * Vec3.UnitZ) * s.WorldFromBody, Field = s.WorldFromBody.Inverse() * (Rotation.Exp(-2 * Vec3.UnitZ) * SimulatedRobot.EarthField) } }.Run();
+        Assert.InRange(outcome.WorstTotal(from: 20), 0, 2);
+        Assert.Equal(1, outcome.Filter.JumpCount);
+    }
+
+    private static Trial TrialOf(Motion motion, double seconds, Propagator propagator, bool hasTracker) =>
+        new(new(motion) { DurationSeconds = seconds, RateHz = 100, Errors = new() { GyroBias = new(0.01, -0.008, 0.012) } })
+        {
+            Options = new() { Propagator = propagator },
+            UsesMagnetometer = !hasTracker,
+            OtherSensors = hasTracker ? Trial.Tracker(Trial.Degree, 10) : (_, _, _) => { },
+        };
+}
