@@ -7,7 +7,7 @@ internal sealed class RateUnitCheck(Findings findings, string topic)
     private const double DegreesPerRadian = 180 / Math.PI;
 
     /// <summary>Common gyros end at 35 rad/s.</summary>
-    private const double ImplausibleRate = 40;
+    public const double ImplausibleRate = 40;
 
     /// <summary>A true spin this fast shows in the accelerometer, unless that lies within millimetres of the axis.</summary>
     private const double ShakingRate = 10;
@@ -20,7 +20,7 @@ internal sealed class RateUnitCheck(Findings findings, string topic)
     private Vec3 _previousTurn;
     private Witness _gravity;
     private Witness _field;
-    private int _implausibleWindows;
+    private double _implausibleWindows;
     private int _calmSpinWindows;
 
     public void AddField(in Vec3 field) => _field.Add(field);
@@ -42,10 +42,10 @@ internal sealed class RateUnitCheck(Findings findings, string topic)
         bool isCalm = Math.Abs(_gravity.Mean.Length - Estimator.Gravity) < 0.5 && Math.Abs(_gravity.Mean.Dot(_turn)) > 0.99 * _gravity.Mean.Length * _turn.Length;
         Vec3 turn = 0.5 * (_turn + _previousTurn);
         bool isWitnessed = _gravity.SeesDegrees(turn) | _field.SeesDegrees(turn);
-        _implausibleWindows = rate > ImplausibleRate ? _implausibleWindows + 1 : 0;
+        _implausibleWindows = rate > ImplausibleRate ? Math.Min(_implausibleWindows + 1, 5) : Math.Max(_implausibleWindows - 0.1, 0);
         _calmSpinWindows = rate > ShakingRate && isCalm ? _calmSpinWindows + 1 : 0;
         bool isConfirmedByField = _field.LatestTurn > 0.3;
-        if (isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 5 || _calmSpinWindows >= 10)))
+        if (isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 4 || _calmSpinWindows >= 10)))
         {
             _inDegrees.Note();
         }
