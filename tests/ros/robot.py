@@ -1,10 +1,12 @@
-"""An IMU that lies still, rolled by 90°. It ends on Ctrl-C."""
+"""An IMU that lies still, rolled by 90°. With --cut-short it also sends the start of each sample alone."""
 
 import contextlib
+import sys
 
 import rclpy
 from rclpy.executors import ExternalShutdownException
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu, MagneticField
 
 
@@ -23,6 +25,8 @@ def main() -> None:
         field.magnetic_field.x *= -1  # A reading that never changed would count only once.
         fields.publish(field)
         imus.publish(imu)
+        if '--cut-short' in sys.argv:
+            imus.publish(serialize_message(imu)[:40])
 
     node.create_timer(0.01, publish)
     with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):

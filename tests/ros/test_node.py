@@ -59,7 +59,7 @@ class Checks:
     def ros2(self, *arguments: str) -> str:
         done = subprocess.run(['ros2', *arguments], env=self.environment, text=True, timeout=PATIENCE_S, capture_output=True)
         self.assertEqual(0, done.returncode, done.stdout + done.stderr)
-        return done.stdout + done.stderr
+        return done.stdout or done.stderr
 
     def echo(self, topic: str, message_type: str) -> dict[str, Any]:
         output = self.ros2('topic', 'echo', '--once', '--no-lost-messages', '--qos-reliability', 'reliable', '--no-daemon', topic, message_type)
@@ -108,6 +108,9 @@ class Checks:
         self.assertRegex(self.ros2('param', 'describe', *DIRECT, NODE, 'orientation_stddev'), r'(?s)Description: \w.*Min value')
         dump = self.ros2('param', 'dump', *DIRECT, NODE)
         self.assertEqual('world', yaml.safe_load(dump)[NODE]['ros__parameters']['fixed_frame'])
+        saved = self.folder / 'dump.yaml'
+        saved.write_text(dump.replace(NODE, '/**'))
+        self.run_node('restored', '--params-file', str(saved)).expect('fixed_frame=world')
 
     def test_the_reset_service_takes_an_f(self) -> None:
         self.need_services()
@@ -141,6 +144,14 @@ class Checks:
         (goal, started) = (seconds_answered() + 6, time.monotonic())
         wait_for(lambda: 'more answers', lambda: seconds_answered() >= goal)
         self.assertLess(time.monotonic() - started, 9)
+
+    def test_a_malformed_sample_is_reported_and_the_node_carries_on(self) -> None:
+        node = self.run_node('fed_badly', '-r', '__ns:=/bad')
+        self.start(*ROBOT, '--cut-short', '--ros-args', '-r', '__ns:=/bad')
+        self.assertEqual('imu_link', self.echo('/bad/imu/data', 'sensor_msgs/msg/Imu')['header']['frame_id'])
+        if (self.transport, self.middleware) != ('rcl', 'rmw_fastrtps_cpp'):  # Fast DDS discards it without a word.
+            node.expect('middleware says' if self.transport == 'rcl' else 'not a valid')
+        self.assertEqual(0, node.interrupt(), node.output)
 
     def test_enforced_security_without_keys_never_runs_open(self) -> None:
         node = self.run_node('secure', ROS_SECURITY_ENABLE='true', ROS_SECURITY_STRATEGY='Enforce', ROS_SECURITY_KEYSTORE=str(self.folder))

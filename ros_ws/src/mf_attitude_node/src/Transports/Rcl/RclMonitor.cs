@@ -10,6 +10,7 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
 
     private readonly List<(nint Event, Action<ITransportListener, Mismatches> Report)> _events = [];
     private readonly List<(string Topic, string Type, SafeHandle Handle, Inbox.Lane Lane)> _subscriptions = [];
+    private readonly Dictionary<(TransportFault Fault, string Topic), (string Detail, long Count)> _failedCalls = [];
     private HashSet<(string Topic, string Type)> _wrongTypes = [];
     private long _ticks;
 
@@ -23,6 +24,9 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
         _subscriptions.Add((topic, type, subscription, lane));
         Watch(rcl_subscription_event_init, subscription, (listener, status) => listener.OnIncompatiblePublisher(topic, status.Policy, status.New));
     }
+
+    public void Count(TransportFault fault, string topic, string reason) =>
+        _failedCalls[(fault, topic)] = ($"the middleware says: {reason}", _failedCalls.GetValueOrDefault((fault, topic)).Count + 1);
 
     public void Report(ITransportListener listener)
     {
@@ -41,6 +45,12 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
             {
                 listener.OnOverflow(topic, dropped);
             }
+        }
+
+        foreach (((TransportFault fault, string topic), (string detail, long count)) in _failedCalls.ToArray())
+        {
+            _failedCalls.Remove((fault, topic));
+            listener.OnFault(fault, topic, detail, count);
         }
 
         if (_ticks++ % TicksPerGraphCheck == 0)

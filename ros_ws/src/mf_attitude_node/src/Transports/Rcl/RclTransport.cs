@@ -49,7 +49,7 @@ internal sealed unsafe class RclTransport : LiveTransport
         Func<object[], object?> take = Bind(_rcl, "Take", 2);
         Inbox.Lane lane = Inbox.AddLane(qos.Depth, () => new T(), (message, _) =>
         {
-            if (take([subscription, received]) is true)
+            if (Attempt(take, [subscription, received], TransportFault.Malformed, topic) is true)
             {
                 _copier.Read(received, message);
                 handler((T)message);
@@ -68,7 +68,7 @@ internal sealed unsafe class RclTransport : LiveTransport
         return new Publisher(HandleOf(publisher), qos.TransientLocal, message =>
         {
             _copier.Write(message, outgoing);
-            publish([outgoing]);
+            Attempt(publish, [outgoing], TransportFault.Dropped, topic);
         });
     }
 
@@ -84,7 +84,8 @@ internal sealed unsafe class RclTransport : LiveTransport
         string rosType = new TRequest().TypeName[..^"_Request".Length];
         Type[] types = [ClassOf(rosType), ClassOf(rosType + "_Request"), ClassOf(rosType + "_Response")];
         object server = Create($"offer {service}", () => Bind(_node, "CreateService", 2, types)([service, serve]));
-        Inbox.Lane lane = Inbox.AddLane(ServiceDepth, () => new TRequest(), (_, _) => ServeWaitingRequests());
+        Func<object[], object?> spinOnce = Bind(_rcl, "SpinOnce", 2);
+        Inbox.Lane lane = Inbox.AddLane(ServiceDepth, () => new TRequest(), (_, _) => Attempt(spinOnce, [_node, 0L], TransportFault.Dropped, service));
         Check(rcl_service_set_on_new_request_callback(HandleOf(server), &OnArrival, Pin(lane)), $"listen to {service}");
         return true;
     }
@@ -133,15 +134,17 @@ internal sealed unsafe class RclTransport : LiveTransport
         }
     }
 
-    private void ServeWaitingRequests()
+    /// <summary>Makes a call that a bad message or a vanished peer can fail, which must be counted and must not end the node.</summary>
+    private object? Attempt(Func<object[], object?> call, object[] arguments, TransportFault fault, string name)
     {
         try
         {
-            Call(_rcl, "SpinOnce", _node, 0L);
+            return call(arguments);
         }
-        catch (Exception error) when (error.Message.Contains("send_response", StringComparison.Ordinal))
+        catch (Exception error) when (error.Source == RclWorkspace.AssemblyOf("rcldotnet"))
         {
-            // The client has gone, or was not discovered in time. That must not end the node.
+            _monitor.Count(fault, name, error.Message);
+            return null;
         }
     }
 
