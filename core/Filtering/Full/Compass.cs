@@ -57,6 +57,9 @@ internal struct Compass
 
     public SensorStatus Status { readonly get; set; }
 
+    /// <summary>Whether the field has just disputed heading, ever since a fast turn.</summary>
+    public readonly bool BlamesSpin => Status == SensorStatus.Outlier && _disputeFollowsSpin;
+
     public static Compass Start(in Vec3 hardIron) => new() { _offset = hardIron, _magneticFromWorld = Rotation.Identity };
 
     public readonly Vec3 HardIron(in StateVector x) => _offset + (_strength * x.Get3(X.HardIron));
@@ -104,7 +107,7 @@ internal struct Compass
 
         if (!now.HeadingKnown)
         {
-            return Level(field);
+            return StartHeading(Level(field));
         }
 
         if (PointsElsewhere(field, x.Mean.Get3(X.Field), now))
@@ -169,6 +172,13 @@ internal struct Compass
             return null;
         }
 
+        return StartHeading(north);
+    }
+
+    /// <summary>A heading taken afresh is only as good as the present hard iron.</summary>
+    private Vec3 StartHeading(in Vec3 north)
+    {
+        (_firstIsSettled, _headingIsSound) = (false, false);
         return north;
     }
 

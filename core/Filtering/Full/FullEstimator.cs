@@ -30,6 +30,9 @@ internal sealed class FullEstimator : Estimator
     /// <summary>In rad/s: a turn fast enough for some gyro to saturate.</summary>
     private const double SpinRate = 2;
 
+    /// <summary>The cosine of a heading error, lost in a spin, that puts tilt in doubt too.</summary>
+    private const double GrossCosine = 0.85;
+
     private readonly Sources _sources = new();
     private FilterOptions _options;
     private State _state;
@@ -281,7 +284,7 @@ internal sealed class FullEstimator : Estimator
             return;
         }
 
-        if (HeadingKnown && north.Y < 0 && _state.Watch.Force.Z > 0.5 * Gravity)
+        if (HeadingKnown && north.Y < (_state.Compass.BlamesSpin ? GrossCosine : 0) && _state.Watch.Force.Z > 0.5 * Gravity)
         {
             // So gross an error is unlikely to have spared tilt. Heading follows from the next field.
             Relevel(_state.Watch.Force.Normalized());

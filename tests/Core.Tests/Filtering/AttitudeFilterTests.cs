@@ -113,7 +113,7 @@ public class AttitudeFilterTests
             RobotSample sample = Samples[index];
             paper.AddImu(sample.StampNs, sample.Rate);
             Rotation turned = joint.Attitude.Mean * Rotation.Exp(step * sample.Rate);
-            Mat3 axes = (propagator == Propagator.Unscented ? turned : joint.Attitude.Mean).ToMatrix();
+            Mat3 axes = joint.Attitude.Mean.ToMatrix();
             joint.Propagate(propagator, new() { Seconds = step }, turned, step * (axes * Mat3.Diagonal(density.Times(density)) * axes.Transposed()));
             if (index % 20 == 0)
             {

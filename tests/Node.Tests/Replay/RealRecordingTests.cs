@@ -37,6 +37,25 @@ public class RealRecordingTests
         Assert.InRange(broad.Mean.Total.Value, 0, 5.5);
     }
 
+    [SharedTheory]
+    [InlineData("broad", "general", "first_order", 1.55, 0.62)]
+    [InlineData("broad", "general", "unscented", 1.55, 0.62)]
+    [InlineData("tumvi", "general", "first_order", null, 0.80)]
+    [InlineData("tumvi", "general", "unscented", null, 0.80)]
+    [InlineData("drone", "general", "first_order", null, 3.3)]
+    [InlineData("drone", "general", "unscented", null, 3.3)]
+    [InlineData("drone", "multirotor", "first_order", null, 2.7)]
+    [InlineData("drone", "multirotor", "unscented", null, 2.7)]
+    public void The_full_filter_is_within_its_bounds_and_knows_how_sure_it_is(string set, string motionModel, string propagator, double? totalDegrees, double inclinationDegrees)
+    {
+        Accuracy mean = Evaluation.Of(Folders.Shared(set), ["-p", $"motion_model:={motionModel}", "-p", $"propagator:={propagator}"]).Mean;
+
+        Assert.Equal(totalDegrees is null, mean.Total is null);
+        Assert.InRange(mean.Total ?? 0, 0, totalDegrees ?? 0);
+        Assert.InRange(mean.Inclination, 0, inclinationDegrees);
+        Assert.InRange(mean.Coverage, 0.88, 0.99);
+    }
+
     /// <summary>The orientation that a device estimated on board is no truth, but a replay that is right tilts much as it does.</summary>
     [SharedTheory]
     [InlineData("microstrain-rest", null, 619, "/imu/data")]
