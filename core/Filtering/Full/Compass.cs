@@ -165,14 +165,20 @@ internal struct Compass
             return null;
         }
 
-        _disputedSeconds = 0;
-        if (now.HeadingHasSource)
+        if (!now.HeadingHasSource)
         {
-            _magneticFromWorld = (Rotation.Exp(new(0, 0, Math.Atan2(north.X, north.Y))) * _magneticFromWorld).Normalized();
-            return null;
+            _disputedSeconds = 0;
+            return StartHeading(north);
         }
 
-        return StartHeading(north);
+        // Only a source that has backed the belief well into the dispute shows that its north is another.
+        if (now.SecondsSinceSource < 0.25 * _disputedSeconds)
+        {
+            _magneticFromWorld = (Rotation.Exp(new(0, 0, Math.Atan2(north.X, north.Y))) * _magneticFromWorld).Normalized();
+            _disputedSeconds = 0;
+        }
+
+        return null;
     }
 
     /// <summary>A heading taken afresh is only as good as the present hard iron.</summary>
@@ -241,5 +247,8 @@ internal struct Compass
     }
 
     /// <summary>What the compass needs to know of the rest of the filter. The variance of tilt is the sum over both axes.</summary>
-    internal readonly record struct Surroundings(double TiltVariance, double HeadingVariance, Vec3 RateInWorld, bool HeadingKnown, bool HeadingHasSource, bool HasJustSpun, double? NoiseDensity);
+    internal readonly record struct Surroundings(double TiltVariance, double HeadingVariance, Vec3 RateInWorld, bool HeadingKnown, double SecondsSinceSource, bool HasJustSpun, double? NoiseDensity)
+    {
+        public bool HeadingHasSource => SecondsSinceSource < Sources.VouchingSeconds;
+    }
 }

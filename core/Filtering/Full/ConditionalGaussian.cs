@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace MfAttitude.Full;
 
@@ -16,30 +15,22 @@ internal struct ConditionalGaussian
     /// <summary>While heading is only a choice of axes, nothing can depend on its error.</summary>
     public bool HeadingIsPinned;
 
-    private const int StepsBetweenSymmetrising = 32;
-
     private StateByAxis _slope;
-    private Rows _covariance;
+    private StateCovariance _covariance;
     private Mat3 _information;
     private Vec3 _gradient;
-    private int _steps;
 
     /// <summary>Whether a measurement has been observed since the last <see cref="TakeEvidence"/>.</summary>
     public readonly bool HasEvidence => _information.Trace > 0;
 
     /// <summary>The variance of one element, given R.</summary>
-    public readonly double Variance(int index) => _covariance[index][index];
+    public readonly double Variance(int index) => _covariance.Variance(index);
 
     /// <summary>Forgets an element, and believes a new value that is independent of all else.</summary>
     public void Restart(int index, double mean, double deviation)
     {
-        _covariance[index] = default;
-        for (int row = 0; row < X.Count; row++)
-        {
-            _covariance[row][index] = 0;
-        }
-
-        _covariance[index][index] = deviation * deviation;
+        _covariance.SetRow(index, default);
+        _covariance.AddVariance(index, deviation * deviation);
         _slope.SetRow(index, Vec3.Zero);
         Mean[index] = mean;
     }
@@ -57,7 +48,7 @@ internal struct ConditionalGaussian
     {
         for (int i = index; i < index + count; i++)
         {
-            _covariance[i][i] += variance;
+            _covariance.AddVariance(i, variance);
         }
     }
 
@@ -66,7 +57,7 @@ internal struct ConditionalGaussian
     {
         StateByAxis cross = default;
         cross.AddProduct(_slope, attitudeCovariance);
-        Exchange(cross, _slope, default, default);
+        _covariance.AddProduct(1, cross, _slope);
         _slope = default;
         _information = default;
         _gradient = default;
@@ -78,14 +69,10 @@ internal struct ConditionalGaussian
     public void Evolve(int index, double keep, in Vec3 slope, params ReadOnlySpan<Term> terms)
     {
         StateVector row = default;
-        row.Add(keep, _covariance[index]);
+        _covariance.AddRowTo(ref row, keep, index);
         _slope.SetRow(index, (keep * _slope.Row(index)) + Project(ref row, slope, terms));
         row[index] = (keep * row[index]) + Apply(row, terms);
-        _covariance[index] = row;
-        for (int other = 0; other < X.Count; other++)
-        {
-            _covariance[other][index] = row[other];
-        }
+        _covariance.SetRow(index, row);
     }
 
     /// <summary>
@@ -107,13 +94,9 @@ internal struct ConditionalGaussian
         after.AddProduct(before, transitionTransposed);
         after.AddProduct(rateError, aTransposed);
         slope.AddProduct(after, grown.Inverse());
-        Exchange(before, _slope, after, slope);
+        _covariance.AddProduct(1, before, _slope);
+        _covariance.AddProduct(-1, after, slope);
         _slope = slope;
-        if (++_steps % StepsBetweenSymmetrising == 0)
-        {
-            Symmetrise();
-        }
-
         return grown - attitudeCovariance;
     }
 
@@ -125,11 +108,7 @@ internal struct ConditionalGaussian
         double weight = 1 / (Math.Max(Apply(cross, terms), 0) + noiseVariance);
         Mean.Add(weight * residual, cross);
         _slope.AddOuter(cross, -weight * totalSlope);
-        for (int row = 0; row < X.Count; row++)
-        {
-            _covariance[row].Add(-weight * cross[row], cross);
-        }
-
+        _covariance.AddOuter(-weight, cross);
         _information += Mat3.Outer(weight * totalSlope, totalSlope);
         _gradient += weight * residual * totalSlope;
     }
@@ -184,52 +163,21 @@ internal struct ConditionalGaussian
     {
         foreach (ref readonly Term term in terms)
         {
-            for (int axis = 0; axis < 3; axis++)
-            {
-                if (term.Weights[axis] is var weight and not 0)
-                {
-                    cross.Add(weight, _covariance[term.Index + axis]);
-                    slope += weight * _slope.Row(term.Index + axis);
-                }
-            }
+            Project(ref cross, ref slope, term.Index, term.Weights.X);
+            Project(ref cross, ref slope, term.Index + 1, term.Weights.Y);
+            Project(ref cross, ref slope, term.Index + 2, term.Weights.Z);
         }
 
         return HeadingIsPinned ? new(slope.X, slope.Y, 0) : slope;
     }
 
-    /// <summary>Σ += a·bᵀ − c·dᵀ.</summary>
-    private void Exchange(in StateByAxis a, in StateByAxis b, in StateByAxis c, in StateByAxis d)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void Project(ref StateVector cross, ref Vec3 slope, int index, double weight)
     {
-        for (int lane = 0; lane < StateVector.Lanes; lane++)
+        if (weight != 0)
         {
-            Vector256<double> bx = b.X.Lane(lane), by = b.Y.Lane(lane), bz = b.Z.Lane(lane), dx = -d.X.Lane(lane), dy = -d.Y.Lane(lane), dz = -d.Z.Lane(lane);
-            for (int row = 0; row < X.Count; row++)
-            {
-                Vector256<double> sum = Vector256.MultiplyAddEstimate(Vector256.Create(a.X[row]), bx, _covariance[row].Lane(lane));
-                sum = Vector256.MultiplyAddEstimate(Vector256.Create(a.Y[row]), by, sum);
-                sum = Vector256.MultiplyAddEstimate(Vector256.Create(a.Z[row]), bz, sum);
-                sum = Vector256.MultiplyAddEstimate(Vector256.Create(c.X[row]), dx, sum);
-                sum = Vector256.MultiplyAddEstimate(Vector256.Create(c.Y[row]), dy, sum);
-                _covariance[row].SetLane(lane, Vector256.MultiplyAddEstimate(Vector256.Create(c.Z[row]), dz, sum));
-            }
+            _covariance.AddRowTo(ref cross, weight, index);
+            slope += weight * _slope.Row(index);
         }
-    }
-
-    /// <summary>Rounding lets the two halves of Σ drift apart, and Kalman updates do not pull them back.</summary>
-    private void Symmetrise()
-    {
-        for (int row = 1; row < X.Count; row++)
-        {
-            for (int column = 0; column < row; column++)
-            {
-                _covariance[row][column] = _covariance[column][row] = 0.5 * (_covariance[row][column] + _covariance[column][row]);
-            }
-        }
-    }
-
-    [InlineArray(X.Count)]
-    private struct Rows
-    {
-        private StateVector _row;
     }
 }

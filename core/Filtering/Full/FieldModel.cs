@@ -19,10 +19,14 @@ internal static class FieldModel
     private const double MovingRate = 1;
     private const double ChangeAtRest = 0.02;
 
-    public static void SetPriors(ref ConditionalGaussian x) => x.Restart(X.FieldLatency, 0, LatencyDeviation);
-
     public static void Restart(ref ConditionalGaussian x, in Vec3 field)
     {
+        // Until the first field, these elements have no variance and so cost nothing.
+        if (x.Variance(X.FieldLatency) == 0)
+        {
+            x.Restart(X.FieldLatency, 0, LatencyDeviation);
+        }
+
         x.Restart3(X.HardIron, Vec3.Zero, HardIronDeviation);
         x.Restart3(X.Field, field, 0.1);
         x.Restart(X.Field, 0, DisturbanceDeviation);

@@ -148,7 +148,6 @@ internal sealed class FullEstimator : Estimator
         Attitude = FisherAttitude.Of(Belief.Of(f), near);
         _state.Gyro = GyroModel.Start(ref Gaussian, _options.InitialCalibration);
         Translation.SetPriors(ref Gaussian);
-        FieldModel.SetPriors(ref Gaussian);
         _state.Memento = Memento.Of(Gaussian.Mean);
         ForgetMotion();
         Publish();
@@ -276,7 +275,7 @@ internal sealed class FullEstimator : Estimator
             return;
         }
 
-        Compass.Surroundings now = new(2 * Attitude.TiltVariance, Attitude.Covariance.Row2.Z, _state.RateInWorld, HeadingKnown, _sources.Vouch(_state.Now), HasJustSpun, _options.MagNoiseDensity);
+        Compass.Surroundings now = new(2 * Attitude.TiltVariance, Attitude.Covariance.Row2.Z, _state.RateInWorld, HeadingKnown, _sources.SecondsSinceVouching(_state.Now), HasJustSpun, _options.MagNoiseDensity);
         Vec3? newNorth = _state.Compass.Observe(ref Gaussian, Strapdown.Field, now);
         _state.HeadingMeasuredAt = _state.Compass.Status == SensorStatus.Used ? _state.Now : _state.HeadingMeasuredAt;
         if (newNorth is not { } north)

@@ -9,10 +9,10 @@ internal struct RestDetector
     private const double WindowSeconds = 0.75;
     private const int FewestReadings = 8;
 
-    /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and a bias of 0.1 on each axis with room to spare.</summary>
+    /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and the largest bias on one axis.</summary>
     private const double NegligibleSpread = 5e-4;
     private const double LargestSpread = 0.03;
-    private const double LargestBias = 0.2;
+    private const double LargestBias = 0.12;
 
     /// <summary>In rad/s: how well a window's mean can stand for the bias, given flicker noise and the Earth's turn.</summary>
     private const double BestPrecision = 5e-5;
@@ -39,7 +39,7 @@ internal struct RestDetector
         double spread = Math.Max((_window.Squares / _window.Count) - mean.LengthSquared, 0) / 3;
         double white = _window.Changes / (6 * (_window.Count - 1));
         double variance = (spread / _window.Count) + (BestPrecision * BestPrecision);
-        bool still = spread < Math.Min((2 * white) + (NegligibleSpread * NegligibleSpread), LargestSpread * LargestSpread) && mean.Length < LargestBias;
+        bool still = spread < Math.Min((2 * white) + (NegligibleSpread * NegligibleSpread), LargestSpread * LargestSpread) && Math.Max(Math.Abs(mean.X), Math.Max(Math.Abs(mean.Y), Math.Abs(mean.Z))) < LargestBias;
         bool confirms = still && _earlier.Seconds > 0 && (mean - _earlier.Rate).LengthSquared < 16 * (variance + _earlier.Variance);
         Stillness? confirmed = confirms ? _earlier : null;
         _earlier = still ? new(mean, variance, white * _window.Seconds / _window.Count, _window.Seconds + (confirms ? _earlier.Seconds : 0)) : default;

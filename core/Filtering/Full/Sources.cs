@@ -17,7 +17,7 @@ internal sealed class Sources
     private const double Agreement = 0.9;
 
     /// <summary>How long a whole attitude that agreed vouches for the belief.</summary>
-    private const double VouchingSeconds = 1.5;
+    public const double VouchingSeconds = 1.5;
 
     private Records _records;
     private int _count;
@@ -26,7 +26,9 @@ internal sealed class Sources
 
     public SensorStatus Status(int source) => _records[source].Status;
 
-    public bool Vouch(double now) => now - _vouchedAt < VouchingSeconds;
+    public double SecondsSinceVouching(double now) => now - _vouchedAt;
+
+    public bool Vouch(double now) => SecondsSinceVouching(now) < VouchingSeconds;
 
     public void CopyFrom(Sources other)
     {

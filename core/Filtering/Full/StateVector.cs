@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
@@ -52,8 +53,6 @@ internal static class X
 [InlineArray(X.Count)]
 internal struct StateVector
 {
-    public const int Lanes = X.Count / 4;
-
     private double _element;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -65,14 +64,19 @@ internal struct StateVector
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Set3(int index, in Vec3 value) => (this[index], this[index + 1], this[index + 2]) = value;
 
-    /// <summary>Four elements from 4·lane on. The caller keeps lane below <see cref="Lanes"/>.</summary>
+    /// <summary>An element, unchecked.</summary>
+    [UnscopedRef]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly ref double At(nuint index) => ref Unsafe.Add(ref Unsafe.AsRef(in _element), index);
+
+    /// <summary>Four elements from 4·lane on. The caller keeps within the vector.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Vector256<double> Lane(int lane) => Vector256.LoadUnsafe(in _element, (nuint)(4 * lane));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SetLane(int lane, Vector256<double> value) => value.StoreUnsafe(ref _element, (nuint)(4 * lane));
 
-    /// <summary>this += scale·other, unrolled because the full filter spends most of its time here.</summary>
+    /// <summary>this += scale·other, unrolled.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double scale, in StateVector other)
     {
