@@ -1,12 +1,15 @@
 using System.Globalization;
+using System.Numerics;
 using MfAttitude.Node.Messages;
 
 namespace MfAttitude.Node.Replay;
 
-/// <summary>Writes a row for each estimate, each number with the fewest digits that read back to the same bits.</summary>
+/// <summary>Writes a row for each estimate, with numbers that read back to the same bits.</summary>
 internal sealed class CsvWriter
 {
     private const int LongestRow = 1024;
+
+    private static readonly ulong[] PowersOfFive = [.. Enumerable.Range(0, 27).Select(power => (ulong)BigInteger.Pow(5, power))];
 
     private readonly Stream _output;
     private readonly byte[] _buffer = new byte[64 * 1024];
@@ -43,6 +46,32 @@ internal sealed class CsvWriter
     {
         _output.Write(_buffer, 0, _length);
         _length = 0;
+    }
+
+    /// <summary>Rounds exactly to 17 or 18 digits. The runtime's search for the fewest would take half of a replay's time.</summary>
+    private void Append(double value)
+    {
+        if (Math.Abs(value) is not (>= 1e-9 and < 1e15))
+        {
+            Append<double>(value);
+            return;
+        }
+
+        // The size is mantissa · 2^(exponent − 52), and 78913 / 2¹⁸ is log₁₀ 2.
+        (int exponent, ulong mantissa) = (Math.ILogB(value), (BitConverter.DoubleToUInt64Bits(value) << 12 >> 12) | (1UL << 52));
+        int decimals = 16 - ((exponent * 78913) >> 18);
+        ulong digits = ((ulong)(Math.BigMul(mantissa, PowersOfFive[decimals]) >> (51 - exponent - decimals)) + 1) / 2;
+
+        _buffer[_length] = (byte)'-';
+        _length += value < 0 ? 1 : 0;
+        int count = digits < 100_000_000_000_000_000 ? 17 : 18;
+        Span<byte> text = _buffer.AsSpan(_length, 1 + Math.Max(count, decimals + 1));
+        text.Fill((byte)'0');
+        digits.TryFormat(text[^count..], out _, default, CultureInfo.InvariantCulture);
+        text[1..^decimals].CopyTo(text);
+        text[^(decimals + 1)] = (byte)'.';
+        _length += text.TrimEnd((byte)'0').TrimEnd((byte)'.').Length;
+        _buffer[_length++] = (byte)',';
     }
 
     private void Append<T>(T value)
