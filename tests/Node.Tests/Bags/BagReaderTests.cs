@@ -188,20 +188,23 @@ public sealed class BagReaderTests : IDisposable
         Assert.Equal(messages[^1].Bytes, bag.Messages[^1].Bytes);
     }
 
-    [Fact]
-    public void A_split_bag_without_metadata_is_read_in_the_order_of_its_numbers_even_if_the_last_file_is_empty()
+    [Theory]
+    [InlineData("", "it is empty")]
+    [InlineData("\0\0\0\0\0\0\0\0\0", "it is not a bag")]
+    [InlineData("SQLite format 3\0", "it is not a readable")]
+    public void A_split_bag_without_metadata_is_read_in_the_order_of_its_numbers_even_if_the_last_file_is_lost(string remains, string cause)
     {
         foreach ((int number, Recorded[] part) in Hundred.Chunk(9).Index())
         {
             _scratch.Write($"run_{number}.mcap", Mcap(part, "zstd"));
         }
 
-        _scratch.Write("run_12.mcap", []);
+        _scratch.Write("run_12.mcap", Encoding.UTF8.GetBytes(remains));
 
         BagContent bag = BagContent.Of(_scratch.Folder);
 
         bag.AssertHolds(Hundred);
-        Assert.Contains("run_12.mcap is empty", Assert.Single(bag.Warnings));
+        Assert.Contains($"run_12.mcap: {cause}", Assert.Single(bag.Warnings));
     }
 
     [Theory]

@@ -69,18 +69,21 @@ internal sealed class Bag : IDisposable
     {
         try
         {
+            List<string> unreadable = [];
             foreach (string path in paths)
             {
+                BagFile? file = null;
                 try
                 {
-                    if (paths.Count > 1 && new FileInfo(path) is { Length: 0, LinkTarget: null })
-                    {
-                        _warn($"{path} is empty, as after a power loss. The other files are used.");
-                        continue;
-                    }
-
-                    _files.Add(Recognize(open(path), path, new(path, _catalog, _warn, _cancellation)));
-                    _files[^1].Survey();
+                    _files.Add(file = Recognize(open(path), path, new(path, _catalog, _warn, _cancellation)));
+                    file.Survey();
+                }
+                catch (InvalidDataException error)
+                {
+                    // A power loss leaves the last file of a split bag empty, or without its header.
+                    unreadable.Add($"{path}: {error.Message}");
+                    _files.Remove(file!);
+                    file?.Dispose();
                 }
                 catch (InputException error)
                 {
@@ -88,6 +91,12 @@ internal sealed class Bag : IDisposable
                 }
             }
 
+            if (_files.Count == 0)
+            {
+                throw new InputException(unreadable[0]);
+            }
+
+            unreadable.ForEach(cause => _warn($"{cause} The other files are used."));
             return this;
         }
         catch
@@ -125,7 +134,7 @@ internal sealed class Bag : IDisposable
                 return Recognize(OpenRead(unpacked), unpacked, context);
             }
 
-            throw new InputException(
+            throw new InvalidDataException(
                 !stream.CanSeek ? "it is a pipe, and a bag has to be a file."
                 : start.IsEmpty ? "it is empty."
                 : start.StartsWith("#ROS"u8) ? "it is a ROS 1 bag older than format 2.0, which `rosbag fix` converts."

@@ -15,6 +15,7 @@ internal abstract class BagFile(BagContext context) : IDisposable
     public List<Block> Blocks { get; } = [];
 
     /// <summary>Lists the blocks, and adds the topics with their counts to the catalog.</summary>
+    /// <exception cref="InvalidDataException">Nothing in the file can be read.</exception>
     public abstract void Survey();
 
     /// <summary>Gives a block's messages to the sink. False if the block is damaged, which has then been reported.</summary>

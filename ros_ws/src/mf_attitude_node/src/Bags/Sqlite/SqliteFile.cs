@@ -24,7 +24,7 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         }
         catch (Exception error) when (error is SqliteException or InvalidOperationException)
         {
-            throw new InputException($"it is not a readable rosbag2 database ({error.Message.TrimEnd('.')}).", error);
+            throw new InvalidDataException($"it is not a readable rosbag2 database ({error.Message.TrimEnd('.')}).", error);
         }
 
         // A damaged page ends a query. The next one starts further and further on, until it is past the damage.
@@ -154,7 +154,7 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         {
             if (!tables.Read() || tables.GetInt64(0) != 2)
             {
-                throw new InputException("it is a database, but not rosbag2's: it lacks the tables 'topics' and 'messages'.");
+                throw new InvalidDataException("it is a database, but not rosbag2's: it lacks the tables 'topics' and 'messages'.");
             }
         }
 
