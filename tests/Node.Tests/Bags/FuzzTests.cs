@@ -14,7 +14,7 @@ namespace MfAttitude.Tests.Bags;
 /// </summary>
 public class FuzzTests(ITestOutputHelper output)
 {
-    private static readonly int Inputs = int.Parse(Environment.GetEnvironmentVariable("FUZZ_INPUTS") ?? "3000", CultureInfo.InvariantCulture);
+    internal static readonly int Inputs = int.Parse(Environment.GetEnvironmentVariable("FUZZ_INPUTS") ?? "3000", CultureInfo.InvariantCulture);
     private static readonly long[] Extremes = [0, 1, -1, -2, 0x7F, 0x80, 0xFFFF, 1 << 24, 1 << 30, int.MaxValue, int.MinValue, uint.MaxValue, long.MaxValue, long.MinValue];
 
     [Fact]

@@ -7,7 +7,7 @@ using Xunit.Abstractions;
 
 namespace MfAttitude.Tests.Parameters;
 
-/// <summary>Mutated arguments and parameter files end in a clear refusal or a node that runs. MF_FUZZ_INPUTS=1000000 makes the long run.</summary>
+/// <summary>Mutated arguments and parameter files end in a clear refusal or a node that runs. <c>make fuzz</c> makes the long run.</summary>
 public class ArgumentFuzzTests(ITestOutputHelper output)
 {
     private static readonly string[] Seeds =
@@ -28,7 +28,7 @@ public class ArgumentFuzzTests(ITestOutputHelper output)
     [Fact]
     public void No_input_crashes_or_allocates_without_bound()
     {
-        int inputs = int.TryParse(Environment.GetEnvironmentVariable("MF_FUZZ_INPUTS"), out int count) ? count : 3000;
+        int inputs = Bags.FuzzTests.Inputs;
         var random = new Random(1);
         (int accepted, long mostBytes) = (0, 0);
         for (int i = 0; i < inputs; i++)
