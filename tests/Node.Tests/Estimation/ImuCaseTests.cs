@@ -102,6 +102,14 @@ public class ImuCaseTests
         }
     }
 
+    [Fact]
+    public void A_gyro_of_the_wrong_sign_is_named_and_not_taken_for_missing_gravity()
+    {
+        Rig rig = new Rig().Play(Rig.Waved with { Motion = Motion.Handheld(speed: 0.05) }, instant => instant.Imu.AngularVelocity.Value *= -1).Finish();
+        Assert.DoesNotContain(rig.Warnings, warning => warning.Contains("gravity"));
+        rig.AssertSays(Topic, "repeated recoveries", "keeps jumping", "gyro_scale");
+    }
+
     [Theory]
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_field_marked_absent_is_ignored_unless_overridden(string filter)

@@ -129,6 +129,16 @@ public class MagnetometerCaseTests
     }
 
     [Theory]
+    [InlineData(-0.6, "behind")]
+    [InlineData(0.6, "ahead of")]
+    public void A_field_stamped_apart_but_within_the_history_is_remarked_on(double offset, string words)
+    {
+        Rig rig = new Rig().Play(Rig.Resting, instant => instant.Mag.Header.Stamp.TotalNs += (long)(offset * 1e9)).Finish();
+        Assert.Contains($"s {words} the IMU, and is applied at its own stamps", Assert.Single(rig.Node.Findings.All).Text);
+        rig.AssertNoWarning();
+    }
+
+    [Theory]
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_field_in_another_frame_goes_through_tf_static(string filter)
     {

@@ -40,7 +40,7 @@ public sealed class ReplayCaseTests : IDisposable
     {
         using Replayer replay = Replay(Rig.Waved, (writer, instant) => writer.Write("/imu/mag", instant.Sample.StampNs, new Vector3Stamped()));
         Assert.Equal(1200, replay.SampleCount);
-        Assert.Contains(replay.Remarks, remark => remark.IsWarning && remark.Text.Contains("Vector3Stamped") && remark.Text.Contains("MagneticField"));
+        Assert.Matches("Vector3Stamped.*MagneticField", Assert.Single(replay.Remarks, remark => remark.IsWarning).Text);
     }
 
     [Fact]

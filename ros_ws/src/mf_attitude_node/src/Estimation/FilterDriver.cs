@@ -5,9 +5,14 @@ namespace MfAttitude.Node.Estimation;
 /// <summary>Owns the filter: starts and restarts it, keeps its options current, and counts the jumps of the published attitude.</summary>
 internal sealed class FilterDriver
 {
+    /// <summary>A third recovery within this time is no accident.</summary>
+    private const long RestlessNs = 30_000_000_000;
+
     private readonly NodeSettings _settings;
     private readonly PublishedFrames _frames;
     private readonly Finding _recovered;
+    private readonly Finding _restless;
+    private (long? Earlier, long? Latest) _recoveredNs;
     private Mat3 _prior;
     private int _filterJumps;
     private bool _hasStarted;
@@ -22,6 +27,8 @@ internal sealed class FilterDriver
         settings.Changed += Configure;
         _recovered = findings.Declare(settings.Arguments.Resolve("imu/attitude"), "recoveries", count =>
             $"the estimate jumped {Words.Count(count, "time")}, to a sensor that kept contradicting it. A wrong initial_f, a saturated gyro or a moved sensor does that.", isWarning: false);
+        _restless = findings.Declare(settings.ImuTopic, "repeated recoveries", _ =>
+            "the estimate keeps jumping, as the sensors keep contradicting each other. Check the gyro's unit and signs (gyro_scale), and each sensor's axes and frame.");
         Restart();
     }
 
@@ -48,7 +55,7 @@ internal sealed class FilterDriver
         if (!IsRunning)
         {
             Filter.Reset(_frames.ToFilter(_prior));
-            (IsRunning, _sawForce, _sawHeading, _filterJumps) = (true, false, false, Filter.JumpCount);
+            (IsRunning, _sawForce, _sawHeading, _filterJumps, _recoveredNs) = (true, false, false, Filter.JumpCount, default);
         }
     }
 
@@ -71,6 +78,12 @@ internal sealed class FilterDriver
         {
             (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
             _recovered.Note();
+            if (filterNs - _recoveredNs.Earlier < RestlessNs)
+            {
+                _restless.Note();
+            }
+
+            _recoveredNs = (_recoveredNs.Latest, filterNs);
         }
 
         JumpCount += _hasJumped && _hasStarted ? 1u : 0;

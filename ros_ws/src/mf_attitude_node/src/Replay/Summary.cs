@@ -1,3 +1,4 @@
+using System.Globalization;
 using MfAttitude.Node.Parameters;
 
 namespace MfAttitude.Node.Replay;
@@ -29,11 +30,11 @@ internal static class Summary
     public static IEnumerable<string> Ending(Replayer run)
     {
         Vec3 angles = double.RadiansToDegrees(1) * run.Latest.Mean.ToRotation().GetValueOrDefault().ToRollPitchYaw();
-        yield return $"It ends at roll {angles.X:0.0;-0.0;0.0}°, pitch {angles.Y:0.0;-0.0;0.0}° and yaw {angles.Z:0.0;-0.0;0.0}°."
+        yield return $"It ends at roll {Fixed(angles.X, 1)}°, pitch {Fixed(angles.Y, 1)}° and yaw {Fixed(angles.Z, 1)}°."
             + (run.Latest.HeadingKnown ? "" : " Heading is unknown, so yaw counts from the start.");
         if (run.Latest.GyroBias.Value is var bias && bias != default)
         {
-            yield return $"The gyro's bias is ({bias.X:F4}, {bias.Y:F4}, {bias.Z:F4}) rad/s.";
+            yield return $"The gyro's bias is ({Fixed(bias.X, 4)}, {Fixed(bias.Y, 4)}, {Fixed(bias.Z, 4)}) rad/s.";
         }
     }
 
@@ -58,4 +59,7 @@ internal static class Summary
             }
         }
     }
+
+    /// <summary>Adding zero turns −0 into 0.</summary>
+    private static string Fixed(double value, int decimals) => (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture);
 }

@@ -41,7 +41,7 @@ internal abstract class AidingInput : ISensor
         _unstamped = Declare("zero stamps", _ => "its stamps are zero, so each reading is applied when it arrives.");
         _flood = Declare("readings in a flood", count => $"{Words.Count(count, "reading")} dropped, as more came than the filter can take between IMU samples. Publish it more slowly.");
         _setAside = parts.Findings.Declare(topic, "readings set aside", count =>
-            $"{Words.Count(count, "reading")} got little or no weight, as disturbed or as contradicting the other sensors.", name, isWarning: false);
+            $"{count} of {Words.Count(Received, "reading")} got little or no weight, as disturbed or as contradicting the other sensors.", name, isWarning: false);
     }
 
     public string Name { get; }
@@ -80,7 +80,8 @@ internal abstract class AidingInput : ISensor
     {
         if (Received == 0)
         {
-            if (IsExpected && _neverCame.Count == 0 && _quietSeconds > (isLast ? 0 : FirstReadingDueSeconds))
+            // What the transport has found on the topic, such as a wrong type, is the better explanation.
+            if (IsExpected && _neverCame.Count == 0 && _quietSeconds > (isLast ? 0 : FirstReadingDueSeconds) && !Parts.Findings.All.Any(finding => finding.Topic == Topic && finding.Sensor is null))
             {
                 _neverCame.Note();
             }

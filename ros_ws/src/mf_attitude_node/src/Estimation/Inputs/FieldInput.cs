@@ -22,6 +22,7 @@ internal sealed class FieldInput : AidingInput
     private readonly Finding _invalid;
     private readonly Finding _notTesla;
     private readonly Finding _otherClock;
+    private readonly Finding _offset;
     private readonly Finding _stuck;
     private Vec3 _bias;
     private Vec3 _reading;
@@ -45,6 +46,8 @@ internal sealed class FieldInput : AidingInput
             $"the field is {UnitOf(_sizeWhenOdd)}: its size of {_sizeWhenOdd:G3} is not tesla. The attitude is the same; give mag_bias_x, y and z in that unit.");
         _otherClock = Declare("fields on another clock", _ =>
             $"it is stamped {Offset(_clockLeadNs)}, as by another clock, so each reading is applied when it arrives. If it is truly late, raise history_seconds.");
+        _offset = parts.Findings.Declare(Topic, "fields stamped apart", _ =>
+            $"it is stamped {Offset(_clockLeadNs)}, and is applied at its own stamps. If that is no delay but another clock, heading suffers in turns: give both one clock.", Name, isWarning: false);
         _stuck = Declare("stuck fields", _ => $"the value stays the same while the body turns, so the repeats are skipped. {Advice}");
         ReadBias();
         parts.Settings.Changed += ReadBias;
@@ -66,9 +69,12 @@ internal sealed class FieldInput : AidingInput
     /// <summary>A field is never dropped for its stamp. One on another clock goes with the IMU sample that came just before it.</summary>
     protected override long? Place(long leadNs)
     {
+        bool isApart = Math.Abs(leadNs) >= SameClockNs;
+        _clockLeadNs = isApart || !IsInTime(leadNs) ? leadNs : _clockLeadNs;
+        _offset.SuspectIf(isApart && IsInTime(leadNs));
         if (IsInTime(leadNs))
         {
-            if (Math.Abs(leadNs) < SameClockNs)
+            if (!isApart)
             {
                 _otherClock.Withdraw();
             }
@@ -76,7 +82,6 @@ internal sealed class FieldInput : AidingInput
             return leadNs;
         }
 
-        _clockLeadNs = leadNs;
         _otherClock.Suspect();
         return -Math.Min((long)Math.Round(1e9 * Parts.ImuClock.StepSeconds), HistoryNs);
     }

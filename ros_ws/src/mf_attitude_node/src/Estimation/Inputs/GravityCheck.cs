@@ -74,7 +74,8 @@ internal sealed class GravityCheck
         if (_confirmed == Verdict.None)
         {
             _countsPerG = _verdict == Verdict.InCounts ? _seen.MeanSize : _countsPerG;
-            bool isSure = _verdict == Verdict.Si ? _heldSeconds >= UndecidedSeconds && _seen.MeanIsNear(Gravity, 0.25) : HasGravity && _heldSeconds >= ConfirmedSeconds;
+            bool isSure = _verdict == Verdict.Si ? _heldSeconds >= UndecidedSeconds && (_seen.MeanIsNear(Gravity, 0.25) || _seen.IsSteadyGravity)
+                : HasGravity && _heldSeconds >= ConfirmedSeconds;
             _confirmed = isSure ? _verdict : Verdict.None;
         }
 
@@ -95,7 +96,7 @@ internal sealed class GravityCheck
         }
 
         double slack = _verdict == Verdict.Si ? 0.65 : 0.4;
-        if (size > 5 && (_seen.MeanIsNear(Gravity, slack) || _seen.MeanInWorld.Length > Gravity || (isEarly && _verdict is Verdict.None or Verdict.Si)))
+        if (size > 5 && (_seen.IsSteadyGravity || _seen.MeanIsNear(Gravity, slack) || _seen.MeanInWorld.Length > Gravity || (isEarly && _verdict is Verdict.None or Verdict.Si)))
         {
             return Verdict.Si;
         }
@@ -128,7 +129,11 @@ internal sealed class GravityCheck
         /// <summary>The mean force, held fixed in the world by the gyro, whose unit may be wrong too.</summary>
         public Vec3 MeanInWorld;
         public Vec3 MeanIfDegrees;
+        private double _meanMisfit;
         private long _count;
+
+        /// <summary>No motion keeps the size this close to 1 g, so this holds whatever the gyro says.</summary>
+        public readonly bool IsSteadyGravity => _meanMisfit < 0.08 * Gravity;
 
         /// <summary>A true swing also pulls one way in the body, so degrees get the benefit of the doubt only if the rate is vast or the pull steady.</summary>
         public readonly bool MeanIsNear(double size, double fraction) =>
@@ -145,6 +150,7 @@ internal sealed class GravityCheck
 
             // A spike in the very first sample would otherwise be remembered for minutes.
             weight = _count == 2 && MeanSize > 20 * size ? 1 : weight;
+            _meanMisfit += weight * (Math.Abs(size - Gravity) - _meanMisfit);
             MeanSize += weight * (size - MeanSize);
             MeanInWorld += weight * (capped - MeanInWorld);
             MeanIfDegrees += weight * (capped - MeanIfDegrees);
