@@ -1,5 +1,4 @@
 using MfAttitude.Node;
-using MfAttitude.Node.Replay;
 using MfAttitude.Tests.Bags;
 
 namespace MfAttitude.Tests.Replay;

@@ -2,7 +2,6 @@ using System.CommandLine;
 using System.Globalization;
 using System.Text.Json.Nodes;
 using MfAttitude.Node.Figures;
-using MfAttitude.Node.Replay;
 using static System.FormattableString;
 
 namespace MfAttitude.Node.Cli;

@@ -11,12 +11,14 @@ internal static class CalibrationFile
     /// <exception cref="InputException">The path is no place for a calibration.</exception>
     public static void CheckTarget(string path)
     {
-        string? fault = path.Contains('\0') || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist"
-            : Path.Exists(path) && !IsCalibration(path) ? "it exists and is more than a calibration, so it will not be overwritten" : null;
-        if (fault is not null)
+        if (path.Contains('\0') || (Path.Exists(path) && !IsCalibration(path)))
         {
+            string fault = Path.Exists(path) ? "it exists and is more than a calibration, so it will not be overwritten" : "that is no path";
             throw new InputException($"{SaveCalibrationTo.Name} is {Words.Quote(path)}, but {fault}.");
         }
+
+        // Better to learn now that it cannot be written than at the end of the run.
+        OutputFile.Create(path).Dispose();
     }
 
     /// <exception cref="InputException">It cannot be written; an earlier file is then left as it was.</exception>
@@ -29,25 +31,17 @@ internal static class CalibrationFile
         object[] values = [Within(GyroBias, [bias.X, bias.Y, bias.Z]), Within(GyroScaleError, scaleElements), hardIron.X, hardIron.Y, hardIron.Z];
         string text = "# An IMU's calibration, learnt by mf-attitude. Load it with --ros-args --params-file.\n/**:\n  ros__parameters:\n"
             + string.Concat(Contents.Zip(values, (parameter, value) => $"    {parameter.Name}: {Parameter.ToYaml(value)}\n"));
-        string draft = $"{path}.{Environment.ProcessId}.tmp";
         try
         {
-            // A robot is often switched off right after its nodes stop.
-            using (var stream = new FileStream(draft, FileMode.Create))
-            {
-                stream.Write(System.Text.Encoding.UTF8.GetBytes(text));
-                stream.Flush(flushToDisk: true);
-            }
+            using var file = OutputFile.Create(path);
+            file.Stream.Write(System.Text.Encoding.UTF8.GetBytes(text));
 
-            File.Move(draft, path, overwrite: true);
+            // A robot is often switched off right after its nodes stop.
+            file.Stream.Flush(flushToDisk: true);
+            file.Commit();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            if (File.Exists(draft))
-            {
-                File.Delete(draft);
-            }
-
             throw new InputException($"The calibration cannot be saved to {Words.Quote(path)}: {error.Message}", error);
         }
     }

@@ -1,4 +1,4 @@
-namespace MfAttitude.Node.Replay;
+namespace MfAttitude.Node;
 
 /// <summary>
 /// A file that appears whole or not at all. It is written under a hidden name beside its target, and takes the
@@ -13,7 +13,7 @@ internal sealed class OutputFile : IDisposable
 
     private OutputFile(string target, FileStream partial) => (_target, _partial) = (target, partial);
 
-    public Stream Stream => _partial;
+    public FileStream Stream => _partial;
 
     /// <param name="path">The file to write.</param>
     /// <param name="inputs">Files that must survive, under whatever name or link <paramref name="path"/> reaches them.</param>
