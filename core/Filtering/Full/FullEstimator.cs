@@ -104,6 +104,7 @@ internal sealed class FullEstimator : Estimator
         Propagate();
         _state.Gyro.Age(ref Gaussian, seconds);
         StartOver(Propagation.Step(_options.Propagator, Attitude.Honest, Rotation.Identity, Math.Min(Math.Pow(UnseenRate * seconds, 2), 100) * Mat3.Identity));
+        _state.UpdatedAt = double.NegativeInfinity;
         Publish();
     }
 

@@ -12,7 +12,7 @@ internal struct RestDetector
     /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and the largest bias on one axis.</summary>
     private const double NegligibleSpread = 5e-4;
     private const double LargestSpread = 0.03;
-    private const double LargestBias = 0.12;
+    private const double LargestBias = 0.16;
 
     /// <summary>In rad/s: how well a window's mean can stand for the bias, given flicker noise and the Earth's turn.</summary>
     private const double BestPrecision = 5e-5;

@@ -68,6 +68,23 @@ public class RecoveryTests
         Assert.Equal(1, outcome.Filter.JumpCount);
     }
 
+    [Fact]
+    public void From_a_turn_that_was_lost_just_as_a_source_stopped()
+    {
+        Action<AttitudeFilter, RobotSample, int> tracker = Trial.Tracker(Trial.Degree, 10);
+        static RobotSample Lose(RobotSample s) => s.Seconds is > 3 and <= 3.1 ? s with { Rate = s.Rate + (25 * Vec3.UnitZ) } : s;
+        var trial = new Trial(new(Motion.Rest(Rotation.Identity))) { Fault = Lose, OtherSensors = (filter, s, index) => tracker(filter, s, s.Seconds < 3 ? index : 1) };
+        Assert.InRange(trial.Run().WorstTotal(from: 8.1), 0, 2);
+    }
+
+    [Fact]
+    public void A_sample_after_a_gap_levels_at_once()
+    {
+        var robot = new SimulatedRobot(Motion.Rest(Rotation.FromRollPitchYaw(1, 0.5, 0))) { RateHz = 0.5 };
+        static RobotSample LevelAtFirst(RobotSample s) => s.Seconds < 1 ? s with { SpecificForce = 9.81 * Vec3.UnitZ } : s;
+        Assert.InRange(new Trial(robot) { UsesMagnetometer = false, Fault = LevelAtFirst }.Run().WorstTilt(from: 1), 0, 2);
+    }
+
     private static Trial TrialOf(Motion motion, double seconds, Propagator propagator, bool hasTracker) =>
         new(new(motion) { DurationSeconds = seconds, RateHz = 100, Errors = new() { GyroBias = new(0.01, -0.008, 0.012) } })
         {
