@@ -69,7 +69,7 @@ public class RealRecordingTests
     [InlineData("ros1-ardrone", null, 25217, null)]
     [InlineData("ros1-jackal-sim", null, 3061, "/imu/data")]
     [InlineData("ros1-novatel-no-gravity", null, 766, null)]
-    public void Every_bag_with_an_imu_gives_a_finite_estimate_for_each_sample(string name, string imuTopic, int samples, string onBoardEstimate)
+    public void Every_bag_with_an_imu_gives_a_finite_estimate_for_each_sample(string name, string? imuTopic, int samples, string? onBoardEstimate)
     {
         using Replayer run = Recordings.Open(Folders.Shared($"bags/{name}"), onBoardEstimate, imuTopic is null ? [] : ["-r", $"imu/data_raw:={imuTopic}"]);
         int finite = 0;
