@@ -183,9 +183,29 @@ public sealed class BagReaderTests : IDisposable
 
         BagContent bag = BagContent.Of(_scratch.Write("bag.db3", bytes));
 
-        Assert.Matches(@"rows \d+ to \d+ is damaged", Assert.Single(bag.Warnings));
+        Assert.Matches(@"the page with row \d+.* is damaged", Assert.Single(bag.Warnings));
         Assert.InRange(bag.Messages.Count, 2900, 2999);
         Assert.Equal(messages[^1].Bytes, bag.Messages[^1].Bytes);
+    }
+
+    /// <summary>At this size the table's tree has inner pages that lie late in the file. Every tenth message spans several pages.</summary>
+    [Theory]
+    [InlineData(0.1)]
+    [InlineData(0.5)]
+    [InlineData(0.95)]
+    public void A_large_database_cut_short_gives_the_messages_before_the_cut(double kept)
+    {
+        Recorded[] messages = [.. Messages(3000).Select((message, i) => message with { Bytes = [.. message.Bytes, .. Enumerable.Range(i, i % 10 == 0 ? 3 * i : 900).Select(n => (byte)n)] })];
+        byte[] bytes = Build("sqlite", messages);
+        int length = (int)(kept * bytes.Length);
+
+        BagContent bag = BagContent.Of(_scratch.Write("cut.db3", bytes.AsSpan(0, length)));
+
+        // Of the last page's messages, a long one may have lost its end.
+        HashSet<long> found = [.. bag.Messages.Select(message => message.RecordNs)];
+        bag.AssertHolds(messages.Where((message, i) => i < found.Count - 4 || found.Contains(message.RecordNs)));
+        Assert.InRange(bag.Messages.Sum(message => message.Bytes.Length), (kept - 0.05) * messages.Sum(message => message.Bytes.Length), length);
+        Assert.Contains("cut short", Assert.Single(bag.Warnings));
     }
 
     [Theory]

@@ -63,6 +63,27 @@ public class FuzzTests(ITestOutputHelper output)
         await Fuzz([File.ReadAllBytes(scratch["seed"])], 32 << 20, (bytes, _) => Reads(() => BagContent.Of(scratch.Write("bag", bytes))), Inputs / 20);
     }
 
+    [Fact]
+    public async Task Database_pages()
+    {
+        using var scratch = new Scratch();
+        Containers.Sqlite(scratch["seed"], [.. BagReaderTests.Messages(60), new("/long", 1, new byte[9000])]).Dispose();
+        Dictionary<long, BagTopic> topics = Enumerable.Range(1, 4).ToDictionary(id => (long)id, id => new BagTopic(id, "", "", ""));
+        await Fuzz([File.ReadAllBytes(scratch["seed"])], 1 << 20, (bytes, _) =>
+        {
+            var sink = new ByteCounter();
+            Exception refusal = Record.Exception(() =>
+            {
+                using var pages = new SqlitePages(new MemoryStream(bytes));
+                for (long page = 1; page <= pages.Count; page++)
+                {
+                    pages.Read(page, topics, sink);
+                }
+            });
+            return refusal is null or InvalidDataException ? sink.Bytes > 9000 : throw refusal;
+        });
+    }
+
     private static bool ReadBag(byte[] bytes, int seed) => Reads(() => BagContent.Of(bytes));
 
     private static bool Reads(Func<BagContent> read)
@@ -138,5 +159,14 @@ public class FuzzTests(ITestOutputHelper output)
         await work;
         output.WriteLine($"{inputs} inputs, {accepted} of them read at least in part; the largest allocation was {largest} bytes.");
         Assert.InRange(accepted, inputs / 10, inputs - (inputs / 100));
+    }
+
+    private sealed class ByteCounter : Node.Bags.IMessageSink
+    {
+        public long Bytes { get; private set; }
+
+        public bool Offer(BagTopic topic, long recordNs, ulong size) => true;
+
+        public void Add(BagTopic topic, long recordNs, ReadOnlySpan<byte> bytes) => Bytes += bytes.Length;
     }
 }

@@ -84,6 +84,7 @@ public class SampleBagTests
     [InlineData("ros1-jackal-sim/test2.bag", "/imu/data", 0.6)]
     [InlineData("turtlebot3-drive/rosbag2_2026_02_02-14_33_55_0.mcap", "/imu", 0.6)]
     [InlineData("microstrain-rest/neuro_labra_0.db3", "/imu/data_raw", 0.6)]
+    [InlineData("microstrain-spin/neuro_labra_lattia_pyorii_0.db3", "/imu/data_raw", 0.6)]
     [InlineData("../drone/B2_circle_fast_rep2.mcap", "/imu/data_raw", 0.6)]
     public void A_real_bag_cut_short_gives_its_beginning(string file, string topic, double kept)
     {

@@ -34,6 +34,8 @@ internal sealed class Bag : IDisposable
     /// <summary>Opens the bytes of an MCAP file or a ROS 1 bag.</summary>
     public static Bag Open(Stream stream, string name, Action<string> warn) => new Bag(warn, default).Add([name], _ => stream);
 
+    public static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+
     /// <summary>The messages of the wanted topics: file after file, and in each by record time.</summary>
     public IEnumerable<BagMessage> Read()
     {
@@ -62,8 +64,6 @@ internal sealed class Bag : IDisposable
         _zstd?.Dispose();
         _scratch.Dispose();
     }
-
-    private static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
 
     private Bag Add(List<string> paths, Func<string, Stream> open)
     {

@@ -73,7 +73,7 @@ internal abstract class BagFile(BagContext context) : IDisposable
 /// <summary>What a file's reader is given. The path is the one to show the user.</summary>
 internal sealed record BagContext(string Path, TopicCatalog Catalog, Action<string> Warn, CancellationToken Cancellation);
 
-/// <summary>A chunk, or a run of messages outside any. Its bounds are bytes of a file, or rows of a database.</summary>
+/// <summary>A chunk, or a run of messages outside any. Its bounds are bytes of a file, or rows or pages of a database.</summary>
 internal sealed record Block(long Begin, long End, bool IsChunk)
 {
     /// <summary>The earliest record time in it.</summary>

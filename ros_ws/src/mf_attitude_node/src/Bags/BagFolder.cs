@@ -19,7 +19,7 @@ internal static partial class BagFolder
 
         if (!Directory.Exists(path))
         {
-            throw new InputException($"{path} does not exist.");
+            throw new InputException(path.Length > 0 ? $"{path} does not exist." : "The bag's path is empty.");
         }
 
         List<string> listed = ListedFiles(path, warn);

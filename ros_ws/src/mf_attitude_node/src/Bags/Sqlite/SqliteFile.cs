@@ -1,85 +1,118 @@
-using System.Buffers.Binary;
 using Microsoft.Data.Sqlite;
 
 namespace MfAttitude.Node.Bags;
 
-/// <summary>Reads a rosbag2 database of any version, without writing to it or beside it. Its blocks are runs of rows.</summary>
+/// <summary>Reads a rosbag2 database of any version, without writing to it or beside it. Its blocks are runs of rows, or if it is broken, of pages.</summary>
 internal sealed class SqliteFile(string path, Func<string, string> copyToScratch, BagContext context) : BagFile(context)
 {
     private const int RowsPerBlock = 2048;
+    private const int PagesPerBlock = 256;
 
     private readonly SqliteConnection _database = new();
     private readonly SqliteCommand _command = new();
     private readonly Dictionary<long, BagTopic> _topicById = [];
-    private bool _isCutShort;
+    private SqlitePages? _pages;
+    private bool _isBroken;
 
     public static ReadOnlySpan<byte> Magic => "SQLite format 3\0"u8;
 
     public override void Survey()
     {
+        string? failure = null;
         try
         {
             Open();
             ReadTopics();
         }
-        catch (Exception error) when (error is SqliteException or InvalidOperationException)
+        catch (Exception error) when (IsFailure(error))
         {
-            throw new InvalidDataException($"it is not a readable rosbag2 database ({error.Message.TrimEnd('.')}).", error);
+            failure = _topicById.Count > 0 ? error.Message : throw new InvalidDataException($"it is not a readable rosbag2 database ({error.Message.TrimEnd('.')}).", error);
         }
 
-        // A damaged page ends a query. The next one starts further and further on, until it is past the damage.
-        (long nextRow, long leap, string? failure) = (0, 0, null);
-        while (leap < 1L << 32 && nextRow < 1L << 60)
+        if (_pages!.IsCutShort)
+        {
+            ReportCutShort();
+        }
+        else if (failure is not null)
+        {
+            ReportDamage(-1, "a part of the table of topics", failure);
+        }
+        else if (TrySurveyRows())
+        {
+            return;
+        }
+
+        _isBroken = true;
+        for (long page = 1; page <= _pages.Count; page += PagesPerBlock)
         {
             Context.Cancellation.ThrowIfCancellationRequested();
-            (var survey, long begin, long end) = (new BlockSurvey(), nextRow + leap, nextRow + leap);
-            string? newFailure = null;
-            try
+            SurveyBlock(new(page, page + PagesPerBlock, IsChunk: false));
+        }
+    }
+
+    public override bool Load(Block block, IMessageSink sink)
+    {
+        if (!_isBroken)
+        {
+            LoadRows(block, sink);
+        }
+
+        for (long page = block.Begin; _isBroken && page < block.End; page++)
+        {
+            _pages!.Read(page, _topicById, sink);
+        }
+
+        return true;
+    }
+
+    public override void Dispose()
+    {
+        _command.Dispose();
+        _database.Dispose();
+        _pages?.Dispose();
+    }
+
+    private static bool IsFailure(Exception error) => error is SqliteException or InvalidOperationException;
+
+    /// <summary>If the table is damaged, this says where, and lists and counts nothing.</summary>
+    private bool TrySurveyRows()
+    {
+        (List<(Block Block, BlockSurvey Survey)> runs, long next) = ([], 0);
+        try
+        {
+            using SqliteDataReader rows = Query("SELECT rowid, topic_id, timestamp FROM messages ORDER BY rowid");
+            for (int count = RowsPerBlock; count == RowsPerBlock;)
             {
-                using SqliteDataReader rows = Query($"SELECT rowid, topic_id, timestamp FROM messages WHERE rowid >= {begin} ORDER BY rowid LIMIT {RowsPerBlock}");
-                while (rows.Read() && rows.GetInt64(0) is long row && row >= end && row < 1L << 60)
+                Context.Cancellation.ThrowIfCancellationRequested();
+                (var survey, long begin) = (new BlockSurvey(), next);
+                for (count = 0; count < RowsPerBlock && rows.Read(); count++)
                 {
-                    end = row + 1;
+                    next = rows.GetInt64(0) is long row and < long.MaxValue && row >= next ? row + 1 : throw new InvalidOperationException("its rows are out of order");
                     if (_topicById.TryGetValue(rows.GetInt64(1), out BagTopic? topic))
                     {
                         survey.Offer(topic, rows.GetInt64(2), 0);
                     }
                 }
-            }
-            catch (Exception error) when (error is SqliteException or InvalidOperationException)
-            {
-                newFailure = error.Message;
-            }
 
-            if (end > begin || newFailure is null)
-            {
-                ReportLostRows(nextRow, begin, failure);
-                if (end == begin)
-                {
-                    return;
-                }
-
-                Blocks.Add(survey.Describe(new(begin, end, IsChunk: false), countMessages: true));
-                (nextRow, leap) = (end, 0);
+                runs.Add((new(begin, next, IsChunk: false), survey));
             }
-            else
-            {
-                leap += 1 + (leap / 8);
-            }
-
-            failure = newFailure;
+        }
+        catch (Exception error) when (IsFailure(error))
+        {
+            ReportDamage(next, $"the page with row {Math.Max(next, 1)}, and any other that cannot be read,", error.Message);
+            return false;
         }
 
-        ReportLostRows(nextRow, nextRow + leap, failure);
+        Blocks.AddRange(runs.Select(run => run.Survey.Describe(run.Block, countMessages: true)));
+        return true;
     }
 
-    public override bool Load(Block block, IMessageSink sink)
+    private void LoadRows(Block block, IMessageSink sink)
     {
         string wanted = string.Join(',', _topicById.Where(entry => entry.Value.IsWanted).Select(entry => entry.Key));
         long row = block.Begin;
         try
         {
-            // The limit ends the query at the block's last row, before it touches a page that may be missing.
             using SqliteDataReader rows = Query(
                 $"SELECT rowid, topic_id, timestamp, length(data), CASE WHEN topic_id IN ({wanted}) AND length(data) <= {BagLimits.MessageBytes} THEN data END "
                 + $"FROM messages WHERE rowid >= {block.Begin} ORDER BY rowid LIMIT {RowsPerBlock}");
@@ -92,59 +125,34 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
                 }
             }
         }
-        catch (Exception error) when (error is SqliteException or InvalidOperationException)
+        catch (Exception error) when (IsFailure(error))
         {
-            ReportLostRows(row, block.End, error.Message);
+            ReportDamage(row, $"the run of rows {row} to {block.End - 1}", error.Message);
         }
-
-        return true;
-    }
-
-    public override void Dispose()
-    {
-        _command.Dispose();
-        _database.Dispose();
     }
 
     private void Open()
     {
-        (long length, int pageSize, long pageCount) = ReadHeader();
+        // SQLite must write to recover the rows of a journal that a power loss has left, so it gets a copy.
         string[] journals = [.. new[] { $"{path}-wal", $"{path}-journal" }.Where(journal => new FileInfo(journal) is { Exists: true, Length: > 0 })];
-        var options = new SqliteConnectionStringBuilder { Pooling = false, Mode = SqliteOpenMode.ReadOnly };
-        if (journals.Length == 0 && length % pageSize == 0)
+        Array.ForEach(journals, journal => copyToScratch(journal));
+        string source = journals.Length > 0 ? copyToScratch(path) : path;
+        _database.ConnectionString = new SqliteConnectionStringBuilder
         {
-            options.DataSource = $"file:{string.Join('/', Path.GetFullPath(path).Split('/').Select(Uri.EscapeDataString))}?immutable=1";
-        }
-        else
-        {
-            // What a power loss leaves is mended on a copy: SQLite must write to recover a journal's rows, and would fill half a page with zeros.
-            Array.ForEach(journals, journal => copyToScratch(journal));
-            (options.DataSource, options.Mode) = (copyToScratch(path), SqliteOpenMode.ReadWrite);
-            using FileStream copy = File.OpenWrite(options.DataSource);
-            copy.SetLength(length - (length % pageSize));
-        }
-
-        _database.ConnectionString = options.ToString();
+            Pooling = false,
+            Mode = journals.Length > 0 ? SqliteOpenMode.ReadWrite : SqliteOpenMode.ReadOnly,
+            DataSource = journals.Length > 0 ? source : $"file:{string.Join('/', Path.GetFullPath(path).Split('/').Select(Uri.EscapeDataString))}?immutable=1",
+        }.ToString();
         _database.Open();
 
         // With writable_schema, SQLite opens a file that is shorter than its header says.
         Query("PRAGMA writable_schema = ON; PRAGMA trusted_schema = OFF; PRAGMA cell_size_check = ON; PRAGMA cache_size = -256").Dispose();
-        _isCutShort = journals.Length == 0 && length < pageSize * pageCount;
-        if (_isCutShort)
+        if (journals.Length > 0)
         {
-            ReportCutShort();
+            Query("PRAGMA wal_checkpoint").Dispose();
         }
-    }
 
-    private (long Length, int PageSize, long PageCount) ReadHeader()
-    {
-        using FileStream file = File.OpenRead(path);
-        Span<byte> header = stackalloc byte[32];
-        file.ReadAtLeast(header, header.Length, throwOnEndOfStream: false);
-        int pageSize = BinaryPrimitives.ReadUInt16BigEndian(header[16..]);
-        return file.Length >= 512 && pageSize > 0
-            ? (file.Length, pageSize == 1 ? 65536 : pageSize, BinaryPrimitives.ReadUInt32BigEndian(header[28..]))
-            : throw new InvalidOperationException("its header is damaged");
+        _pages = new(Bag.OpenRead(source));
     }
 
     private void ReadTopics()
@@ -163,14 +171,6 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         while (rows.Read())
         {
             _topicById[rows.GetInt64(0)] = Context.Catalog.GetOrAdd(rows.GetString(1), rows.GetString(2), rows.GetString(3));
-        }
-    }
-
-    private void ReportLostRows(long begin, long end, string? failure)
-    {
-        if (failure is not null && !_isCutShort)
-        {
-            ReportDamage(begin, end - begin < int.MaxValue ? $"the run of rows {begin} to {end - 1}" : $"the run of rows from {begin} on", failure);
         }
     }
 
