@@ -97,6 +97,7 @@ public class ParameterFileTests
     [InlineData("    use_mag:false", "line 3", "name: value")]
     [InlineData("    initial_f: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "line 3", "flat list")]
     [InlineData("    initial_f: [1, 0", "line", "not YAML")]
+    [InlineData("\0\t\0", "line 3", "binary data")]
     [InlineData("use_mag: false", "line 3", "outside any section")]
     public void What_is_ambiguous_or_wrong_is_named_with_its_file_and_line(string body, string line, string cause)
     {

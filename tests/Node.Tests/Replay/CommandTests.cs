@@ -96,6 +96,19 @@ public sealed class CommandTests : IDisposable
     }
 
     [Fact]
+    public void An_output_that_outgrows_its_file_system_is_one_message_and_leaves_no_file()
+    {
+        string[] before = _scratch.Names;
+
+        // With W^X the runtime itself maps a file that is larger than the limit.
+        Command replay = Command.Run(["sh", "-c", "trap '' XFSZ; ulimit -f 20; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh", .. Command.Product, "replay", _bag, "--output", _scratch["big.csv"]]);
+
+        Assert.Contains("larger than its file system", replay.Log);
+        Assert.Equal(1, replay.Status);
+        Assert.Equal(before, _scratch.Names);
+    }
+
+    [Fact]
     public void A_terminal_is_shown_progress()
     {
         Command replay = Command.Run(["env", "-C", _scratch.Folder, "script", "-qec", $"{Command.Product[0]} '{Command.Product[1]}' replay in.mcap </dev/null", "/dev/null"]);

@@ -48,7 +48,7 @@ public sealed class ReplayerTests : IDisposable
     [InlineData("/left /right", null, "-r imu/data_raw:=/right")]
     [InlineData("/left", "imu/data_raw:=/lfet", "-r imu/data_raw:=/left")]
     [InlineData("", null, "no messages of type sensor_msgs/msg/Imu")]
-    public void With_no_clear_imu_the_error_lists_the_topics_and_what_to_type(string imus, string remap, string advice)
+    public void With_no_clear_imu_the_error_lists_the_topics_and_what_to_type(string imus, string? remap, string advice)
     {
         string path = Recordings.Write(_scratch["a.mcap"], bag =>
         {

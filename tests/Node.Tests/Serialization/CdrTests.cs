@@ -30,7 +30,7 @@ public class CdrTests
     [InlineData("00030000 01000000 02000000 04000000 C3A47800", "it does not start with a plain CDR header")]
     [InlineData("00010000 01000000 0200", "it ends before its nanosec")]
     [InlineData("00010000 01000000 02000000 FFFFFFFF C3A47800", "its frame_id claims a length of 4294967295, which is more than the message holds")]
-    public void A_header_decodes_or_its_problem_is_named(string hex, string expectedProblem)
+    public void A_header_decodes_or_its_problem_is_named(string hex, string? expectedProblem)
     {
         var header = new Header();
 

@@ -47,6 +47,9 @@ internal sealed class OutputFile : IDisposable
         Array.Find(allowed, extension => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase))
         ?? throw new UsageException($"{flag} must end in {string.Join(" or ", allowed)}, and '{path}' does not.");
 
+    /// <summary>.NET reports EFBIG, as at FAT32's 4 GiB, with no exception of I/O.</summary>
+    public static bool IsTooLarge(Exception error) => error is ArgumentOutOfRangeException && error.Message.Contains("too large for the file system", StringComparison.Ordinal);
+
     public void Commit()
     {
         // Without this, a power loss just after the rename could leave an empty file in place of the old one.
@@ -62,7 +65,7 @@ internal sealed class OutputFile : IDisposable
         {
             _partial.Dispose();
         }
-        catch (IOException)
+        catch (Exception error) when (error is IOException || IsTooLarge(error))
         {
             // The disk is full, which has been reported, and these bytes are not wanted.
         }

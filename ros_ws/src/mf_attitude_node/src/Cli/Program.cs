@@ -36,6 +36,11 @@ internal static class Program
             Console.Error.WriteLine($"mf-attitude: {error.Message}");
             return 1;
         }
+        catch (ArgumentOutOfRangeException error) when (OutputFile.IsTooLarge(error))
+        {
+            Console.Error.WriteLine("mf-attitude: a file grew larger than its file system or ulimit allows, and was not written.");
+            return 1;
+        }
     }
 
     /// <summary>As in any ROS 2 program, each <c>--ros-args</c> opens a section that lasts until <c>--</c> or the end.</summary>

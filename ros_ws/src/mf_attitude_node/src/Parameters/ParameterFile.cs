@@ -14,6 +14,11 @@ internal sealed class ParameterFile
     {
         Path = Words.OneLine(path);
         string text = YamlNode.Decode(content).ReplaceLineEndings("\n");
+        if (text.Contains('\0'))
+        {
+            throw new InputException($"{Place(1 + text.AsSpan(0, text.IndexOf('\0')).Count('\n'))}: this is binary data, not YAML.");
+        }
+
         int tabbed = Array.FindIndex(text.Split('\n'), IsIndentedByTab);
         if (tabbed >= 0)
         {
