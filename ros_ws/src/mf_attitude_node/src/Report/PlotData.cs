@@ -5,7 +5,7 @@ using MfAttitude.Node.Estimation;
 
 namespace MfAttitude.Node.Report;
 
-/// <summary>The JSON that the page's scripts draw from. Angles are in degrees.</summary>
+/// <summary>The JSON that the page's scripts draw from. Angles are in degrees, and the bias in rad/s.</summary>
 internal static class PlotData
 {
     /// <summary>How many standard deviations hold 95%, in one dimension and in two.</summary>
@@ -44,7 +44,7 @@ internal static class PlotData
         Numbers(json, "angles", Degrees(point.Mean.ToRollPitchYaw()));
         Numbers(json, "bands", Spread(Band, variances.X), Spread(Band, variances.Y), Spread(Band, variances.Z));
         Numbers(json, "bounds", Spread(Radius, (covariance[0, 0] + covariance[1, 1]) / 2), Spread(Band, covariance[2, 2]));
-        Numbers(json, "bias", Degrees(point.GyroBias));
+        Numbers(json, "bias", point.GyroBias.X, point.GyroBias.Y, point.GyroBias.Z);
         Numbers(json, "mean", Components(point.Mean));
         Numbers(json, "u", Components(belief.PrincipalAxesInWorld));
         Numbers(json, "v", Components(belief.PrincipalAxesInBody));

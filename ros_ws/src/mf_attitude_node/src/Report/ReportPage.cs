@@ -55,6 +55,6 @@ internal sealed partial class ReportPage
     [
         .. _run.Remarks.Any(remark => remark.IsWarning) ? [] : new[] { ("good", "The input gave no warning.") },
         .. _run.Remarks.Take(MostRows).Select(remark => (remark.IsWarning ? "warning" : "remark", remark.Text)),
-        ("remark", string.Join(' ', Summary.Ending(_run))),
+        .. Summary.Ending(_run).Select(sentence => ("remark", sentence)),
     ];
 }

@@ -20,6 +20,8 @@ function axesOf(quaternion) {
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 const rgb = (name) => [1, 3, 5].map((i) => parseInt(colour(name).slice(i, i + 2), 16));
 
+// Rounding twice drops the sign of a zero.
+const fixed = (value, decimals) => Number(value.toFixed(decimals)).toFixed(decimals);
 const brief = (value) => String(Math.abs(value) >= 10 ? Math.round(value) : Number(value.toPrecision(2)));
 
 /** The least of 1, 2 and 5 times a power of ten that is no less than a value. */

@@ -1,5 +1,5 @@
 // Plots against time. Each is a function of a frame, which knows the visible points and where things go.
-const MARGIN = { left: 46, right: 8, top: 19, bottom: 8, axis: 20 };
+const MARGIN = { left: 52, right: 8, top: 19, bottom: 8, axis: 20 };
 
 // In the order of SensorUse.msg's constants. A later one is drawn over an earlier one.
 const SENSOR_STATES = [
@@ -72,7 +72,7 @@ function plotAngle(frame, axis, now, isCentred) {
   const centre = (point) => (isCentred ? 0 : point.angles[axis]);
   const band = (point) => (isRelative(point) && !isCentred ? 0 : point.bands[axis]);
   const truth = (point) => (point.truth && !isRelative(point) ? wrapped(point.trueAngles[axis] - point.angles[axis] + centre(point)) : undefined);
-  frame.title(`${["Roll", "Pitch", "Yaw"][axis]}, °`, now.angles[axis].toFixed(2) + (isRelative(now) ? "° from the start; heading is unknown" : `° ± ${brief(now.bands[axis])}°`));
+  frame.title(`${["Roll", "Pitch", "Yaw"][axis]}, °`, fixed(now.angles[axis], 2) + (isRelative(now) ? "° from the start; heading is unknown" : `° ± ${brief(now.bands[axis])}°`));
 
   const values = frame.points.flatMap((point) => [centre(point), isCentred ? undefined : truth(point)]);
   const spread = Math.max(quantile(frame.points.map(band), 0.8), isCentred ? quantile(frame.points.map((p) => Math.abs(truth(p))), 0.95) : 0);
@@ -102,9 +102,9 @@ function plotError(frame, part, now) {
 
 function plotBias(frame, now) {
   const values = frame.points.flatMap((point) => point.bias);
-  frame.title("°/s", values.some(Boolean) ? now.bias.map((value, axis) => `${AXIS_NAMES[axis]} ${value.toFixed(3)}`).join("    ") : "none was learnt");
+  frame.title("rad/s", values.some(Boolean) ? now.bias.map((value, axis) => `${AXIS_NAMES[axis]} ${fixed(value, 4)}`).join("    ") : "none was learnt");
   const [low, high] = [quantile(values, 0.005), quantile(values, 0.995)];
-  const room = Math.max(0.15 * (high - low), 0.01);
+  const room = Math.max(0.15 * (high - low), 2e-4);
   const y = frame.scale(low - room, high + room);
   AXIS_NAMES.forEach((name, axis) => frame.curve(y, (point) => point.bias[axis], name, 1.5));
 }

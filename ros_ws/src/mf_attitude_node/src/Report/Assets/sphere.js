@@ -101,8 +101,9 @@ function drawSphere(canvas, point, { azimuth, elevation }) {
   });
   axesOf(point.mean).forEach((axis, i) => {
     pen.line([[centre, centre], project(axis)], AXIS_NAMES[i], 2.2, dot(axis, toward) < 0 ? 0.4 : 0.9);
-    const [x, y] = project(axis, 0.62);
-    pen.text(AXIS_NAMES[i], x + 9, y - 9, AXIS_NAMES[i], "center", "600 14px");
+    // The name stands beside the line, whichever way that runs.
+    const [[x, y], slope] = [project(axis, 0.62), Math.atan(dot(axis, up) / dot(axis, right)) || 0];
+    pen.text(AXIS_NAMES[i], x - 12 * Math.sin(slope), y - 12 * Math.cos(slope), AXIS_NAMES[i], "center", "600 14px");
   });
   (point.truth ? axesOf(point.truth) : []).forEach((axis) => pen.plus(project(axis), "ink", dot(axis, toward) < 0 ? 0.35 : 1));
 }
