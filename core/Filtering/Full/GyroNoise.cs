@@ -24,7 +24,7 @@ internal struct GyroNoise
     private const double SourceHaste = 8;
 
     /// <summary>How fast the log of the scale moves, per second and per unit of the log of the mismatch.</summary>
-    private const double FallRate = 0.01;
+    private const double FallRate = 0.008;
     private const double RiseRate = 0.25;
 
     private const double MostScale = 8;

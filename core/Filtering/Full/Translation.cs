@@ -9,7 +9,7 @@ internal struct Translation
 {
     /// <summary>The accelerometer, in m/s²: its noise, its bias at the start, and the bias's growth per √s.</summary>
     private const double AccelNoise = 0.005;
-    private const double AccelBiasDeviation = 0.02;
+    private const double AccelBiasDeviation = 0.07;
     private const double AccelBiasWalk = 3e-4;
 
     /// <summary>Agitation is the mean square of how acceleration departs from its recent mean. It rises faster than it falls.</summary>

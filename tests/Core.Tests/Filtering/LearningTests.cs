@@ -52,6 +52,16 @@ public class LearningTests
         Assert.InRange(outcome.From(30).Average(moment => moment.ChiSquared < 5.991 ? 1 : 0), 0.88, 1);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.6)]
+    public void An_uncalibrated_accelerometer_leaves_the_truth_in_the_95_percent_region(double pace)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(pace, 0.3 * pace).AfterRest(3)) { DurationSeconds = 90, RateHz = 100, AccelBias = new(0.1, -0.08, 0.1) };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false }.Run();
+        Assert.InRange(outcome.From(3).Average(moment => moment.ChiSquared < 5.991 ? 1 : 0), 0.88, 1);
+    }
+
     [Fact]
     public void Noise_that_the_readings_do_not_show_is_learnt_from_disagreement()
     {
