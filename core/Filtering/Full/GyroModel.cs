@@ -13,6 +13,10 @@ internal struct GyroModel
     private const double BiasWalk = 2e-5;
     private const double ScaleWalk = 1e-5;
 
+    /// <summary>The prior of the scale widens up to this. A tight prior holds the estimate back, so the widening is generous.</summary>
+    private const double WidestScaleDeviation = 0.02;
+    private const double Generosity = 2;
+
     /// <summary>Noise that only disagreement shows may be a bias that has moved, and loosens the bias over about this time.</summary>
     private const double BlameSeconds = 10;
 
@@ -28,6 +32,8 @@ internal struct GyroModel
     private RestDetector _rest;
     private Vec3 _heldAxis;
     private bool _wasFreed;
+    private Mat3 _firstScale;
+    private double _scaleVariance;
 
     public static GyroModel Start(ref ConditionalGaussian x, in Calibration calibration)
     {
@@ -35,7 +41,7 @@ internal struct GyroModel
         x.Restart3(X.GyroScale, calibration.GyroScaleError.Row0, ScaleDeviation);
         x.Restart3(X.GyroScale + 3, calibration.GyroScaleError.Row1, ScaleDeviation);
         x.Restart3(X.GyroScale + 6, calibration.GyroScaleError.Row2, ScaleDeviation);
-        return new() { Noise = GyroNoise.Initial };
+        return new() { Noise = GyroNoise.Initial, _firstScale = calibration.GyroScaleError, _scaleVariance = ScaleDeviation * ScaleDeviation };
     }
 
     public readonly void Age(ref ConditionalGaussian x, double seconds)
@@ -51,6 +57,7 @@ internal struct GyroModel
 
     public void Update(ref ConditionalGaussian x, in RawSums raw, in FisherAttitude attitude, in Mat3 axes, bool headingIsMeasured)
     {
+        WidenScale(ref x);
         RestDetector.Stillness? still = _rest.Add(raw);
         HoldVerticalBias(ref x, attitude.IsPinned, axes.Row2, frees: still.HasValue);
         if (still is { } rest)
@@ -89,6 +96,18 @@ internal struct GyroModel
         for (int i = 0; i < 3; i++)
         {
             x.AddNoise(X.GyroBias + i, 1, variance * axis[i] * axis[i]);
+        }
+    }
+
+    /// <summary>Most gyros are calibrated, but some are percents off. An estimate that outgrows the prior shows one of those, and widens the prior.</summary>
+    private void WidenScale(ref ConditionalGaussian x)
+    {
+        Mat3 learnt = x.Mean.Get3x3(X.GyroScale) - _firstScale;
+        double variance = Math.Min(learnt.Dot(learnt) / 3, WidestScaleDeviation * WidestScaleDeviation);
+        if (variance > _scaleVariance)
+        {
+            x.AddNoise(X.GyroScale, 9, Generosity * (variance - _scaleVariance));
+            _scaleVariance = variance;
         }
     }
 

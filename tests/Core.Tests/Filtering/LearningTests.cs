@@ -38,6 +38,15 @@ public class LearningTests
         Assert.InRange((still with { Options = new() { InitialCalibration = learnt } }).Run().WorstTotal(from: 1), 0, 2);
     }
 
+    [Fact]
+    public void A_scale_error_far_beyond_the_prior_is_learnt_too()
+    {
+        Mat3 scale = 0.02 * Mat3.FromRowMajor(1, 0.3, -0.2, 0.1, -0.8, 0.3, 0.2, -0.3, 0.6);
+        Trial.Outcome outcome = new Trial(new(Motion.Handheld().AfterRest(3)) { DurationSeconds = 120, Errors = new() { GyroScaleError = scale } }).Run();
+        Assert.InRange((outcome.Filter.Calibration.GyroScaleError - scale).Norm, 0, 0.35 * scale.Norm);
+        Assert.InRange(outcome.WorstTotal(from: 60), 0, 2);
+    }
+
     [Theory]
     [InlineData(20, 2e-4, 0, 0.5)]
     [InlineData(2000, 2e-4, 0, 0.5)]
