@@ -56,7 +56,7 @@ endurance: dist ## Check memory, drift and scaling over very long runs; ARGS go 
 	dotnet run -c Release --project tests/Endurance -- dist/mf-attitude $(ARGS)
 
 fuzz: ## Give each parser a million mutated inputs
-	FUZZ_INPUTS=1000000 dotnet test -c Release tests/Node.Tests --filter Fuzz
+	FUZZ_INPUTS=1000000 dotnet test -c Release tests/Node.Tests --filter Fuzz --logger 'console;verbosity=detailed'
 
 evaluate: build ## Print the accuracy table for the folders in BAGS
 	$(MF) evaluate $(BAGS)
