@@ -13,9 +13,8 @@ internal struct GyroModel
     private const double BiasWalk = 2e-5;
     private const double ScaleWalk = 1e-5;
 
-    /// <summary>The prior of the scale widens up to this. A tight prior holds the estimate back, so the widening is generous.</summary>
-    private const double WidestScaleDeviation = 0.02;
-    private const double Generosity = 2;
+    /// <summary>The root mean square of S's elements at which their prior stops widening.</summary>
+    private const double LargestScaleError = 0.012;
 
     /// <summary>Noise that only disagreement shows may be a bias that has moved, and loosens the bias over about this time.</summary>
     private const double BlameSeconds = 10;
@@ -103,11 +102,11 @@ internal struct GyroModel
     private void WidenScale(ref ConditionalGaussian x)
     {
         Mat3 learnt = x.Mean.Get3x3(X.GyroScale) - _firstScale;
-        double variance = Math.Min(learnt.Dot(learnt) / 3, WidestScaleDeviation * WidestScaleDeviation);
-        if (variance > _scaleVariance)
+        if (learnt.Dot(learnt) > 9 * _scaleVariance && _scaleVariance < LargestScaleError * LargestScaleError)
         {
-            x.AddNoise(X.GyroScale, 9, Generosity * (variance - _scaleVariance));
-            _scaleVariance = variance;
+            // The tight prior has held the estimate back, so its deviation is tripled.
+            x.AddNoise(X.GyroScale, 9, 8 * _scaleVariance);
+            _scaleVariance *= 3;
         }
     }
 
