@@ -51,10 +51,10 @@ public sealed record FilterOptions
     /// <summary>Gyro noise per axis in rad/s/√Hz: G = diag(density²). Without one, full learns it and basic takes a typical value.</summary>
     public Vec3? GyroNoiseDensity { get; init; }
 
-    /// <summary>Noise on the accelerometer in m/s²/√Hz. Without one, full learns it and basic takes a typical value.</summary>
+    /// <summary>Noise on the accelerometer in m/s²/√Hz. Without one, each filter takes a typical value. Full allows for motion on top.</summary>
     public double? AccelNoiseDensity { get; init; }
 
-    /// <summary>Noise on the field's direction in rad/√Hz. Without one, full learns it and basic takes a typical value.</summary>
+    /// <summary>Noise on the field's direction in rad/√Hz. Without one, each filter takes a typical value. Full adds to it as the field strays.</summary>
     public double? MagNoiseDensity { get; init; }
 
     /// <summary>F at the first IMU sample. Zero is the uniform distribution.</summary>
