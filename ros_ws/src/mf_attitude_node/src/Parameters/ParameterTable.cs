@@ -22,9 +22,9 @@ internal static class ParameterTable
     public static readonly Parameter<double[]?> GyroNoiseDensity = Numbers("gyro_noise_density", null, [1, 3], 0, 1e3,
         "Gyro noise in rad/s/√Hz, for all axes or for each. Unset, full learns it and basic takes a typical value.").Live();
     public static readonly Parameter<double?> AccelNoiseDensity = OptionalNumber("accel_noise_density", 1e-6, 1e3,
-        "Accelerometer noise in m/s²/√Hz. Unset, full learns it and basic takes a typical value.").Live();
+        "Accelerometer noise in m/s²/√Hz. Unset, each filter takes a typical value. full allows for motion on top of it.").Live();
     public static readonly Parameter<double?> MagNoiseDensity = OptionalNumber("mag_noise_density", 1e-6, 1e3,
-        "Noise on the field's direction in rad/√Hz. Unset, full learns it and basic takes a typical value.").Live();
+        "Noise on the field's direction in rad/√Hz. Unset, each filter takes a typical value. full adds to it as the field strays.").Live();
     public static readonly Parameter<double[]?> InitialF = Numbers("initial_f", new double[9], [9], -LargestFElement, LargestFElement,
         "F at the first IMU sample, row-major, in the published frames. Zeros is the uniform distribution.");
 

@@ -1,5 +1,6 @@
 using MfAttitude.Node.Hosting;
 using MfAttitude.Node.Messages;
+using MfAttitude.Node.Parameters;
 using MfAttitude.Node.Transports;
 
 namespace MfAttitude.Node.Estimation;
@@ -42,7 +43,7 @@ internal sealed class Diagnostics(NodeParts parts, Intake intake, NodeClock cloc
         DiagnosticStatus status = Create("estimate", level, summary, finding => !intake.Sensors.Any(sensor => Concerns(finding, sensor)));
         Vec3 variances = driver.Filter.CovarianceInWorld.DiagonalPart;
         Calibration learnt = intake.Calibration;
-        Add(status, "filter", $"{driver.Filter.Options.Kind}, {driver.Filter.Options.Propagator}");
+        Add(status, "filter", $"{parts.Settings.Get(ParameterTable.Filter)}, {parts.Settings.Get(ParameterTable.Propagator)}");
         Add(status, "tilt deviation (deg)", $"{double.RadiansToDegrees(Math.Sqrt(variances.X + variances.Y)):G3}");
         Add(status, "heading deviation (deg)", $"{double.RadiansToDegrees(Math.Sqrt(variances.Z)):G3}");
         Add(status, "jump count", $"{driver.JumpCount}");
