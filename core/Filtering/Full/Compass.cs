@@ -52,15 +52,14 @@ internal struct Compass
     /// <summary>Whether a fit has shown that heading did not start from a wrong hard iron.</summary>
     private bool _headingIsSound;
 
-    /// <summary>Not the identity where an attitude source has a north of its own.</summary>
-    private Rotation _magneticFromWorld;
+    private SourceNorth _north;
 
     public SensorStatus Status { readonly get; set; }
 
     /// <summary>Whether the field has just disputed heading, ever since a fast turn.</summary>
     public readonly bool BlamesSpin => Status == SensorStatus.Outlier && _disputeFollowsSpin;
 
-    public static Compass Start(in Vec3 hardIron) => new() { _offset = hardIron, _magneticFromWorld = Rotation.Identity };
+    public static Compass Start(in Vec3 hardIron) => new() { _offset = hardIron, _north = SourceNorth.Magnetic };
 
     public readonly Vec3 HardIron(in StateVector x) => _offset + (_strength * x.Get3(X.HardIron));
 
@@ -88,6 +87,7 @@ internal struct Compass
         }
 
         _ageSeconds += seconds;
+        _north.Age(seconds, now.HeadingHasSource);
         bool disturbed = IsDisturbed(field, x.Mean.Get3(X.Field), seconds, now);
         Status = disturbed ? SensorStatus.Disturbed : SensorStatus.Used;
         if ((_sinceFitSeconds += seconds) > 0.5 && Refit(ref x, now, out Vec3? newNorth))
@@ -96,7 +96,7 @@ internal struct Compass
         }
 
         // A field that is reversed, but of the right strength, disputes the belief whatever its dip: tilt may be wrong too.
-        field = _magneticFromWorld * field;
+        field = _north.MagneticFromWorld * field;
         if (disturbed)
         {
             bool reversed = field.Y < -LeastHorizontal && Math.Abs(field.Length - x.Mean.Get3(X.Field).Length) < 0.5 * LargestMisfit;
@@ -124,7 +124,7 @@ internal struct Compass
 
         double noise = now.NoiseDensity ?? Noise, densitySquared = (noise * noise) + (NoisePerMisfit * _misfit) + (NoisePerTilt * now.TiltVariance);
         FieldModel.Age(ref x, seconds, rate);
-        FieldModel.Observe(ref x, field, _magneticFromWorld.ToMatrix() * axes, _magneticFromWorld * now.RateInWorld, densitySquared / seconds);
+        FieldModel.Observe(ref x, field, _north.MagneticFromWorld.ToMatrix() * axes, _north.MagneticFromWorld * now.RateInWorld, densitySquared / seconds);
         return null;
     }
 
@@ -174,7 +174,7 @@ internal struct Compass
         // Only a source that has backed the belief well into the dispute shows that its north is another.
         if (now.SecondsSinceSource < 0.25 * _disputedSeconds)
         {
-            _magneticFromWorld = (Rotation.Exp(new(0, 0, Math.Atan2(north.X, north.Y))) * _magneticFromWorld).Normalized();
+            _north.TurnTo(north);
             _disputedSeconds = 0;
         }
 
@@ -223,7 +223,7 @@ internal struct Compass
 
         (_agreedSeconds, _firstIsSettled, _headingIsSound) = (headingIsWrong ? 0 : agreedSeconds, !headingIsWrong, !headingIsWrong);
         x.AddNoise(X.HardIron, 3, newIron ? fit.Misfit / (size * fit.Spread) : 0);
-        north = headingIsWrong && !now.HeadingHasSource ? Level(_magneticFromWorld * fit.Field) : null;
+        north = headingIsWrong && !now.HeadingHasSource ? Level(_north.MagneticFromWorld * fit.Field) : null;
         return true;
     }
 

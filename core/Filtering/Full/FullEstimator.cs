@@ -30,8 +30,8 @@ internal sealed class FullEstimator : Estimator
     /// <summary>In rad/s: a turn fast enough for some gyro to saturate.</summary>
     private const double SpinRate = 2;
 
-    /// <summary>The cosine of a heading error, lost in a spin, that puts tilt in doubt too.</summary>
-    private const double GrossCosine = 0.85;
+    /// <summary>In radians: a heading error, lost in a spin, that puts tilt in doubt too.</summary>
+    private const double GrossAngle = 0.55;
 
     private readonly Sources _sources = new();
     private FilterOptions _options;
@@ -133,8 +133,9 @@ internal sealed class FullEstimator : Estimator
         }
         else if (_sources.Disagree(source, relative, _state.Now))
         {
-            _state.Memento.Undo(ref Gaussian, _state.Now);
-            StartOver(Belief.Of(evidence));
+            Belief claimed = Belief.Of(evidence);
+            _state.Memento.Undo(ref Gaussian, _state.Now, FisherAttitude.Of(claimed, Attitude.Mean).Mean.AngleTo(Attitude.Mean));
+            StartOver(claimed);
             _sources.Agree(source, verdict.IsWholeAttitude, _state.Now);
             _state.HeadingMeasuredAt = _state.Now;
         }
@@ -232,7 +233,7 @@ internal sealed class FullEstimator : Estimator
         }
         else if (_state.Watch.Check(force, seconds, Attitude.TiltVariance, HasJustSpun) is { } up && !_sources.Vouch(_state.Now))
         {
-            Relevel(up);
+            Relevel(up, Math.Atan2(up.Cross(Vec3.UnitZ).Length, up.Z));
         }
         else if (_state.Watch.IsDoubtful)
         {
@@ -261,9 +262,9 @@ internal sealed class FullEstimator : Estimator
     }
 
     /// <summary>Abandons the attitude for an "up", given in the mean's world axes.</summary>
-    private void Relevel(in Vec3 up)
+    private void Relevel(in Vec3 up, double errorAngle)
     {
-        _state.Memento.Undo(ref Gaussian, _state.Now);
+        _state.Memento.Undo(ref Gaussian, _state.Now, errorAngle);
         StartOver(Belief.Of(RoughTilt * Mat3.Outer(Vec3.UnitZ, Attitude.Mean.Inverse() * up)));
         _state.Belief.PinHeading();
     }
@@ -284,16 +285,17 @@ internal sealed class FullEstimator : Estimator
             return;
         }
 
-        if (HeadingKnown && north.Y < (_state.Compass.BlamesSpin ? GrossCosine : 0) && _state.Watch.Force.Z > 0.5 * Gravity)
+        double errorAngle = Math.Abs(Math.Atan2(north.X, north.Y));
+        if (HeadingKnown && errorAngle > (_state.Compass.BlamesSpin ? GrossAngle : Math.PI / 2) && _state.Watch.Force.Z > 0.5 * Gravity)
         {
             // So gross an error is unlikely to have spared tilt. Heading follows from the next field.
-            Relevel(_state.Watch.Force.Normalized());
+            Relevel(_state.Watch.Force.Normalized(), errorAngle);
             return;
         }
 
-        if (HeadingKnown && (north - Vec3.UnitY).Length > JumpAngle)
+        if (HeadingKnown && errorAngle > JumpAngle)
         {
-            _state.Memento.Undo(ref Gaussian, _state.Now);
+            _state.Memento.Undo(ref Gaussian, _state.Now, errorAngle);
             _state.Jumps++;
         }
 

@@ -3,8 +3,9 @@ namespace MfAttitude.Full;
 /// <summary>Remembers the calibration of a second or two ago, so that what x learnt from a wrong attitude can be undone.</summary>
 internal struct Memento
 {
-    /// <summary>A second rescue this soon suggests that the bias itself is wrong.</summary>
+    /// <summary>A second rescue this soon suggests that the bias itself is wrong, unless it is by more radians than a bias would have drifted.</summary>
     private const double RelapseSeconds = 20;
+    private const double LargestDrift = 1;
 
     private StateVector _older;
     private StateVector _newer;
@@ -23,12 +24,13 @@ internal struct Memento
         }
     }
 
-    public void Undo(ref ConditionalGaussian x, double now)
+    public void Undo(ref ConditionalGaussian x, double now, double errorAngle)
     {
         ((ReadOnlySpan<double>)_older)[..X.Velocity].CopyTo(x.Mean);
         (x.Mean[X.Drag], x.Mean[X.Gravity], _newer) = (_older[X.Drag], _older[X.Gravity], _older);
-        Relapses = now - _undoneAt < RelapseSeconds ? Relapses + 1 : 0;
-        GyroModel.Doubt(ref x, Relapses > 0 ? 1 : 0.1);
+        bool isRelapse = now - _undoneAt < RelapseSeconds && errorAngle < LargestDrift;
+        Relapses = isRelapse ? Relapses + 1 : 0;
+        GyroModel.Doubt(ref x, isRelapse ? 1 : 0.1);
         FieldModel.Doubt(ref x);
         _undoneAt = now;
     }

@@ -78,6 +78,24 @@ public class RecoveryTests
     }
 
     [Fact]
+    public void From_a_source_that_lied_for_a_few_seconds()
+    {
+        Action<AttitudeFilter, RobotSample, int> liar = Trial.Tracker(Trial.Degree, 10, (_, pose) => Rotation.Exp(2 * Vec3.UnitZ) * pose);
+        Trial.Outcome outcome = new Trial(new(Motion.Handheld(0.5))) { OtherSensors = (filter, s, index) => liar(filter, s, s.Seconds is > 10 and < 14 ? index : 1) }.Run();
+        Assert.InRange(outcome.At(13.9).TotalDegrees, 110, 120);
+        Assert.InRange(outcome.WorstTotal(from: 25), 0, 2);
+    }
+
+    [Fact]
+    public void From_one_lost_half_turn_after_another_without_forgetting_the_bias()
+    {
+        static RobotSample Lose(RobotSample s) => s.Seconds > 20 && s.Seconds % 10 is > 0.001 and < 0.101 ? s with { Rate = s.Rate + (10 * Math.PI * Vec3.UnitX) } : s;
+        var robot = new SimulatedRobot(Motion.Handheld(0.5, 0.1)) { DurationSeconds = 70, Errors = new() { GyroBias = new(0.05, -0.05, 0.05) } };
+        Trial.Outcome outcome = new Trial(robot) { Fault = Lose }.Run();
+        Assert.InRange(outcome.From(20).Where(moment => moment.Seconds % 10 > 5.1).Max(moment => moment.TotalDegrees), 0, 2);
+    }
+
+    [Fact]
     public void A_sample_after_a_gap_levels_at_once()
     {
         var robot = new SimulatedRobot(Motion.Rest(Rotation.FromRollPitchYaw(1, 0.5, 0))) { RateHz = 0.5 };

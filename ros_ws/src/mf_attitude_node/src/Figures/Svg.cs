@@ -1,6 +1,5 @@
 using System.Security;
 using System.Text;
-using MfAttitude.Node.Replay;
 using static System.FormattableString;
 
 namespace MfAttitude.Node.Figures;
