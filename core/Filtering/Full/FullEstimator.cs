@@ -81,7 +81,7 @@ internal sealed class FullEstimator : Estimator
         _options = options;
     }
 
-    public override void Reset(in Mat3 f) => Reset(f, Rotation.Identity);
+    public override void Reset(in Mat3 f) => Reset(f, Rotation.Identity, now: 0);
 
     public override void CopyFrom(Estimator other)
     {
@@ -143,14 +143,14 @@ internal sealed class FullEstimator : Estimator
         Publish();
     }
 
-    private void Reset(in Mat3 f, Rotation near)
+    private void Reset(in Mat3 f, Rotation near, double now)
     {
         _sources.Clear();
-        _state = new() { Compass = Compass.Start(_options.InitialCalibration.HardIron), HeadingMeasuredAt = double.NegativeInfinity, SpunAt = double.NegativeInfinity };
+        _state = new() { Now = now, Compass = Compass.Start(_options.InitialCalibration.HardIron), HeadingMeasuredAt = double.NegativeInfinity, SpunAt = double.NegativeInfinity };
         Attitude = FisherAttitude.Of(Belief.Of(f), near);
         _state.Gyro = GyroModel.Start(ref Gaussian, _options.InitialCalibration);
         Translation.SetPriors(ref Gaussian);
-        _state.Memento = Memento.Of(Gaussian.Mean);
+        _state.Memento = Memento.Of(Gaussian.Mean, now);
         ForgetMotion();
         Publish();
     }
@@ -183,9 +183,9 @@ internal sealed class FullEstimator : Estimator
 
         if (!X.IsPlausible(Gaussian.Mean, _options.InitialCalibration) || _state.Memento.Relapses > MostRelapses)
         {
-            (int jumps, double now) = (_state.Jumps, _state.Now);
-            Reset(Mat3.Zero, _state.Strapdown.Mean);
-            (_state.Jumps, _state.Now) = (jumps + 1, now);
+            int jumps = _state.Jumps;
+            Reset(Mat3.Zero, _state.Strapdown.Mean, _state.Now);
+            _state.Jumps = jumps + 1;
         }
 
         if (_state.Watch.Agrees)

@@ -49,12 +49,8 @@ internal struct GyroModel
         x.AddNoise(X.GyroScale, 9, Math.Min(ScaleWalk * ScaleWalk * seconds, ScaleDeviation * ScaleDeviation));
     }
 
-    /// <summary>Reopens the question of the bias, by a share of its prior's deviation, and that of the scale, by its own size.</summary>
-    public static void Doubt(ref ConditionalGaussian x, double share)
-    {
-        x.AddNoise(X.GyroBias, 3, Math.Pow(share * BiasDeviation, 2));
-        x.AddNoise(X.GyroScale, 9, Math.Pow(x.Mean.Get3x3(X.GyroScale).Norm / 3, 2));
-    }
+    /// <summary>Reopens the question of the bias, by a share of its prior's deviation.</summary>
+    public static void Doubt(ref ConditionalGaussian x, double share) => x.AddNoise(X.GyroBias, 3, Math.Pow(share * BiasDeviation, 2));
 
     public static double BiasVariance(in ConditionalGaussian x) => (x.Variance(X.GyroBias) + x.Variance(X.GyroBias + 1) + x.Variance(X.GyroBias + 2)) / 3;
 

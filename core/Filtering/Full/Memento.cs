@@ -7,14 +7,19 @@ internal struct Memento
     private const double RelapseSeconds = 20;
     private const double LargestDrift = 1;
 
+    /// <summary>Early on, the bias is learnt too fast for a second's memory to undo.</summary>
+    private const double YoungSeconds = 10;
+
+    private StateVector _first;
     private StateVector _older;
     private StateVector _newer;
+    private double _startedAt;
     private double _keptAt;
     private double _undoneAt;
 
     public int Relapses { readonly get; private set; }
 
-    public static Memento Of(in StateVector x) => new() { _older = x, _newer = x, _undoneAt = double.NegativeInfinity };
+    public static Memento Of(in StateVector x, double now) => new() { _first = x, _startedAt = now, _older = x, _newer = x, _undoneAt = double.NegativeInfinity };
 
     public void Keep(in StateVector x, double now)
     {
@@ -31,7 +36,23 @@ internal struct Memento
         bool isRelapse = now - _undoneAt < RelapseSeconds && errorAngle < LargestDrift;
         Relapses = isRelapse ? Relapses + 1 : 0;
         GyroModel.Doubt(ref x, isRelapse ? 1 : 0.1);
+        DoubtBySize(ref x, X.GyroScale, 9);
+        DoubtBySize(ref x, X.AccelBias, 3);
+        if (now - _startedAt < YoungSeconds)
+        {
+            DoubtBySize(ref x, X.GyroBias, 3);
+        }
+
         FieldModel.Doubt(ref x);
         _undoneAt = now;
+    }
+
+    /// <summary>Keeps an estimate, but allows that all of it was learnt from the fault.</summary>
+    private readonly void DoubtBySize(ref ConditionalGaussian x, int index, int count)
+    {
+        for (int i = index; i < index + count; i++)
+        {
+            x.AddNoise(i, 1, Math.Pow(x.Mean[i] - _first[i], 2));
+        }
     }
 }
