@@ -123,6 +123,14 @@ class Checks:
         self.assertEqual('imu_link', self.echo('/hop', 'sensor_msgs/msg/Imu')['header']['frame_id'])
         self.assertEqual(0, node.interrupt(), node.output)
 
+    def test_a_parameter_file_of_imu_filter_madgwick_works_as_it_is(self) -> None:
+        theirs = self.folder / 'imu_filter.yaml'
+        theirs.write_text(yaml.dump({'imu_filter': {'ros__parameters': {'gain': 0.1, 'zeta': 0.0, 'use_mag': False, 'remove_gravity_vector': True}}}))
+        self.run_node('imu_filter', '--params-file', str(theirs), '-r', 'imu/data_raw:=/robot/imu/data_raw').expect('gain and zeta are not needed')
+        imu = self.echo('/imu/data', 'sensor_msgs/msg/Imu')
+        self.assert_rolled(imu['orientation'])
+        self.assertLess(math.hypot(*imu['linear_acceleration'].values()), 0.5)
+
     def test_a_wrong_type_and_an_incompatible_qos_are_named(self) -> None:
         node = self.run_node('picky', '-r', 'imu/data_raw:=/robot/imu/data_raw', '-r', 'imu/mag:=/odd',
                              '-p', 'qos_overrides./robot/imu/data_raw.subscription.reliability:=reliable')
@@ -159,12 +167,19 @@ class Checks:
         self.assertRegex(node.output, '(?i)security')
         self.assertNotIn('   at ', node.output)
 
-    def test_each_launch_file_starts_and_ends_on_ctrl_c(self) -> None:
-        for name in ('attitude', 'mavros_drone', 'manipulator', 'ground_robot'):
+    def test_each_launch_file_applies_its_settings_and_ends_on_ctrl_c(self) -> None:
+        logged = {
+            'attitude': 'use_sim_time=true',
+            'mavros_drone': 'gyro on /mavros_drone/mavros/imu/data_raw',
+            'manipulator': 'camera on /manipulator/marker_pose',
+            'ground_robot': 'motion_model=ground_vehicle',
+        }
+        for name, setting in logged.items():
             with self.subTest(name):
                 own = [f'params_file:={self.params}'] if name == 'attitude' else []
                 launch = self.start('ros2', *LAUNCH, f'{name}.launch.py', f'namespace:={name}', 'use_sim_time:=true', *own)
                 launch.expect(f'[{name}.mf_attitude]')
+                launch.expect(setting)
                 self.assertEqual(0, launch.interrupt())
                 self.assertIn('finished cleanly', launch.output)
 

@@ -19,6 +19,9 @@ internal sealed record DdsSettings(uint DomainId, string CycloneConfig, string? 
     private const string Loopback = "<General><Interfaces><NetworkInterface address=\"127.0.0.1\"/></Interfaces></General>";
     private const string NoMulticast = "<General><AllowMulticast>false</AllowMulticast></General>";
 
+    /// <summary>Fast DDS announces itself by multicast, which Cyclone does not hear on loopback. A newcomer must wait for our call, by default for 8 s.</summary>
+    private const string FrequentCalls = "<Discovery><SPDPInterval>1 s</SPDPInterval></Discovery>";
+
     public static DdsSettings From(Func<string, string?> environment)
     {
         string? Variable(string name) => environment(name) is { Length: > 0 } value ? value : null;
@@ -32,7 +35,7 @@ internal sealed record DdsSettings(uint DomainId, string CycloneConfig, string? 
         string[] peers = Variable("ROS_STATIC_PEERS")?.Split(';', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries) ?? [];
         string discovery = (Variable("ROS_LOCALHOST_ONLY"), Variable("ROS_AUTOMATIC_DISCOVERY_RANGE")) switch
         {
-            ("1", _) => Loopback + Unicast(["127.0.0.1"]),
+            ("1", _) => Loopback + FrequentCalls + Unicast(["127.0.0.1"]),
             (not (null or "0") and var value, _) => throw new InputException($"ROS_LOCALHOST_ONLY is '{value}', but must be 0 or 1."),
             (_, null or "SUBNET") => peers.Length > 0 ? Unicast(peers) : "",
             (_, "LOCALHOST") => NoMulticast + Unicast(["127.0.0.1", .. peers]),
