@@ -88,7 +88,11 @@ class Checks:
         self.assertTrue(self.echo('/robot/imu/attitude_markers', 'visualization_msgs/msg/MarkerArray')['markers'])
 
     def test_node_list_and_info(self) -> None:
-        self.assertLessEqual({NODE, '/robot/robot'}, set(self.ros2('node', 'list', *DIRECT).split()))
+        def listed() -> set[str]:
+            return set(self.ros2('node', 'list', *DIRECT).split())
+
+        self.assertIn(NODE, listed())
+        wait_for(lambda: 'a list that has the robot too', lambda: {NODE, '/robot/robot'} <= listed())
         info = self.ros2('node', 'info', *DIRECT, NODE)
         self.assertIn('/robot/imu/data_raw: sensor_msgs/msg/Imu', info)
         self.assertIn('/robot/imu/attitude: mf_msgs/msg/AttitudeEstimate', info)
@@ -160,6 +164,7 @@ class Checks:
         if (self.transport, self.middleware) != ('rcl', 'rmw_fastrtps_cpp'):  # Fast DDS discards it without a word.
             node.expect('middleware says' if self.transport == 'rcl' else 'not a valid')
         self.assertEqual(0, node.interrupt(), node.output)
+        self.assertNotIn('repeated', node.output)  # A part of a sample would bring its stamp a second time.
 
     def test_enforced_security_without_keys_never_runs_open(self) -> None:
         node = self.run_node('secure', ROS_SECURITY_ENABLE='true', ROS_SECURITY_STRATEGY='Enforce', ROS_SECURITY_KEYSTORE=str(self.folder))

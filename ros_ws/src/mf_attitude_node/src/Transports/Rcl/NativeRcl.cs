@@ -31,14 +31,24 @@ internal static unsafe partial class NativeRcl
         return found;
     }
 
+    /// <summary>The error that a call left on this thread, if any, which is then cleared.</summary>
+    public static string? TakeError()
+    {
+        if (rcutils_error_is_set() == 0)
+        {
+            return null;
+        }
+
+        ErrorText error = rcutils_get_error_string();
+        rcutils_reset_error();
+        return Marshal.PtrToStringUTF8((nint)error.Utf8);
+    }
+
     [LibraryImport("rcldotnet_native", StringMarshalling = StringMarshalling.Utf8)]
     public static partial int native_rcl_init(int count, string[] arguments);
 
     [LibraryImport("rcutils", StringMarshalling = StringMarshalling.Utf8)]
     public static partial byte rcutils_set_env(string name, string value);
-
-    [LibraryImport("rcutils")]
-    public static partial ErrorText rcutils_get_error_string();
 
     [LibraryImport("rcutils")]
     public static partial void rcutils_reset_error();
@@ -79,6 +89,12 @@ internal static unsafe partial class NativeRcl
     [LibraryImport("rcutils")]
     private static partial Allocator rcutils_get_default_allocator();
 
+    [LibraryImport("rcutils")]
+    private static partial byte rcutils_error_is_set();
+
+    [LibraryImport("rcutils")]
+    private static partial ErrorText rcutils_get_error_string();
+
     [StructLayout(LayoutKind.Sequential)]
     public struct Mismatches
     {
@@ -87,7 +103,7 @@ internal static unsafe partial class NativeRcl
         public readonly string Policy => PolicyKind switch { 2 => "durability", 4 => "deadline", 8 => "liveliness", 16 => "reliability", _ => "policy" };
     }
 
-    public struct ErrorText
+    private struct ErrorText
     {
         public fixed byte Utf8[1024];
     }

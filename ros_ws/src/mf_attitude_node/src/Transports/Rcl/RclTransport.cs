@@ -49,7 +49,7 @@ internal sealed unsafe class RclTransport : LiveTransport
         Func<object[], object?> take = Bind(_rcl, "Take", 2);
         Inbox.Lane lane = Inbox.AddLane(qos.Depth, () => new T(), (message, _) =>
         {
-            if (Attempt(take, [subscription, received], TransportFault.Malformed, topic) is true)
+            if (Attempt(take, [subscription, received], TransportFault.Malformed, topic) is true && WasTakenWhole(topic))
             {
                 _copier.Read(received, message);
                 handler((T)message);
@@ -77,8 +77,12 @@ internal sealed unsafe class RclTransport : LiveTransport
         Action<object, object> serve = (theirRequest, theirResponse) =>
         {
             (var request, var response) = (new TRequest(), new TResponse());
-            _copier.Read(theirRequest, request);
-            handler(request, response);
+            if (WasTakenWhole(service))
+            {
+                _copier.Read(theirRequest, request);
+                handler(request, response);
+            }
+
             _copier.Write(response, theirResponse);
         };
         string rosType = new TRequest().TypeName[..^"_Request".Length];
@@ -119,8 +123,7 @@ internal sealed unsafe class RclTransport : LiveTransport
     {
         if (status != 0)
         {
-            ErrorText error = rcutils_get_error_string();
-            throw new InputException($"rcldotnet cannot {action}: {Marshal.PtrToStringUTF8((nint)error.Utf8)}");
+            throw new InputException($"rcldotnet cannot {action}: {TakeError() ?? $"status {status}"}");
         }
     }
 
@@ -139,6 +142,7 @@ internal sealed unsafe class RclTransport : LiveTransport
     {
         try
         {
+            rcutils_reset_error();
             return call(arguments);
         }
         catch (Exception error) when (error.Source == RclWorkspace.AssemblyOf("rcldotnet"))
@@ -146,6 +150,18 @@ internal sealed unsafe class RclTransport : LiveTransport
             _monitor.Count(fault, name, error.Message);
             return null;
         }
+    }
+
+    /// <summary>rmw_cyclonedds hands on a message that it could decode only in part. The one sign is the error that it leaves set.</summary>
+    private bool WasTakenWhole(string name)
+    {
+        string? error = TakeError();
+        if (error is not null)
+        {
+            _monitor.Count(TransportFault.Malformed, name, error);
+        }
+
+        return error is null;
     }
 
     /// <summary>rcldotnet throws plain exceptions, whose messages carry rcl's reason.</summary>
