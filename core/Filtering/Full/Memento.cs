@@ -38,6 +38,8 @@ internal struct Memento
         GyroModel.Doubt(ref x, isRelapse ? 1 : 0.1);
         DoubtBySize(ref x, X.GyroScale, 9);
         DoubtBySize(ref x, X.AccelBias, 3);
+        DoubtBySize(ref x, X.Drag, 1);
+        DoubtBySize(ref x, X.Gravity, 1);
         if (now - _startedAt < YoungSeconds)
         {
             DoubtBySize(ref x, X.GyroBias, 3);

@@ -28,9 +28,10 @@ internal struct Translation
     /// <summary>A steady velocity cannot be felt, so the general model forgets one over this time.</summary>
     private const double VelocityMemorySeconds = 60;
 
-    /// <summary>Multirotor: drag in 1/s, the noise of the drag law in m/s², and how loosely airspeed is zero in m/s.</summary>
+    /// <summary>Multirotor: drag in 1/s and its drift per √s, the noise of the drag law in m/s², and how loosely airspeed is zero in m/s.</summary>
     private const double TypicalDrag = 0.39;
     private const double DragDeviation = 0.07;
+    private const double DragWalk = 0.003;
     private const double DragNoise = 0.045;
     private const double AirspeedNoise = 5;
 
@@ -110,6 +111,7 @@ internal struct Translation
         switch (options.MotionModel)
         {
             case MotionModel.Multirotor:
+                x.AddNoise(X.Drag, 1, x.Variance(X.Drag) < DragDeviation * DragDeviation ? DragWalk * DragWalk * _seconds : 0);
                 ObserveDrag(ref x, forceInBody, imuFromVehicle * Vec3.UnitX);
                 ObserveDrag(ref x, forceInBody, imuFromVehicle * Vec3.UnitY);
                 ObserveNoVelocity(ref x, 3, AirspeedNoise * AirspeedNoise);

@@ -72,6 +72,16 @@ public class LearningTests
     }
 
     [Fact]
+    public void A_drag_that_changes_with_the_payload_is_learnt_again()
+    {
+        (Motion light, Motion heavy) = (Motion.Multirotor(3, drag: 0.45), Motion.Multirotor(3, drag: 0.25));
+        Rotation Attitude(double t) => light.WorldFromBody(t) * Rotation.Exp(Math.Clamp(t - 100, 0, 1) * (light.WorldFromBody(t).Inverse() * heavy.WorldFromBody(t)).Log());
+        var robot = new SimulatedRobot(light with { WorldFromBody = Attitude }) { DurationSeconds = 220, RateHz = 100 };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false, Options = new() { MotionModel = MotionModel.Multirotor } }.Run();
+        Assert.InRange(outcome.RmsTilt(from: 160), 0, 0.5);
+    }
+
+    [Fact]
     public void Noise_that_the_readings_do_not_show_is_learnt_from_disagreement()
     {
         // A smooth error, of about 0.02 rad/s, that neither a bias nor roughness reveals.
