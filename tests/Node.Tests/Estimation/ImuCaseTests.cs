@@ -102,6 +102,17 @@ public class ImuCaseTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
+    public void A_lone_zero_rate_is_counted_and_made_up_for_but_a_stop_is_believed(string filter)
+    {
+        SimulatedRobot robot = Rig.Waved with { Motion = new(t => Rotation.Exp(new(0, 0, 2 * Math.Min(t, 8))), _ => default), GyroNoiseDensity = 0 };
+        Rig rig = new Rig($"{filter} use_mag:=false").Play(robot, instant => instant.Imu.AngularVelocity.Value *= instant.Index is 300 or 500 ? 0 : 1).Finish();
+        Assert.Equal(1200, rig.Estimates.Count);
+        Assert.InRange(rig.WorstError(from: 5.005), 0, 0.5);
+        Assert.Equal(2, rig.AssertSays(Topic, "zero rates", "all zeros").Count);
+    }
+
     [Fact]
     public void A_gyro_of_the_wrong_sign_is_named_and_not_taken_for_missing_gravity()
     {

@@ -21,6 +21,7 @@ internal sealed class Intake
     private readonly ImuReader _reader;
     private readonly GravityCheck _gravity;
     private readonly RateUnitCheck _rateUnit;
+    private readonly ZeroRateCheck _zeroRate;
     private readonly FieldInput? _field;
     private readonly AidingInput[] _aids;
     private readonly Finding _silent;
@@ -39,6 +40,7 @@ internal sealed class Intake
         _reader = new(parts);
         _gravity = new(parts.Findings, _reader.ForceTopic, speaks: _usesForce);
         _rateUnit = new(parts.Findings, settings.ImuTopic);
+        _zeroRate = new(parts.Findings, settings.ImuTopic);
         _field = settings.Get(ParameterTable.UseMag) ? new(parts, _rateUnit) : null;
         string[] attitudeSources = settings.Get(ParameterTable.AttitudeSources);
         _aids =
@@ -136,7 +138,7 @@ internal sealed class Intake
         Vec3? force = CheckedForce(message, rate, imuClock.StepSeconds);
         _field?.Turn(rate, imuClock.StepSeconds);
         _rateUnit.AddImu(rate, force, imuClock.StepSeconds);
-        driver.EndSample(imuClock.FilterNs, rate, _usesForce && _gravity.HasGravity ? force : null);
+        driver.EndSample(imuClock.FilterNs, _zeroRate.Mend(rate, imuClock.StepSeconds), _usesForce && _gravity.HasGravity ? force : null);
         (SampleCount, _heardAt, _saidSilent) = (SampleCount + 1, _clock.Uptime, false);
         Sampled?.Invoke(new(message, rate, force, _gravity.HasGravity, _field?.Latest));
     }
