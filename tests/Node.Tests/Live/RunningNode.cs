@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Globalization;
 using MfAttitude.Node.Transports.Dds;
 using MfAttitude.Tests.Bags;
 
@@ -27,6 +28,9 @@ internal sealed class RunningNode : IDisposable
 
     public string Log => string.Join('\n', _log);
 
+    /// <summary>Where the domain's first participant receives its data, by the RTPS standard.</summary>
+    public int DataPort => 7411 + (250 * int.Parse(_environment["ROS_DOMAIN_ID"], CultureInfo.InvariantCulture));
+
     public Process StartPeer(params string[] arguments)
     {
         string peer = Path.Combine(Folders.Checkout, "artifacts", "interop", "fastdds-peer");
@@ -47,12 +51,14 @@ internal sealed class RunningNode : IDisposable
 
     public void Expect(string text) => Assert.True(SpinWait.SpinUntil(() => Log.Contains(text, StringComparison.Ordinal), Patience), Log);
 
+    public void Signal(string name) => Command.Run(["sh", "-c", $"kill -{name} {_node.Id}"]);
+
     /// <summary>Returns the exit status.</summary>
     public int End(string signal = null)
     {
         if (signal is not null)
         {
-            Command.Run(["sh", "-c", $"kill -{signal} {_node.Id}"]);
+            Signal(signal);
         }
 
         Assert.True(_node.WaitForExit(Patience), Log);

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using MfAttitude.Tests.Bags;
 
 namespace MfAttitude.Tests.Live;
@@ -20,6 +22,24 @@ public sealed class StartupTests
     {
         using var node = new RunningNode([], ("ROS_SECURITY_ENABLE", "true"));
         node.Expect("this node runs open");
+    }
+
+    [Fact]
+    public void Packets_that_overflow_the_receive_buffer_of_a_starved_node_are_counted()
+    {
+        using var node = new RunningNode([]);
+        node.Expect("Inputs:");
+        node.Signal("STOP");
+        using var sender = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
+        byte[] packet = new byte[1000];
+        for (int i = 0; i < 20_000; i++)
+        {
+            sender.Send(packet, new IPEndPoint(IPAddress.Loopback, node.DataPort));
+        }
+
+        node.Signal("CONT");
+        node.Expect("receive buffer");
+        Assert.Matches(@"network: 1\d{4} messages dropped", node.Log);
     }
 
     [Fact]

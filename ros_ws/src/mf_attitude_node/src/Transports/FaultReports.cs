@@ -14,4 +14,7 @@ internal static class FaultReports
 
     public static void OnOverflow(this ITransportListener listener, string topic, long count) =>
         listener.OnFault(TransportFault.Dropped, topic, "they came faster than they could be handled", count);
+
+    public static void OnFullSocket(this ITransportListener listener, long packets) =>
+        listener.OnFault(TransportFault.Dropped, "network", "the receive buffer that all topics share was full. Lighten this computer's load, or raise net.core.rmem_max", packets);
 }

@@ -53,6 +53,7 @@ internal abstract class LiveTransport : ITransport
     public void Run(ITransportListener listener, CancellationToken cancellation)
     {
         Start();
+        var sockets = new SocketDrops();
         long nextTickMs = 0;
         while (!cancellation.IsCancellationRequested)
         {
@@ -61,6 +62,11 @@ internal abstract class LiveTransport : ITransport
             {
                 nextTickMs = nowMs + TickMs;
                 Inspect(listener);
+                if (sockets.Take() is > 0 and long packets)
+                {
+                    listener.OnFullSocket(packets);
+                }
+
                 listener.OnTick();
             }
 

@@ -11,9 +11,12 @@ namespace MfAttitude.Node.Transports.Dds;
 /// <param name="AsksForSecurity">Whether ROS security is enabled, though not enforced.</param>
 internal sealed record DdsSettings(uint DomainId, string CycloneConfig, string? Distro, bool OffersServices, bool AsksForSecurity)
 {
-    /// <summary>Histories are bounded by their depth, so a writer need never wait for a stalled reader's acknowledgements.</summary>
+    /// <summary>
+    /// Histories are bounded by their depth, so a writer need never wait for a stalled reader's acknowledgements.
+    /// The receive buffer, as far as the system grants it, rides out a burst.
+    /// </summary>
     public const string Limits = "<Internal><MaxSampleSize>4 MiB</MaxSampleSize><Watermarks><WhcAdaptive>false</WhcAdaptive>"
-        + "<WhcHigh>1 GiB</WhcHigh><WhcHighInit>1 GiB</WhcHighInit></Watermarks></Internal>";
+        + "<WhcHigh>1 GiB</WhcHigh><WhcHighInit>1 GiB</WhcHighInit></Watermarks><SocketReceiveBufferSize max=\"4 MiB\"/></Internal>";
 
     private const int MaxDomainId = 232;
     private const string Loopback = "<General><Interfaces><NetworkInterface address=\"127.0.0.1\"/></Interfaces></General>";
