@@ -29,6 +29,13 @@ internal struct Compass
     private const double EnoughAngle = 0.7;
     private const double WorthwhileGain = 0.03;
 
+    /// <summary>The cosine of the least error of heading that is blamed on a fast turn.</summary>
+    private const double GrossCosine = 0.85;
+
+    /// <summary>A sideways part beyond this counts as misfit, once heading's variance in rad² is below that.</summary>
+    private const double UsualSideways = 0.02;
+    private const double SettledHeadingVariance = 0.005;
+
     private const double YoungSeconds = 6;
 
     private FieldFit _fit;
@@ -56,8 +63,8 @@ internal struct Compass
 
     public SensorStatus Status { readonly get; set; }
 
-    /// <summary>Whether the field has just disputed heading, ever since a fast turn.</summary>
-    public readonly bool BlamesSpin => Status == SensorStatus.Outlier && _disputeFollowsSpin;
+    /// <summary>Whether a new north shows so gross an error that it is unlikely to have spared tilt.</summary>
+    public readonly bool IsGross(in Vec3 north) => north.Y < (Status == SensorStatus.Outlier && _disputeFollowsSpin ? GrossCosine : 0);
 
     public static Compass Start(in Vec3 hardIron) => new() { _offset = hardIron, _north = SourceNorth.Magnetic };
 
@@ -122,7 +129,9 @@ internal struct Compass
             (_firstReading, _firstUp, _firstIsSettled) = (axes.TransposeTimes(sums.InWorld / seconds), axes.Row2, _agreedSeconds > 1);
         }
 
-        double noise = now.NoiseDensity ?? Noise, densitySquared = (noise * noise) + (NoisePerMisfit * _misfit) + (NoisePerTilt * now.TiltVariance);
+        // A disturbance that creeps in sideways hardly changes strength or dip, and shows only against the gyro's heading.
+        double sideways = now.HeadingVariance > SettledHeadingVariance ? 0 : Math.Max((field.X * field.X) - (UsualSideways * UsualSideways) - (field.Y * field.Y * now.HeadingVariance), 0);
+        double noise = now.NoiseDensity ?? Noise, densitySquared = (noise * noise) + (NoisePerMisfit * (_misfit + sideways)) + (NoisePerTilt * now.TiltVariance);
         FieldModel.Age(ref x, seconds, rate);
         FieldModel.Observe(ref x, field, _north.MagneticFromWorld.ToMatrix() * axes, _north.MagneticFromWorld * now.RateInWorld, densitySquared / seconds);
         return null;
@@ -159,8 +168,7 @@ internal struct Compass
         _disputedSeconds += seconds;
 
         // A gyro loses angle only in a fast turn, and a disturbance seldom reverses the field while sparing its strength and dip.
-        bool blamesBelief = north.Y < 0 || _disputeFollowsSpin;
-        if (_disputedSeconds < (blamesBelief ? Math.Min(0.2 + _agreedSeconds, 2) : Math.Min(0.2 + (4 * _agreedSeconds), 30)))
+        if (_disputedSeconds < (IsGross(north) ? Math.Min(0.2 + _agreedSeconds, 2) : Math.Min(0.2 + (4 * _agreedSeconds), 30)))
         {
             return null;
         }

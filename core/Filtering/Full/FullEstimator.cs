@@ -6,7 +6,7 @@ namespace MfAttitude.Full;
 /// The matrix Fisher filter with a Gaussian vector x of sensor errors and motion beside it; docs/full-filter.md has the model.
 /// Each sample only turns the mean and adds to a few sums. This class feeds those to the parts, 20 times a second.
 /// </summary>
-internal sealed class FullEstimator : Estimator
+internal sealed partial class FullEstimator : Estimator
 {
     private const double UpdateSeconds = 0.05;
 
@@ -20,18 +20,6 @@ internal sealed class FullEstimator : Estimator
 
     /// <summary>The motion models overstate their noise, so they expect this many times the corrections that a gyro deserves.</summary>
     private const double ModelCaution = 5;
-
-    /// <summary>In rad/√s. The gyro's noise is learnt from tilt, which says little of a heading that coasts.</summary>
-    private const double UncheckedHeadingWalk = 0.002;
-
-    /// <summary>After more rescues in quick succession than this, or once x is beyond any real sensor, nothing learnt is worth keeping.</summary>
-    private const int MostRelapses = 2;
-
-    /// <summary>In rad/s: a turn fast enough for some gyro to saturate.</summary>
-    private const double SpinRate = 2;
-
-    /// <summary>In radians: a heading error, lost in a spin, that puts tilt in doubt too.</summary>
-    private const double GrossAngle = 0.55;
 
     private readonly Sources _sources = new();
     private FilterOptions _options;
@@ -99,18 +87,14 @@ internal sealed class FullEstimator : Estimator
 
     public override void ObserveField(in Vec3 field, double seconds) => Strapdown.AddField(field, seconds);
 
-    public override void Coast(double seconds)
-    {
-        Propagate();
-        _state.Gyro.Age(ref Gaussian, seconds);
-        StartOver(Propagation.Step(_options.Propagator, Attitude.Honest, Rotation.Identity, Math.Min(Math.Pow(UnseenRate * seconds, 2), 100) * Mat3.Identity));
-        _state.UpdatedAt = double.NegativeInfinity;
-        Publish();
-    }
-
     public override void EndSample()
     {
         Strapdown.EndSample();
+        _state.SpunAt = Strapdown.Clipping.IsNearRange ? _state.Now : _state.SpunAt;
+        if (Strapdown.LostAngle > 0)
+        {
+            LoseAngle();
+        }
 
         // Waiting for one more sample would hold the sums too long. A sensor's first reading does not wait at all.
         if (_state.Now + Strapdown.StepSeconds - _state.UpdatedAt > UpdateSeconds + 1e-6
@@ -181,18 +165,7 @@ internal sealed class FullEstimator : Estimator
             Correct(Gaussian.TakeEvidence(), ModelCaution);
         }
 
-        if (!X.IsPlausible(Gaussian.Mean, _options.InitialCalibration) || _state.Memento.Relapses > MostRelapses)
-        {
-            int jumps = _state.Jumps;
-            Reset(Mat3.Zero, _state.Strapdown.Mean, _state.Now);
-            _state.Jumps = jumps + 1;
-        }
-
-        if (_state.Watch.Agrees)
-        {
-            _state.Memento.Keep(Gaussian.Mean, _state.Now);
-        }
-
+        ReviewWhatWasLearnt();
         _state.UpdatedAt = _state.Now;
         Publish();
     }
@@ -212,12 +185,11 @@ internal sealed class FullEstimator : Estimator
             Mat3 densitySquared = _options.GyroNoiseDensity is { } given
                 ? Strapdown.Axes * Mat3.Diagonal(given.Times(given)) * Strapdown.Axes.Transposed()
                 : _state.Gyro.Noise.DensitySquared * Mat3.Identity;
-            double headingWalk = HeadingKnown && !HeadingIsMeasured ? UncheckedHeadingWalk * UncheckedHeadingWalk * imu.Seconds : 0;
+            double headingWalk = _sources.Vouch(_state.Now) ? 0 : imu.Seconds * HeadingWalk.DensitySquared(Attitude, HeadingIsMeasured, MagnetometerStatus == SensorStatus.Used);
             Mat3 noise = (imu.Seconds * densitySquared) + Mat3.Diagonal(imu.UnseenVariance, imu.UnseenVariance, imu.UnseenVariance + headingWalk);
             _state.Belief.Propagate(_options.Propagator, imu, Strapdown.Mean, noise);
             _state.Gyro.Age(ref Gaussian, imu.Seconds);
             _state.RateInWorld = Strapdown.Axes * (imu.Turn / imu.Seconds);
-            _state.SpunAt = _state.RateInWorld.LengthSquared > SpinRate * SpinRate ? _state.Now : _state.SpunAt;
             _state.Published.NoteMotion(_state.RateInWorld, imu.Seconds, 0.5 * UpdateSeconds * densitySquared.Trace / 3);
         }
 
@@ -261,14 +233,6 @@ internal sealed class FullEstimator : Estimator
         }
     }
 
-    /// <summary>Abandons the attitude for an "up", given in the mean's world axes.</summary>
-    private void Relevel(in Vec3 up, double errorAngle)
-    {
-        _state.Memento.Undo(ref Gaussian, _state.Now, errorAngle);
-        StartOver(Belief.Of(RoughTilt * Mat3.Outer(Vec3.UnitZ, Attitude.Mean.Inverse() * up)));
-        _state.Belief.PinHeading();
-    }
-
     private void UseMagnetometer()
     {
         if (!Attitude.KnowsTilt || _state.Watch.IsDoubtful)
@@ -286,9 +250,9 @@ internal sealed class FullEstimator : Estimator
         }
 
         double errorAngle = Math.Abs(Math.Atan2(north.X, north.Y));
-        if (HeadingKnown && errorAngle > (_state.Compass.BlamesSpin ? GrossAngle : Math.PI / 2) && _state.Watch.Force.Z > 0.5 * Gravity)
+        if (HeadingKnown && _state.Compass.IsGross(north) && _state.Watch.Force.Z > 0.5 * Gravity)
         {
-            // So gross an error is unlikely to have spared tilt. Heading follows from the next field.
+            // Heading follows from the next field.
             Relevel(_state.Watch.Force.Normalized(), errorAngle);
             return;
         }
@@ -330,26 +294,6 @@ internal sealed class FullEstimator : Estimator
             (_state.Impulse, _state.RateInWorld) = (turn * _state.Impulse, turn * _state.RateInWorld);
             ForgetMotion();
         }
-    }
-
-    /// <summary>Jumps to another attitude, and drops all that was gathered in the axes of the old one.</summary>
-    private void StartOver(in Belief belief)
-    {
-        _state.Belief.Replace(belief);
-        _state.Jumps++;
-        (Strapdown.Raw, Strapdown.Field, _state.Impulse, _state.HeadingMeasuredAt) = (default, default, Vec3.Zero, double.NegativeInfinity);
-        _sources.Restart();
-        _state.Compass.DoubtDip();
-        ForgetMotion();
-    }
-
-    private void ForgetMotion()
-    {
-        _state.Translation.Restart(ref Gaussian, _options.MotionModel);
-        _state.Watch.Restart();
-        _state.Compass.Restart();
-        _state.Gyro.Noise.ForgetCorrections();
-        Strapdown.Align(Attitude.Mean, Gaussian.Mean);
     }
 
     private void Publish()

@@ -10,7 +10,7 @@ internal struct GyroModel
     public const double ScaleDeviation = 0.003;
 
     /// <summary>Their growth per √s.</summary>
-    private const double BiasWalk = 2e-5;
+    public const double BiasWalk = 8e-5;
     private const double ScaleWalk = 1e-5;
 
     /// <summary>The root mean square of S's elements at which their prior stops widening.</summary>

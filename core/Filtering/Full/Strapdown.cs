@@ -12,6 +12,10 @@ internal struct Strapdown
     public ImuSums Imu;
     public RawSums Raw;
     public FieldSums Field;
+    public Clipping Clipping;
+
+    /// <summary>The deviation in radians of an angle that the gyro has just lost by clipping.</summary>
+    public double LostAngle;
 
     private Vec3 _gyroBias;
     private Mat3 _rateFromReading;
@@ -54,6 +58,7 @@ internal struct Strapdown
         if (seconds > 0)
         {
             Vec3 change = _reading - _lastReading;
+            LostAngle += Clipping.Add(_reading, change, seconds);
             Raw.Seconds += seconds;
             Raw.Rate += seconds * _reading;
             Raw.Kinks += (change - _lastChange).LengthSquared * seconds * seconds;

@@ -35,6 +35,10 @@ internal struct Translation
     private const double DragNoise = 0.045;
     private const double AirspeedNoise = 5;
 
+    /// <summary>Multirotor: the squared density of vibration, remembered this long, counts this many times in the noise of the velocity and of the drag law.</summary>
+    private const double VibrationMemorySeconds = 1;
+    private const double NoisePerVibration = 5;
+
     /// <summary>Ground vehicle: slip in m/s, and its shares of speed and of agitation.</summary>
     private const double SlipNoise = 0.02;
     private const double SlipPerSpeed = 0.02;
@@ -55,6 +59,8 @@ internal struct Translation
     private double _agitation;
     private double _speedSquared;
     private double _manoeuvre;
+    private Vec3 _lastForce;
+    private double _vibration;
 
     public static void SetPriors(ref ConditionalGaussian x)
     {
@@ -88,7 +94,7 @@ internal struct Translation
         }
 
         x.Mean.Set3(X.Velocity, general ? velocity with { Z = 0 } : velocity);
-        x.AddNoise(X.Velocity, general ? 2 : 3, noise * noise * seconds);
+        x.AddNoise(X.Velocity, general ? 2 : 3, Math.Max(noise * noise, NoisePerVibration * _vibration) * seconds);
         x.AddNoise(X.AccelBias, 3, x.Variance(X.AccelBias) < 0.04 ? AccelBiasWalk * AccelBiasWalk * seconds : 0);
         _seconds += seconds;
         _velocityChange += change;
@@ -112,6 +118,7 @@ internal struct Translation
         {
             case MotionModel.Multirotor:
                 x.AddNoise(X.Drag, 1, x.Variance(X.Drag) < DragDeviation * DragDeviation ? DragWalk * DragWalk * _seconds : 0);
+                MeasureVibration(forceInBody, imuFromVehicle * Vec3.UnitZ);
                 ObserveDrag(ref x, forceInBody, imuFromVehicle * Vec3.UnitX);
                 ObserveDrag(ref x, forceInBody, imuFromVehicle * Vec3.UnitY);
                 ObserveNoVelocity(ref x, 3, AirspeedNoise * AirspeedNoise);
@@ -139,12 +146,20 @@ internal struct Translation
         }
     }
 
+    /// <summary>Drag changes smoothly, so what changes from one update to the next, across the thrust axis, is vibration.</summary>
+    private void MeasureVibration(in Vec3 forceInBody, in Vec3 thrustAxis)
+    {
+        double densitySquared = (forceInBody - _lastForce).Cross(thrustAxis).LengthSquared * _seconds / 4;
+        _vibration += _age > _seconds ? Smoothing.Share(_seconds, VibrationMemorySeconds) * (densitySquared - _vibration) : 0;
+        _lastForce = forceInBody;
+    }
+
     /// <summary>Across the thrust axis, the specific force is −drag·velocity.</summary>
     private readonly void ObserveDrag(ref ConditionalGaussian x, in Vec3 forceInBody, in Vec3 axisInBody)
     {
         (Vec3 axis, Vec3 v, double drag) = (_axes * axisInBody, x.Mean.Get3(X.Velocity), x.Mean[X.Drag]);
         double residual = axisInBody.Dot(forceInBody - x.Mean.Get3(X.AccelBias)) + (drag * axis.Dot(v));
-        x.Observe(residual, DragNoise * DragNoise / _seconds, -drag * axis.Cross(v), [new(X.Velocity, -drag * axis), new(X.AccelBias, axisInBody), new(X.Drag, -axis.Dot(v))]);
+        x.Observe(residual, Math.Max(DragNoise * DragNoise, NoisePerVibration * _vibration) / _seconds, -drag * axis.Cross(v), [new(X.Velocity, -drag * axis), new(X.AccelBias, axisInBody), new(X.Drag, -axis.Dot(v))]);
         x.Mean[X.Drag] = Math.Clamp(x.Mean[X.Drag], 0.05, 2);
     }
 

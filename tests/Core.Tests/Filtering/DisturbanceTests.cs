@@ -43,6 +43,7 @@ public class DisturbanceTests
     [InlineData(0.5, 0.01, 20, 5, 10)]
     [InlineData(0.5, 3, 15, 3, 8)]
     [InlineData(0, 3, 15, 3, 8)]
+    [InlineData(2, 0.01, 8, 0, 0)]
     [InlineData(0.2, 0.01, 12.86, -4.68, 0)]
     [InlineData(0.5, 0.01, -300, 100, 200)]
     public void A_disturbed_field_moves_neither_tilt_nor_heading(double pace, double onsetSeconds, double eastMicrotesla, double northMicrotesla, double upMicrotesla)
@@ -61,6 +62,28 @@ public class DisturbanceTests
         Assert.True(outcome.At(46).HeadingVariance > outcome.At(34).HeadingVariance);
         Assert.Equal(SensorStatus.Used, outcome.At(60).Magnetometer);
         Assert.Equal(0, outcome.Filter.JumpCount);
+    }
+
+    [Theory]
+    [InlineData(0, 3)]
+    [InlineData(1.5, 8)]
+    public void A_field_that_creeps_sideways_hardly_drags_heading(double pace, double eastMicrotesla)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(pace, 0.2 * pace).AfterRest(5))
+        {
+            DurationSeconds = 90,
+            Errors = TypicalErrors,
+            FieldInWorld = t => SimulatedRobot.EarthField + (Math.Clamp(Math.Min(t - 40, 70 - t) / 10, 0, 1) * 1e-6 * eastMicrotesla * Vec3.UnitX),
+        };
+        Assert.InRange(new Trial(robot).Run().WorstTotal(from: 40), 0, 0.2 * Math.Atan(eastMicrotesla / 20) / Trial.Degree);
+    }
+
+    [Fact]
+    public void Broadband_vibration_does_not_upset_the_drag_model()
+    {
+        var robot = new SimulatedRobot(Motion.Multirotor(2).AfterRest(5)) { DurationSeconds = 300, RateHz = 100, Errors = TypicalErrors, AccelNoiseDensity = 0.2 };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false, Options = new() { MotionModel = MotionModel.Multirotor } }.Run();
+        Assert.InRange(outcome.WorstTilt(from: 30), 0, 1.5);
     }
 
     [Fact]

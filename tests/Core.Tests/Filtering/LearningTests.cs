@@ -24,6 +24,21 @@ public class LearningTests
     }
 
     [Fact]
+    public void A_large_bias_at_rest_leaves_no_error_in_heading()
+    {
+        var robot = new SimulatedRobot(Motion.Rest(Rotation.FromRollPitchYaw(0, 0.2, 0.1))) { DurationSeconds = 60, RateHz = 50, Errors = new() { GyroBias = LargeBias } };
+        Assert.InRange(new Trial(robot).Run().WorstTotal(from: 30), 0, 1);
+    }
+
+    [Fact]
+    public void A_bias_that_drifts_as_the_gyro_warms_is_followed_without_a_rest()
+    {
+        var weaving = new Motion(t => Rotation.Exp(new(0, 0, 1.5 * Math.Sin(0.3 * Math.Max(t - 10, 0)))), _ => Vec3.Zero);
+        static RobotSample Warm(RobotSample s) => s with { Rate = s.Rate + (0.002 * Math.Clamp((s.Seconds - 60) / 100, 0, 1) * Vec3.UnitZ) };
+        Assert.InRange(new Trial(new(weaving) { DurationSeconds = 300, RateHz = 50 }) { Fault = Warm }.Run().WorstTotal(from: 20), 0, 2);
+    }
+
+    [Fact]
     public void Scale_misalignment_and_hard_iron_are_learnt_and_serve_the_next_start()
     {
         var robot = new SimulatedRobot(Motion.Handheld(1.5, 0.1)) { DurationSeconds = 500, RateHz = 100, Errors = new(0.3 * LargeBias, ScaleError, HardIron) };
@@ -105,7 +120,9 @@ public class LearningTests
             Mat3 scale = new(SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation), SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation), SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation));
             var robot = new SimulatedRobot(Motion.Handheld(0.5).AfterRest(3)) { DurationSeconds = 60, RateHz = 100, GyroNoiseDensity = gyroNoise, Errors = new(SimulatedRobot.Gaussian(random, GyroModel.BiasDeviation), scale, default) };
             var options = new FilterOptions { Propagator = propagator, GyroNoiseDensity = isToldTheNoise ? new(gyroNoise, gyroNoise, gyroNoise) : null };
-            var trial = new Trial(robot) { Seed = seed, Options = options, UsesAccelerometer = false, UsesMagnetometer = false, OtherSensors = Trial.Tracker(Trial.Degree, 10, seed: 100 + seed) };
+            Vec3 drift = default;
+            RobotSample Drift(RobotSample s) => s with { Rate = s.Rate + (drift += SimulatedRobot.Gaussian(random, GyroModel.BiasWalk / Math.Sqrt(robot.RateHz))) };
+            var trial = new Trial(robot) { Seed = seed, Options = options, Fault = Drift, UsesAccelerometer = false, UsesMagnetometer = false, OtherSensors = Trial.Tracker(Trial.Degree, 10, seed: 100 + seed) };
             return trial.Run().From(5).Average(moment => moment.ChiSquared);
         });
         Assert.InRange(mean, 2.5, 3.5);

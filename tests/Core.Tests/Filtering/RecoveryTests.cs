@@ -44,6 +44,32 @@ public class RecoveryTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
+    public void From_a_clipped_gyro_even_if_little_of_the_error_is_tilt(bool usesField)
+    {
+        const double range = 4.36;
+        Motion gentle = Motion.Handheld(0.5, 0.4);
+        Rotation Attitude(double t) => Rotation.Exp(0.1 * gentle.WorldFromBody(t).Log()) * Rotation.Exp(Math.Clamp(t - 20, 0, 0.5) * (range + (2 * Math.PI)) * Vec3.UnitZ);
+        static RobotSample Clip(RobotSample s) => s with { Rate = s.Rate with { Z = Math.Min(s.Rate.Z, range) } };
+        Trial.Outcome outcome = new Trial(new(gentle with { WorldFromBody = Attitude }) { DurationSeconds = 40 }) { UsesMagnetometer = usesField, Fault = Clip }.Run();
+        Assert.InRange(outcome.At(20.45).TiltDegrees, 5, 25);
+        Assert.InRange(usesField ? outcome.WorstTotal(from: 25.5) : outcome.WorstTilt(from: 25.5), 0, 2);
+        Assert.Equal(1, outcome.Filter.JumpCount);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(4)]
+    public void But_a_steady_spin_and_repeated_samples_are_no_clipping(int repeats)
+    {
+        var robot = new SimulatedRobot(Motion.Turn(5)) { GyroNoiseDensity = repeats == 1 ? 0 : 2e-4, DurationSeconds = 10 };
+        (Vec3 held, int count) = (default, 0);
+        RobotSample Repeat(RobotSample s) => s with { Rate = held = count++ % repeats == 0 ? s.Rate with { Z = Math.Round(s.Rate.Z, 6) } : held };
+        Assert.Equal(0, new Trial(robot) { Fault = Repeat }.Run().Filter.JumpCount);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
     public void From_a_bias_that_changes_after_it_was_learnt(bool usesField)
     {
         Vec3 step = new(0.05, -0.03, 0.04);
