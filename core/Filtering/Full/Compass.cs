@@ -212,7 +212,8 @@ internal struct Compass
             && fit.MisfitOfGuess > (4 * fit.Misfit) + (((WorthwhileGain * WorthwhileGain) + (2 * now.TiltVariance)) * size);
 
         // A field that stays put while the body turns is no magnet on the body. It wins once it has outlasted the old one.
-        bool newField = fit.MisfitOfGuess < GoodFit * GoodFit * size && _disturbedSeconds > Math.Min(2 + (4 * _agreedSeconds), turned ? 60 : 600);
+        // Steady strength and dip will do, or a wrong bias about the vertical would keep out the very field that can mend it.
+        bool newField = Math.Min(fit.MisfitOfGuess, 4 * _fit.Unsteadiness) < GoodFit * GoodFit * size && _disturbedSeconds > Math.Min(2 + (4 * _agreedSeconds), turned ? 60 : 600);
         if (!newIron && !newField)
         {
             _headingIsSound |= turned && _fit.Weight > 4 * EnoughAngle && fit.MisfitOfGuess < WorthwhileGain * WorthwhileGain * size;

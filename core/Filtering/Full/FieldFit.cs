@@ -14,9 +14,13 @@ internal struct FieldFit
     private Vec3 _inBody;
     private Vec3 _inWorld;
     private double _squares;
+    private double _horizontal;
 
     /// <summary>Roughly the angle turned of late, in radians.</summary>
     public readonly double Weight => _weight;
+
+    /// <summary>The variance of the readings' strength and dip, which a wrong heading does not raise.</summary>
+    public readonly double Unsteadiness => (_squares / _weight) - (((_horizontal * _horizontal) + (_inWorld.Z * _inWorld.Z)) / (_weight * _weight));
 
     /// <summary>Readings count by the angle that they span, since some hard iron fits any two still poses.</summary>
     public void Add(in Mat3 axes, in Vec3 inWorld, double seconds, double rate)
@@ -28,6 +32,7 @@ internal struct FieldFit
         _inBody = (keep * _inBody) + (weight * axes.TransposeTimes(inWorld));
         _inWorld = (keep * _inWorld) + (weight * inWorld);
         _squares = (keep * _squares) + (weight * inWorld.LengthSquared);
+        _horizontal = (keep * _horizontal) + (weight * (inWorld with { Z = 0 }).Length);
     }
 
     /// <summary>Along a body axis that has not turned, hard iron cannot be told from the field, and stays at the guess.</summary>

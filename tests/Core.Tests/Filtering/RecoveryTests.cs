@@ -86,6 +86,14 @@ public class RecoveryTests
     }
 
     [Fact]
+    public void From_a_start_in_a_disturbed_field_with_a_bias_that_only_the_field_can_show()
+    {
+        var weaving = new Motion(t => Rotation.Exp(new(0, 0, 0.5 * Math.Sin(t))), _ => Vec3.Zero);
+        var robot = new SimulatedRobot(weaving) { DurationSeconds = 90, Errors = new() { GyroBias = 0.1 * Vec3.UnitZ }, FieldInWorld = t => t < 0.8 ? new(30e-6, 5e-6, -90e-6) : SimulatedRobot.EarthField };
+        Assert.InRange(new Trial(robot).Run().WorstTotal(from: 60), 0, 2);
+    }
+
+    [Fact]
     public void From_a_gap()
     {
         var robot = new SimulatedRobot(Motion.Handheld(1, 0.1));
