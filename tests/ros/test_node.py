@@ -18,7 +18,7 @@ NODE = '/robot/mf_attitude'
 RUN = ('run', 'mf_attitude_node', 'mf-attitude', '--ros-args')
 LAUNCH = ('launch', 'mf_attitude_node')
 ROBOT = (sys.executable, str(Path(__file__).with_name('robot.py')))
-DIRECT = ('--no-daemon', '--spin-time', '2')
+DIRECT = ('--no-daemon', '--spin-time', '4')  # Fast DDS repeats a missed announcement after 3 s.
 
 
 class Checks:
