@@ -102,7 +102,7 @@ public readonly record struct Rotation
         return new(sinc * rotationVector.X, sinc * rotationVector.Y, sinc * rotationVector.Z, cos);
     }
 
-    /// <summary>The rotation vector, no longer than π: the inverse of <see cref="Exp"/>.</summary>
+    /// <summary>The rotation vector, of length at most π: the inverse of <see cref="Exp"/>.</summary>
     public Vec3 Log()
     {
         double sine = Imaginary.Length;

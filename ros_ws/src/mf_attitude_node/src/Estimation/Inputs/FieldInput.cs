@@ -11,7 +11,7 @@ internal sealed class FieldInput : AidingInput
     private const int SpikesToBelieve = 20;
     private const long SameClockNs = 250_000_000;
 
-    /// <summary>A value that lasts longer than the slowest magnetometer's period is no longer just a driver repeating itself.</summary>
+    /// <summary>A driver may repeat a value for up to the slowest magnetometer's period.</summary>
     private const double LongestRepeatSeconds = 1.1;
     private const double RestingRate = 0.05;
     private const double TurningRate = 0.15;
