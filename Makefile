@@ -1,8 +1,8 @@
 export DOTNET_NOLOGO := 1
 export DOTNET_CLI_TELEMETRY_OPTOUT := 1
 
-NODE := ros_ws/src/mf_attitude_node
-MF := artifacts/bin/MfAttitude.Node/release/mf-attitude
+NODE := ros_ws/src/mf_attitude_node/Cli
+MF := artifacts/bin/MfAttitude.Cli/release/mf-attitude
 PEER := artifacts/interop/fastdds-peer
 REQUIRE := scripts/require
 
@@ -56,7 +56,7 @@ endurance: dist ## Check memory, drift and scaling over very long runs; ARGS go 
 	dotnet run -c Release --project tests/Endurance -- dist/mf-attitude $(ARGS)
 
 fuzz: ## Give each parser a million mutated inputs
-	FUZZ_INPUTS=1000000 dotnet test -c Release tests/Node.Tests --filter Fuzz --logger 'console;verbosity=detailed'
+	FUZZ_INPUTS=1000000 dotnet test -c Release --filter Fuzz --logger 'console;verbosity=detailed'
 
 evaluate: build ## Print the accuracy table for the folders in BAGS
 	$(MF) evaluate $(BAGS)

@@ -1,7 +1,7 @@
 using System.Diagnostics;
-using MfAttitude.Node.Bags;
-using MfAttitude.Node.Messages;
-using MfAttitude.Node.Replay;
+using MfAttitude.Analysis;
+using MfAttitude.Bags;
+using MfAttitude.Ros.Messages;
 using MfAttitude.Simulation;
 
 namespace MfAttitude.Endurance;

@@ -1,6 +1,6 @@
-using MfAttitude.Node.Hosting;
-using MfAttitude.Node.Parameters;
-using MfAttitude.Node.Replay;
+using MfAttitude.Analysis;
+using MfAttitude.Node;
+using MfAttitude.Ros;
 using MfAttitude.Simulation;
 using Serilog.Core;
 
@@ -18,9 +18,9 @@ internal static class LongDay
 
     public static bool Run(string[] rosArgs)
     {
-        NodeSettings settings = NodeSettings.Load(rosArgs);
+        NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
-        using ScoredNode old = new(settings, log), young = new(NodeSettings.Load(rosArgs), Logger.None);
+        using ScoredNode old = new(settings, log), young = new(ParameterTable.Load(rosArgs), Logger.None);
         var hours = new List<Hour>(Hours);
         Console.WriteLine("hour  total RMSE  inclination  coverage  heap, kB  resident, MB  the young node's total RMSE");
         foreach (RobotSample sample in new SimulatedRobot(Motion.Handheld()) { DurationSeconds = Hours * 3600, RateHz = RateHz, Errors = Scenario.TypicalErrors }.Run())

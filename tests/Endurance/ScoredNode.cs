@@ -1,8 +1,7 @@
-using MfAttitude.Node.Estimation;
-using MfAttitude.Node.Messages;
-using MfAttitude.Node.Parameters;
-using MfAttitude.Node.Replay;
-using MfAttitude.Node.Transports;
+using MfAttitude.Analysis;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
 using MfAttitude.Simulation;
 using Serilog;
 

@@ -1,11 +1,10 @@
 using System.Text;
 using MfAttitude.Node;
-using MfAttitude.Node.Estimation;
-using MfAttitude.Node.Parameters;
-using MfAttitude.Tests.Estimation;
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
 using Xunit.Abstractions;
 
-namespace MfAttitude.Tests.Parameters;
+namespace MfAttitude.Tests;
 
 /// <summary>Mutated arguments and parameter files end in a clear refusal or a node that runs. <c>make fuzz</c> makes the long run.</summary>
 public class ArgumentFuzzTests(ITestOutputHelper output)
@@ -28,7 +27,7 @@ public class ArgumentFuzzTests(ITestOutputHelper output)
     [Fact]
     public void No_input_crashes_or_allocates_without_bound()
     {
-        int inputs = Bags.FuzzTests.Inputs;
+        int inputs = Fuzzing.Inputs;
         var random = new Random(1);
         (int accepted, long mostBytes) = (0, 0);
         for (int i = 0; i < inputs; i++)
@@ -38,7 +37,7 @@ public class ArgumentFuzzTests(ITestOutputHelper output)
             (string args, string file) = mutatesFile ? (seed, Mutate(ParameterFileTests.Clean, random)) : (Mutate(seed, random), ParameterFileTests.Clean);
             byte[] content = (random.Next(8) == 0 ? Encoding.Unicode : Encoding.UTF8).GetBytes(file);
             long before = GC.GetAllocatedBytesForCurrentThread();
-            Exception error = Record.Exception(() => Start(new(new RosArguments(args.Split(' '), path => new(path, content)))));
+            Exception error = Record.Exception(() => Start(ParameterTable.Load(args.Split(' '), path => new(path, content))));
             Assert.True(error is null or InputException or UsageException, $"{args}\n{file}\n{error}");
             Assert.DoesNotContain('\n', error?.Message ?? "");
             (accepted, mostBytes) = (accepted + (error is null ? 1 : 0), Math.Max(mostBytes, GC.GetAllocatedBytesForCurrentThread() - before));
@@ -53,8 +52,8 @@ public class ArgumentFuzzTests(ITestOutputHelper output)
     {
         var transport = new MemoryTransport { Keeps = false };
         var node = new AttitudeNode(settings, transport, Serilog.Core.Logger.None, isLive: true);
-        transport.Send(settings.ImuTopic, Make.Imu(1, new(0, 0, 1), new(0, 0, 9.8)));
-        transport.Send(settings.ImuTopic, Make.Imu(10_000_000, new(0, 0, 1), new(0, 0, 9.8)));
+        transport.Send(ImuKind.Topic(settings), Make.Imu(1, new(0, 0, 1), new(0, 0, 9.8)));
+        transport.Send(ImuKind.Topic(settings), Make.Imu(10_000_000, new(0, 0, 1), new(0, 0, 9.8)));
         node.OnTick();
     }
 

@@ -1,9 +1,7 @@
 using MfAttitude.Node;
-using MfAttitude.Node.Parameters;
-using MfAttitude.Node.Transports;
-using MfAttitude.Tests.Estimation;
+using MfAttitude.Ros;
 
-namespace MfAttitude.Tests.Parameters;
+namespace MfAttitude.Tests;
 
 public class ArgumentTests
 {
@@ -70,12 +68,12 @@ public class ArgumentTests
     [InlineData("--log-level loud", "debug, info")]
     [InlineData("--output a.csv", "before --ros-args")]
     public void A_bad_command_line_is_a_usage_error(string args, string words) =>
-        Assert.Contains(words, Assert.Throws<UsageException>(() => NodeSettings.Load(args.Split(' '))).Message);
+        Assert.Contains(words, Assert.Throws<UsageException>(() => ParameterTable.Load(args.Split(' '))).Message);
 
     [Fact]
     public void The_other_flags_of_ROS_are_accepted()
     {
-        var arguments = new RosArguments("--disable-rosout-logs -e /secure --log-level mf_attitude:=WARN --log-level rcl:=debug -p other:x:=1".Split(' '));
+        var arguments = new RosArguments("--disable-rosout-logs -e /secure --log-level mf_attitude:=WARN --log-level rcl:=debug -p other:x:=1".Split(' '), []);
         Assert.Equal(("/secure", Serilog.Events.LogEventLevel.Warning, 0), (arguments.Enclave, arguments.LogLevel, arguments.Assignments.Count));
     }
 }

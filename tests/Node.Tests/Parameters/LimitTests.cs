@@ -1,10 +1,7 @@
 using MfAttitude.Node;
-using MfAttitude.Node.Estimation;
-using MfAttitude.Node.Parameters;
-using MfAttitude.Tests.Bags;
-using MfAttitude.Tests.Estimation;
+using MfAttitude.Ros;
 
-namespace MfAttitude.Tests.Parameters;
+namespace MfAttitude.Tests;
 
 /// <summary>Past a limit, the refusal is clear and takes little memory. Each runs under a cap on time.</summary>
 public class LimitTests
@@ -14,8 +11,8 @@ public class LimitTests
     {
         using var scratch = new Scratch();
         byte[] full = System.Text.Encoding.ASCII.GetBytes("/**: {ros__parameters: {use_mag: false}} #".PadRight(1 << 20));
-        Assert.False(NodeSettings.Load(["--params-file", scratch.Write("full.yaml", full)]).Get(ParameterTable.UseMag));
-        await AssertRefused("limit of 1 MiB", () => NodeSettings.Load(["--params-file", scratch.Write("over.yaml", [.. full, 32])]));
+        Assert.False(ParameterTable.Load(["--params-file", scratch.Write("full.yaml", full)]).Get(MagnetometerKind.UseMag));
+        await AssertRefused("limit of 1 MiB", () => ParameterTable.Load(["--params-file", scratch.Write("over.yaml", [.. full, 32])]));
     }
 
     [Theory]

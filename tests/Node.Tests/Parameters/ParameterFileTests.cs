@@ -1,9 +1,8 @@
 using System.Text;
 using MfAttitude.Node;
-using MfAttitude.Node.Parameters;
-using MfAttitude.Tests.Estimation;
+using MfAttitude.Ros;
 
-namespace MfAttitude.Tests.Parameters;
+namespace MfAttitude.Tests;
 
 public class ParameterFileTests
 {
@@ -25,7 +24,7 @@ public class ParameterFileTests
 
     private const string Head = "/**:\n  ros__parameters:\n";
 
-    internal static NodeSettings Load(byte[] content, params string[] args) => new(new RosArguments(["--params-file", "p.yaml", .. args], path => new(path, content)));
+    internal static NodeSettings Load(byte[] content, params string[] args) => ParameterTable.Load(["--params-file", "p.yaml", .. args], path => new(path, content));
 
     internal static NodeSettings Load(string text, params string[] args) => Load(Encoding.UTF8.GetBytes(text), args);
 
@@ -61,7 +60,7 @@ public class ParameterFileTests
     {
         NodeSettings settings = Load(Clean.Replace(from, to));
         Assert.Equal(Dump(Load(Clean)), Dump(settings));
-        Assert.Equal((1, "wörld", 0.02), (settings.Get(ParameterTable.YawOffset), settings.Get(ParameterTable.FixedFrame), settings.Get(ParameterTable.SourceStddev.Of("mocap"))));
+        Assert.Equal((1, "wörld", 0.02), (settings.Get(FrameParameters.YawOffset), settings.Get(FrameParameters.FixedFrame), settings.Get(AttitudeSourceKind.Stddev.Of("mocap"))));
         Assert.Empty(settings.Arguments.Warnings);
     }
 
@@ -79,7 +78,7 @@ public class ParameterFileTests
     {
         string text = $"{section}: {{ros__parameters: {{use_mag: false}}}}{new string('}', section.Count(c => c == '{'))}";
         var rig = new Rig(Load(text, "-r", "__ns:=/robot/left", "-r", "__node:=att"));
-        Assert.Equal(!matches, rig.Settings.Get(ParameterTable.UseMag));
+        Assert.Equal(!matches, rig.Settings.Get(MagnetometerKind.UseMag));
         Assert.Equal(matches ? 0 : 1, rig.Warnings.Count(line => line.Contains("p.yaml: no section matched this node, /robot/left/att")));
         Assert.Contains(rig.Log, line => line.Contains($"use_mag={(matches ? "false" : "true")}"));
     }
@@ -113,8 +112,8 @@ public class ParameterFileTests
     [Fact]
     public void Later_values_win()
     {
-        Assert.Equal(2, Load(Clean, "-p", "yaw_offset:=2").Get(ParameterTable.YawOffset));
-        Assert.Equal(3, Load(Clean + "mf_attitude: {ros__parameters: {yaw_offset: 3}}").Get(ParameterTable.YawOffset));
+        Assert.Equal(2, Load(Clean, "-p", "yaw_offset:=2").Get(FrameParameters.YawOffset));
+        Assert.Equal(3, Load(Clean + "mf_attitude: {ros__parameters: {yaw_offset: 3}}").Get(FrameParameters.YawOffset));
     }
 
     [Theory]
@@ -128,12 +127,12 @@ public class ParameterFileTests
             "gain: 0.1", "zeta: 0.0", "mag_bias_x: 0.0", "mag_bias_y: 0.0", "mag_bias_z: 0.0", "orientation_stddev: 0.0", "yaw_offset: 0.0", "declination: 0.0", "remove_gravity_vector: false",
         ];
         var rig = new Rig(Load($"{section}:\n  ros__parameters:\n    {string.Join("\n    ", values)}", flag, value));
-        Assert.Equal(("nwu", warnings), (rig.Settings.Get(ParameterTable.WorldFrame), rig.Warnings.Count));
+        Assert.Equal(("nwu", warnings), (rig.Settings.Get(FrameParameters.WorldFrame), rig.Warnings.Count));
         Assert.Contains(rig.Log, line => line.Contains("gain and zeta are not needed"));
     }
 
     [Fact]
-    public void The_example_gives_the_defaults() => Assert.Equal(Dump(NodeSettings.Load([])), Dump(Load(ParameterDocs.Example())));
+    public void The_example_gives_the_defaults() => Assert.Equal(Dump(ParameterTable.Load([])), Dump(Load(ParameterDocs.Example(ParameterTable.Schema))));
 
     /// <summary>MF_UPDATE_DOCS=1 writes them afresh.</summary>
     [Theory]
@@ -142,7 +141,7 @@ public class ParameterFileTests
     public void The_example_and_the_reference_derive_from_the_table(string file, string marker)
     {
         string path = Path.Combine(Folders.Checkout, file);
-        string expected = marker.Length == 0 ? ParameterDocs.Example() : File.ReadAllText(path).Split(marker)[0] + marker + ParameterDocs.Reference();
+        string expected = marker.Length == 0 ? ParameterDocs.Example(ParameterTable.Schema) : File.ReadAllText(path).Split(marker)[0] + marker + ParameterDocs.Reference(ParameterTable.Schema);
         if (Environment.GetEnvironmentVariable("MF_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, expected);

@@ -1,11 +1,9 @@
 using MfAttitude.Node;
-using MfAttitude.Node.Messages;
-using MfAttitude.Node.Parameters;
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
 using MfAttitude.Simulation;
-using MfAttitude.Tests.Bags;
-using MfAttitude.Tests.Estimation;
 
-namespace MfAttitude.Tests.Parameters;
+namespace MfAttitude.Tests;
 
 public class ServiceTests
 {
@@ -30,7 +28,7 @@ public class ServiceTests
     [Fact]
     public void A_list_heeds_prefixes_and_depth()
     {
-        Assert.Equal(ParameterTable.AttitudeSource.Members.Select(member => "absolute." + member.Name), List(new() { Prefixes = { "absolute" } }).Names);
+        Assert.Equal(AttitudeSourceKind.Group.Members.Select(member => "absolute." + member.Name), List(new() { Prefixes = { "absolute" } }).Names);
         Assert.DoesNotContain("absolute.topic", List(new() { Depth = 1 }).Names);
         Assert.Equal(["absolute"], List().Prefixes);
     }
@@ -110,19 +108,19 @@ public class ServiceTests
         var errors = new Calibration(new(0.03, -0.05, 0.02), Mat3.Diagonal(0.004, -0.003, 0.005), new(3e-6, -2e-6, 1e-6));
         SimulatedRobot robot = Rig.Waved with { Motion = Motion.Handheld(speed: 0.1), DurationSeconds = 60, Errors = errors };
         string[] saving = ["-p", $"save_calibration_to:={scratch["imu.yaml"]}"];
-        Rig first = new Rig(NodeSettings.Load(saving), isLive: true).Play(robot);
+        Rig first = new Rig(ParameterTable.Load(saving), isLive: true).Play(robot);
         Assert.InRange((first.Latest.GyroBias.Value - errors.GyroBias).Length, 0, 0.002);
         Assert.InRange((first.Latest.HardIron.Value - errors.HardIron).Length, 0, 1e-6);
         Assert.True(first.Transport.Call<TriggerRequest, TriggerResponse>("/mf_attitude/save_calibration", new()).Success);
 
-        Rig second = new Rig(NodeSettings.Load(["--params-file", scratch["imu.yaml"], .. saving])).Play(robot with { DurationSeconds = 4 });
+        Rig second = new Rig(ParameterTable.Load(["--params-file", scratch["imu.yaml"], .. saving])).Play(robot with { DurationSeconds = 4 });
         AttitudeEstimate start = second.Estimates[0];
         Assert.InRange((start.GyroBias.Value - first.Latest.GyroBias.Value).Length + (1e3 * (start.HardIron.Value - first.Latest.HardIron.Value).Length), 0, 1e-4);
         Make.AssertClose(first.Latest.GyroScaleError.Matrix(), start.GyroScaleError.Matrix(), 0.01);
         Assert.True(second.WorstError(1, 4) < first.WorstError(1, 4));
 
         second.Finish().AssertNoWarning();
-        Assert.Equal(second.Node.Calibration.GyroBias, NodeSettings.Load(["--params-file", scratch["imu.yaml"]]).FilterOptions.InitialCalibration.GyroBias);
+        Assert.Equal(second.Node.Calibration.GyroBias, ParameterTable.FilterOptions(ParameterTable.Load(["--params-file", scratch["imu.yaml"]])).InitialCalibration.GyroBias);
         Assert.Equal(["imu.yaml"], scratch.Names);
     }
 
@@ -130,7 +128,7 @@ public class ServiceTests
     public void A_calibration_overwrites_nothing_else_and_is_not_saved_when_there_is_none()
     {
         using var scratch = new Scratch();
-        Rig Saving(string name, string filter = "full") => new(NodeSettings.Load(["-p", $"save_calibration_to:={scratch[name]}", "-p", $"filter:={filter}"]));
+        Rig Saving(string name, string filter = "full") => new(ParameterTable.Load(["-p", $"save_calibration_to:={scratch[name]}", "-p", $"filter:={filter}"]));
         scratch.Write("robot.yaml", "/**: {ros__parameters: {mag_bias_x: 1, use_mag: true}}"u8);
         Assert.Contains("will not be overwritten", Assert.Throws<InputException>(() => Saving("robot.yaml")).Message);
         Assert.Contains("folder does not exist", Assert.Throws<InputException>(() => Saving("no/imu.yaml")).Message);

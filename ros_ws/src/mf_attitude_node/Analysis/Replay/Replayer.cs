@@ -1,0 +1,160 @@
+using MfAttitude.Bags;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+using Serilog;
+using Serilog.Events;
+
+namespace MfAttitude.Analysis;
+
+/// <summary>Something to tell the user about a run, as a sentence.</summary>
+internal sealed record Remark(string Text, bool IsWarning);
+
+/// <summary>One run of the node on a bag. Attach to its events or tap its transport, then call <see cref="Run"/>.</summary>
+internal sealed class Replayer : IDisposable
+{
+    private const int MostRemarks = 100;
+
+    private readonly ILogger _log;
+    private readonly CancellationToken _cancellation;
+    private readonly AttitudeNode _node;
+    private readonly List<Remark> _remarks = [];
+    private readonly BagTopic? _truthTopic;
+    private readonly TruthMatcher? _matcher;
+    private readonly bool _isStarted;
+    private long _latestNs;
+    private long _elapsedNs;
+
+    /// <param name="path">A bag's file or folder.</param>
+    /// <param name="settings">The node's settings, whose input topics may be changed to the bag's.</param>
+    /// <param name="truthTopic">A topic to score against, or null.</param>
+    /// <param name="log">The node's log.</param>
+    /// <param name="cancellation">Makes this or <see cref="Run"/> throw.</param>
+    /// <exception cref="InputException">The bag or the settings cannot be used.</exception>
+    public Replayer(string path, NodeSettings settings, string? truthTopic, ILogger log, CancellationToken cancellation = default)
+    {
+        (Path, Settings, _log, _cancellation) = (path, settings, log, cancellation);
+        Bag = Bag.Open(path, warning => Note(new(warning, IsWarning: true)), cancellation);
+        try
+        {
+            TopicChoice.ChooseInputs(Bag, settings, Note);
+            _truthTopic = truthTopic is null ? null : TopicChoice.FindTruth(Bag, truthTopic);
+            Transport = new(Bag);
+            _node = new(settings, Transport, log);
+            Transport.Tap(settings.Arguments.Resolve("imu/attitude"), message => OnEstimate((AttitudeEstimate)message));
+            if (_truthTopic is not null)
+            {
+                _matcher = new(OnComparison);
+                AttitudeReading.Subscribe(new(settings, Transport), _truthTopic.Type, _truthTopic.Name, OnTruth);
+            }
+        }
+        catch
+        {
+            Bag.Dispose();
+            throw;
+        }
+        finally
+        {
+            // The log's first line is the node's, which names the transport.
+            _isStarted = true;
+            _remarks.ForEach(Log);
+        }
+    }
+
+    /// <summary>Raised for each accepted IMU sample. The message is reused.</summary>
+    public event Action<AttitudeEstimate>? Estimated;
+
+    public event Action<Comparison>? Compared;
+
+    public string Path { get; }
+
+    public NodeSettings Settings { get; }
+
+    public Bag Bag { get; }
+
+    public BagTransport Transport { get; }
+
+    public long SampleCount => _node.SampleCount;
+
+    /// <summary>The time that the samples cover, without gaps of a second or more.</summary>
+    public double Seconds => 1e-9 * _elapsedNs;
+
+    public string? TruthTopic => _truthTopic?.Name;
+
+    /// <summary>Empty without a truth.</summary>
+    public Score Score { get; } = new();
+
+    /// <summary>The last estimate so far.</summary>
+    public AttitudeEstimate Latest { get; private set; } = new();
+
+    /// <summary>What was noticed about the bag and by the node, warnings first.</summary>
+    public IEnumerable<Remark> Remarks => _remarks
+        .Concat(Settings.Arguments.Warnings.Select(warning => new Remark(warning, IsWarning: true)))
+        .Concat(_node.Findings.All.Select(finding => new Remark($"{finding.Topic}: {finding.Text}", finding.IsWarning)))
+        .OrderBy(remark => !remark.IsWarning);
+
+    /// <exception cref="InputException">The bag is past a limit, or gives no usable sample, or its truth meets none.</exception>
+    public void Run()
+    {
+        _node.Run(_cancellation);
+        if (SampleCount == 0)
+        {
+            IEnumerable<string> causes = _node.Findings.All.Where(finding => finding.Topic == ImuKind.Topic(Settings)).Select(finding => finding.Text);
+            throw new InputException(UserText.OneLine($"{Path} has no usable IMU sample on {ImuKind.Topic(Settings)}. {causes.FirstOrDefault()}").TrimEnd());
+        }
+
+        if (_truthTopic is not null && Score.Count == 0)
+        {
+            throw new InputException(UserText.OneLine($"Nothing can be scored in {Path}: no message on {TruthTopic} has both a valid attitude and a stamp among those of the IMU."));
+        }
+
+        if (Score.Count < 0.9 * _truthTopic?.MessageCount)
+        {
+            Note(new($"{TruthTopic}: only {Score.Count} of its {_truthTopic!.MessageCount} messages are scored. The others hold no attitude, or are stamped where there is no estimate.", IsWarning: true));
+        }
+    }
+
+    public void Dispose()
+    {
+        Transport.Dispose();
+        Bag.Dispose();
+    }
+
+    private void Log(Remark remark) => _log.Write(remark.IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Remark}", remark.Text);
+
+    private void Note(Remark remark)
+    {
+        if (_isStarted)
+        {
+            Log(remark);
+        }
+
+        if (_remarks.Count < MostRemarks)
+        {
+            _remarks.Add(remark);
+        }
+    }
+
+    private void OnEstimate(AttitudeEstimate estimate)
+    {
+        long stampNs = estimate.Header.Stamp.TotalNs;
+        _elapsedNs += SampleCount > 1 && Math.Abs(stampNs - _latestNs) < 1_000_000_000 ? stampNs - _latestNs : 0;
+        (_latestNs, Latest) = (stampNs, estimate);
+        Estimated?.Invoke(estimate);
+        _matcher?.AddEstimate(stampNs, estimate.Mean.ToRotation().GetValueOrDefault(), Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
+    }
+
+    private void OnTruth(AttitudeReading reading)
+    {
+        if (reading is { Attitude: Rotation truth, IsMarkedAbsent: false })
+        {
+            _matcher!.AddTruth(reading.StampNs == 0 && Transport.NowNs > 0 ? Transport.NowNs : reading.StampNs, truth);
+        }
+    }
+
+    private void OnComparison(Comparison comparison)
+    {
+        Score.Add(comparison);
+        Compared?.Invoke(comparison);
+    }
+}

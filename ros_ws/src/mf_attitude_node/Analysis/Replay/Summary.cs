@@ -1,0 +1,66 @@
+using System.Globalization;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+
+namespace MfAttitude.Analysis;
+
+/// <summary>Words the outcome of a replay, for the terminal and the report alike.</summary>
+internal static class Summary
+{
+    public static string Headline(Replayer run) =>
+        $"{Plural.Of(run.SampleCount, "IMU sample")} on {ImuKind.Topic(run.Settings)} over {run.Seconds:F1} s"
+        + (run.Seconds > 0 ? $" ({(run.SampleCount - 1) / run.Seconds:F0} Hz)" : "")
+        + $", through the {run.Settings.Get(FilterParameters.Filter)} filter with the {run.Settings.Get(FilterParameters.Propagator)} propagator.";
+
+    public static IEnumerable<(string Name, string Value)> Figures(Score score)
+    {
+        if (score is { Count: > 0, TotalDegrees: double total, HeadingDegrees: double heading })
+        {
+            yield return ("total RMSE", $"{total:F2}°");
+            yield return ("heading RMSE", $"{heading:F2}°");
+        }
+
+        if (score.Count > 0)
+        {
+            yield return ("inclination RMSE", $"{score.InclinationDegrees:F2}°");
+            yield return ("truth in 95% region", $"{100 * score.Coverage:F1}%");
+        }
+    }
+
+    /// <summary>Where the estimate ended, and what the filter had learnt by then.</summary>
+    public static IEnumerable<string> Ending(Replayer run)
+    {
+        Vec3 angles = double.RadiansToDegrees(1) * run.Latest.Mean.ToRotation().GetValueOrDefault().ToRollPitchYaw();
+        yield return $"It ends at roll {Fixed(angles.X, 1)}°, pitch {Fixed(angles.Y, 1)}° and yaw {Fixed(angles.Z, 1)}°."
+            + (run.Latest.HeadingKnown ? "" : " Heading is unknown, so yaw counts from the start.");
+        if (run.Latest.GyroBias.Value is var bias && bias != default)
+        {
+            yield return $"The gyro's bias is ({Fixed(bias.X, 4)}, {Fixed(bias.Y, 4)}, {Fixed(bias.Z, 4)}) rad/s.";
+        }
+    }
+
+    public static void Print(Replayer run, TextWriter output)
+    {
+        void Line(string text) => output.WriteLine(UserText.OneLine(text));
+
+        Line(Headline(run));
+        Line(string.Join(' ', Ending(run)));
+        Line(run.Remarks.Any() ? "Findings:" : "Findings: none.");
+        foreach (Remark remark in run.Remarks)
+        {
+            Line($"  {(remark.IsWarning ? '!' : '-')} {remark.Text}");
+        }
+
+        if (run.TruthTopic is not null)
+        {
+            Line($"Against {run.TruthTopic}, at {Plural.Of(run.Score.Count, "stamp")}{(run.Score.HeadingKnown ? "" : "; nothing measured heading, so it is not scored")}:");
+            foreach ((string name, string value) in Figures(run.Score))
+            {
+                Line($"  {name,-20}{value,8}");
+            }
+        }
+    }
+
+    /// <summary>Adding zero turns −0 into 0.</summary>
+    private static string Fixed(double value, int decimals) => (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture);
+}

@@ -1,0 +1,98 @@
+using MfAttitude.Bags;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Analysis;
+
+/// <summary>Decides which of a bag's topics a replay reads. It guesses only where there is one candidate, and never an attitude.</summary>
+internal static class TopicChoice
+{
+    private const int MostListed = 100;
+
+    private static readonly string[] TruthTypes =
+    [
+        .. new IMessage[] { new QuaternionStamped(), new PoseStamped(), new PoseWithCovarianceStamped(), new TransformStamped(), new Odometry(), new Imu(), new AttitudeEstimate() }
+            .Select(message => message.TypeName),
+    ];
+
+    /// <summary>Points the settings at the bag's IMU and field.</summary>
+    /// <exception cref="InputException">It has no IMU topic, or several.</exception>
+    public static void ChooseInputs(Bag bag, NodeSettings settings, Action<Remark> remark)
+    {
+        List<string> imus = TopicsOfType(bag, new Imu().TypeName);
+        if (!TryChoose(settings, ImuKind.Input, imus, remark))
+        {
+            throw NoImu(bag, ImuKind.Topic(settings), imus);
+        }
+
+        List<string> fields = TopicsOfType(bag, new MagneticField().TypeName);
+        if (settings.Get(MagnetometerKind.UseMag) && fields.Count > 0 && !TryChoose(settings, MagnetometerKind.Input, fields, remark))
+        {
+            string text = $"The bag has no field on {MagnetometerKind.Topic(settings)}, but has on {string.Join(", ", fields.Take(5))}. "
+                + $"To use one, add --ros-args -r imu/mag:={fields[0]}";
+            remark(new(text, IsWarning: true));
+        }
+    }
+
+    /// <exception cref="InputException">The bag has no attitudes on such a topic.</exception>
+    public static BagTopic FindTruth(Bag bag, string name)
+    {
+        string topic = name.StartsWith('/') ? name : $"/{name}";
+        List<BagTopic> candidates = [.. bag.Topics.Where(recorded => recorded.MessageCount > 0 && TruthTypes.Contains(recorded.Type))];
+        return candidates.Find(candidate => candidate.Name == topic) ?? throw Refusal(
+            bag,
+            $"The bag has no attitudes on {topic}.",
+            [$"--truth takes a topic of one of these types: {string.Join(", ", TruthTypes.Select(type => type.Split('/')[^1]))}."]);
+    }
+
+    /// <returns>Whether the input now reads one of the candidates.</returns>
+    private static bool TryChoose(NodeSettings settings, string input, List<string> candidates, Action<Remark> remark)
+    {
+        string topic = settings.InputTopic(input);
+        if (candidates is [string only] && only != topic && !settings.Arguments.IsRemapped(input))
+        {
+            remark(new($"The bag has no {topic} of this type, so its only one, {only}, is used.", IsWarning: false));
+            settings.ChooseInput(input, only);
+            return true;
+        }
+
+        return candidates.Contains(topic);
+    }
+
+    private static InputException NoImu(Bag bag, string topic, List<string> imus)
+    {
+        if (imus.Count == 0)
+        {
+            return Refusal(
+                bag,
+                "The bag has no messages of type sensor_msgs/msg/Imu.",
+                ["A replay needs such a topic: the only one, or the one named by --ros-args -r imu/data_raw:=TOPIC"]);
+        }
+
+        List<string> advice = ["Choose the IMU by adding one of these:", .. imus.Select(imu => $"  --ros-args -r imu/data_raw:={imu}")];
+        if (imus.Count > 1)
+        {
+            advice.Add("If one topic has the rate and another the acceleration, choose the first and add -p accel_topic:=TOPIC.");
+        }
+
+        return Refusal(bag, $"The bag has no IMU messages on {topic}.", [.. advice]);
+    }
+
+    private static List<string> TopicsOfType(Bag bag, string type) =>
+        [.. bag.Topics.Where(topic => topic.Type == type && topic.MessageCount > 0).Select(topic => topic.Name).Distinct().Order(StringComparer.Ordinal)];
+
+    private static InputException Refusal(Bag bag, string cause, string[] advice)
+    {
+        List<BagTopic> listed = [.. bag.Topics.OrderBy(topic => !TruthTypes.Contains(topic.Type)).ThenBy(topic => topic.Name, StringComparer.Ordinal).Take(MostListed)];
+        int width = Math.Min(listed.Select(topic => topic.Name.Length).DefaultIfEmpty().Max(), 60);
+        string[] lines =
+        [
+            $"{cause} {(listed.Count > 0 ? "Its topics, with their counts:" : "It has no topics at all.")}",
+            .. listed.Select(topic => $"  {topic.Name.PadRight(width)} {topic.MessageCount,8}  {topic.Type}{(topic.Format is null ? $", encoded as {topic.Encoding}" : "")}"),
+            .. bag.Topics.Count > MostListed ? [$"  and {bag.Topics.Count - MostListed} more"] : Array.Empty<string>(),
+            .. advice.Take(MostListed),
+        ];
+        return new(string.Join('\n', lines.Select(UserText.OneLine)));
+    }
+}

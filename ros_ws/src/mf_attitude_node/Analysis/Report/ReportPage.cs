@@ -1,0 +1,60 @@
+using System.Net;
+using System.Text;
+using System.Text.RegularExpressions;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+
+namespace MfAttitude.Analysis;
+
+/// <summary>A replay as one HTML file that needs nothing else. Make it before the run, and write it after.</summary>
+internal sealed partial class ReportPage
+{
+    private const int MostRows = 200;
+    private const int LongestText = 600;
+
+    private readonly Replayer _run;
+    private readonly RunHistory _history = new();
+
+    public ReportPage(Replayer run)
+    {
+        _run = run;
+        run.Estimated += _history.Add;
+        run.Compared += comparison => _history.Add(comparison);
+    }
+
+    /// <summary>The template is filled in one pass, so that text from the bag is never taken for a placeholder.</summary>
+    public void Write(Stream output) => output.Write(Encoding.UTF8.GetBytes(Placeholder().Replace(Asset("report.html"), match => match.Groups[1].Value switch
+    {
+        "title" => Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_run.Path)))),
+        "subtitle" => Text(Summary.Headline(_run)),
+        "findings" => string.Concat(Findings().Select(finding => $"\n<li class=\"{finding.Kind}\">{Text(finding.Text)}</li>")),
+        "figures" => string.Concat(Summary.Figures(_run.Score).Select(figure => $"<div><dt>{Text(figure.Name)}</dt><dd>{Text(figure.Value)}</dd></div>")),
+        "settings" => Rows(_run.Settings.Declared.OrderBy(parameter => !_run.Settings.IsGiven(parameter))
+            .Select(parameter => new[] { parameter.Name, Parameter.ToYaml(_run.Settings.ValueOf(parameter)), _run.Settings.IsGiven(parameter) ? "given" : "" })),
+        "topics" => Rows(_run.Bag.Topics.OrderBy(topic => !topic.IsWanted)
+            .Select(topic => new[] { topic.Name, topic.Type, Plural.Of(topic.MessageCount, "message"), topic.IsWanted ? "read" : "" })),
+        "data" => PlotData.Of(_history),
+        string file => Asset(file),
+    })));
+
+    private static string Text(string text) => WebUtility.HtmlEncode(UserText.OneLine(text.Length > LongestText ? $"{text[..LongestText]}…" : text));
+
+    private static string Rows(IEnumerable<string[]> rows) =>
+        string.Concat(rows.Take(MostRows).Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{Text(cell)}</td>"))}</tr>"));
+
+    private static string Asset(string name)
+    {
+        using var reader = new StreamReader(typeof(ReportPage).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    [GeneratedRegex(@"\{\{([a-z.]+)\}\}")]
+    private static partial Regex Placeholder();
+
+    private IEnumerable<(string Kind, string Text)> Findings() =>
+    [
+        .. _run.Remarks.Any(remark => remark.IsWarning) ? [] : new[] { ("good", "The input gave no warning.") },
+        .. _run.Remarks.Take(MostRows).Select(remark => (remark.IsWarning ? "warning" : "remark", remark.Text)),
+        .. Summary.Ending(_run).Select(sentence => ("remark", sentence)),
+    ];
+}

@@ -1,0 +1,82 @@
+using MfAttitude.Bags;
+using MfAttitude.Node;
+using MfAttitude.Ros.Messages;
+using MfAttitude.Simulation;
+
+namespace MfAttitude.Analysis;
+
+/// <summary>A simulated robot that can be written to a bag.</summary>
+/// <param name="Name">What the user types.</param>
+/// <param name="Description">A sentence for the help.</param>
+/// <param name="Parameters">The settings that suit it, as <c>name:=value</c>.</param>
+/// <param name="Write">Writes one run, from a seed.</param>
+internal sealed record Scenario(string Name, string Description, string[] Parameters, Action<McapWriter, int> Write)
+{
+    public const string TruthTopic = "/truth";
+
+    private const string ImuFrame = "imu_link";
+    private const string WorldFrame = "odom";
+
+    public static Calibration TypicalErrors { get; } = new(new(0.01, -0.02, 0.015), Mat3.Diagonal(0.003, -0.002, 0.002), new(2e-6, -1e-6, 1e-6));
+
+    public static IReadOnlyList<Scenario> All { get; } =
+    [
+        new(
+            "pendulum",
+            "The paper's 3D pendulum: 10 s of a poor gyro and a poor attitude sensor.",
+            ["filter:=basic", "use_accel:=false", "use_mag:=false", $"gyro_noise_density:={Listed(Pendulum.PaperGyroNoiseDensity)}", "attitude_sources:=[tracker]",
+                $"tracker.noise_f:={Listed(Pendulum.AttitudeNoiseF.Row0, Pendulum.AttitudeNoiseF.Row1, Pendulum.AttitudeNoiseF.Row2)}"],
+            WritePendulum),
+        Of("rest", "A 9-axis IMU lying still and tilted.", new(Motion.Rest(Rotation.FromRollPitchYaw(0.3, -0.2, 2)))),
+        Of("handheld", "The IMU at rest for 5 s, then waved about.", new(Motion.Handheld().AfterRest(5)) { DurationSeconds = 60 }),
+        Of("magnet", "The same, with a magnet nearby from 25 s to 35 s.", new(Motion.Handheld().AfterRest(5))
+        {
+            DurationSeconds = 60,
+            FieldInWorld = t => SimulatedRobot.EarthField + (t is > 25 and < 35 ? new Vec3(25e-6, 10e-6, -15e-6) : Vec3.Zero),
+        }),
+        Of("multirotor", "A vibrating drone that flies figures of eight.", new(Motion.Multirotor()) { DurationSeconds = 60, Vibration = 2 }, "motion_model:=multirotor"),
+        Of("ground_vehicle", "A car that speeds up, corners and brakes.", new(Motion.GroundVehicle()) { DurationSeconds = 160, RateHz = 100 }, "motion_model:=ground_vehicle"),
+    ];
+
+    /// <summary>Writes a robot's IMU, field and truth under the node's default topic names.</summary>
+    public static void WriteRobot(McapWriter bag, IEnumerable<RobotSample> samples)
+    {
+        (Imu imu, MagneticField field, QuaternionStamped truth) = (NewImu(), new() { Header = { FrameId = ImuFrame } }, new() { Header = { FrameId = WorldFrame } });
+        foreach (RobotSample sample in samples)
+        {
+            imu.Header.Stamp.TotalNs = field.Header.Stamp.TotalNs = truth.Header.Stamp.TotalNs = sample.StampNs;
+            (imu.AngularVelocity.Value, imu.LinearAcceleration.Value, field.Field.Value) = (sample.Rate, sample.SpecificForce, sample.Field);
+            truth.Quaternion.Set(sample.WorldFromBody);
+            bag.Write("/imu/mag", sample.StampNs, field);
+            bag.Write("/imu/data_raw", sample.StampNs, imu);
+            bag.Write(TruthTopic, sample.StampNs, truth);
+        }
+    }
+
+    private static Scenario Of(string name, string description, SimulatedRobot robot, params string[] parameters) =>
+        new(name, description, parameters, (bag, seed) => WriteRobot(bag, (robot with { Errors = TypicalErrors }).Run(seed)));
+
+    private static void WritePendulum(McapWriter bag, int seed)
+    {
+        (Imu imu, PoseStamped measured, QuaternionStamped truth) = (NewImu(), new() { Header = { FrameId = WorldFrame } }, new() { Header = { FrameId = WorldFrame } });
+        imu.LinearAccelerationCovariance[0] = -1;
+        foreach (PendulumSample sample in Pendulum.Run(seed))
+        {
+            imu.Header.Stamp.TotalNs = measured.Header.Stamp.TotalNs = truth.Header.Stamp.TotalNs = sample.StampNs;
+            if (sample.MeasuredAttitude is Rotation attitude)
+            {
+                measured.Pose.Orientation.Set(attitude);
+                bag.Write("/imu/absolute_attitude", sample.StampNs, measured);
+            }
+
+            imu.AngularVelocity.Value = sample.Rate;
+            truth.Quaternion.Set(sample.WorldFromBody);
+            bag.Write("/imu/data_raw", sample.StampNs, imu);
+            bag.Write(TruthTopic, sample.StampNs, truth);
+        }
+    }
+
+    private static Imu NewImu() => new() { Header = { FrameId = ImuFrame }, OrientationCovariance = { [0] = -1 } };
+
+    private static string Listed(params Vec3[] vectors) => $"[{string.Join(',', vectors.Select(v => $"{v.X:G4},{v.Y:G4},{v.Z:G4}"))}]";
+}

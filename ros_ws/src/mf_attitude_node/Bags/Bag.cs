@@ -1,0 +1,163 @@
+using MfAttitude.Ros;
+using ZstdSharp;
+
+namespace MfAttitude.Bags;
+
+/// <summary>A recording in any container: MCAP, rosbag2's sqlite3 or a ROS 1 bag, in one file or a folder, compressed or not.</summary>
+internal sealed class Bag : IDisposable
+{
+    private readonly TopicCatalog _catalog = new();
+    private readonly List<BagFile> _files = [];
+    private readonly ScratchFolder _scratch = new();
+    private readonly Action<string> _warn;
+    private readonly CancellationToken _cancellation;
+    private Decompressor? _zstd;
+    private byte[] _unpackedMessage = [];
+
+    private Bag(Action<string> warn, CancellationToken cancellation) => (_warn, _cancellation) = (warn, cancellation);
+
+    public IReadOnlyList<BagTopic> Topics => _catalog.Topics;
+
+    public IEnumerable<string> FilePaths => _files.Select(file => file.Context.Path);
+
+    /// <summary>How far <see cref="Read"/> has come, from 0 to 1.</summary>
+    public double Progress { get; private set; }
+
+    private static ReadOnlySpan<byte> ZstdMagic => [0x28, 0xB5, 0x2F, 0xFD];
+
+    /// <summary>Damage that leaves the rest readable goes to <paramref name="warn"/> as a sentence, now or while reading.</summary>
+    /// <exception cref="InputException">It is no bag, or is past a limit.</exception>
+    public static Bag Open(string path, Action<string> warn, CancellationToken cancellation = default) =>
+        new Bag(warn, cancellation).Add(BagFolder.FilesOf(path, warn), OpenRead);
+
+    /// <summary>Opens the bytes of an MCAP file or a ROS 1 bag.</summary>
+    public static Bag Open(Stream stream, string name, Action<string> warn) => new Bag(warn, default).Add([name], _ => stream);
+
+    public static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+
+    /// <summary>The messages of the wanted topics: file after file, and in each by record time.</summary>
+    public IEnumerable<BagMessage> Read()
+    {
+        (var order, double blockCount, int blocksRead) = (new RecordTimeOrder(), _files.Sum(file => file.Blocks.Count), 0);
+        void OnBlock()
+        {
+            _cancellation.ThrowIfCancellationRequested();
+            Progress = blocksRead++ / blockCount;
+        }
+
+        foreach (BagFile file in _files)
+        {
+            foreach (BagMessage message in order.Read(file, OnBlock))
+            {
+                // No CDR starts this way, so a bag that is compressed by message shows it without its metadata.
+                yield return message.Topic.Format == WireFormat.Cdr && message.Bytes.AsSpan().StartsWith(ZstdMagic) ? Unpack(message, file) : message;
+            }
+        }
+
+        Progress = 1;
+    }
+
+    public void Dispose()
+    {
+        _files.ForEach(file => file.Dispose());
+        _zstd?.Dispose();
+        _scratch.Dispose();
+    }
+
+    private Bag Add(List<string> paths, Func<string, Stream> open)
+    {
+        try
+        {
+            List<string> unreadable = [];
+            foreach (string path in paths)
+            {
+                BagFile? file = null;
+                try
+                {
+                    _files.Add(file = Recognize(open(path), path, new(path, _catalog, _warn, _cancellation)));
+                    file.Survey();
+                }
+                catch (InvalidDataException error)
+                {
+                    // A power loss leaves the last file of a split bag empty, or without its header.
+                    unreadable.Add($"{path}: {error.Message}");
+                    _files.Remove(file!);
+                    file?.Dispose();
+                }
+                catch (InputException error)
+                {
+                    throw new InputException($"{path}: {error.Message}", error);
+                }
+            }
+
+            if (_files.Count == 0)
+            {
+                throw new InputException(unreadable[0]);
+            }
+
+            unreadable.ForEach(cause => _warn($"{cause} The other files are used."));
+            return this;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>A file is known by its first bytes, whatever its name.</summary>
+    private BagFile Recognize(Stream stream, string path, BagContext context)
+    {
+        Span<byte> start = stackalloc byte[SqliteFile.Magic.Length];
+        start = start[..(stream.CanSeek ? stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) : 0)];
+        if (start.StartsWith(McapFormat.Magic))
+        {
+            return new McapFile(stream, context);
+        }
+
+        if (start.StartsWith(Ros1File.Magic))
+        {
+            return new Ros1File(stream, context);
+        }
+
+        using (stream)
+        {
+            if (start.StartsWith(SqliteFile.Magic))
+            {
+                return new SqliteFile(path, _scratch.Copy, context);
+            }
+
+            if (start.StartsWith(ZstdMagic) && path == context.Path)
+            {
+                string unpacked = _scratch.Unpack(stream, context);
+                return Recognize(OpenRead(unpacked), unpacked, context);
+            }
+
+            throw new InvalidDataException(
+                !stream.CanSeek ? "it is a pipe, and a bag has to be a file."
+                : start.IsEmpty ? "it is empty."
+                : start.StartsWith("#ROS"u8) ? "it is a ROS 1 bag older than format 2.0, which `rosbag fix` converts."
+                : "it is not a bag: neither MCAP, nor sqlite3, nor ROS 1.");
+        }
+    }
+
+    /// <summary>A message that does not unpack is left as it is, for the decoder to count as malformed.</summary>
+    private BagMessage Unpack(BagMessage message, BagFile file)
+    {
+        try
+        {
+            ulong size = Decompressor.GetDecompressedSize(message.Bytes);
+            if (size > (ulong)_unpackedMessage.Length)
+            {
+                BagLimits.Check(size, BagLimits.MessageBytes, $"{file.Context.Path}: a message on {UserText.Quote(message.Topic.Name)}");
+                _unpackedMessage = new byte[size];
+            }
+
+            return message with { Bytes = new(_unpackedMessage, 0, (_zstd ??= new()).Unwrap(message.Bytes.AsSpan(), _unpackedMessage.AsSpan())) };
+        }
+        catch (ZstdException)
+        {
+            return message;
+        }
+    }
+}

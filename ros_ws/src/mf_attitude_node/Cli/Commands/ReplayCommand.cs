@@ -1,0 +1,80 @@
+using System.CommandLine;
+using MfAttitude.Analysis;
+using MfAttitude.Bags;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+using Serilog.Core;
+
+namespace MfAttitude.Cli;
+
+internal static class ReplayCommand
+{
+    public static Command Create(IReadOnlyList<string> rosArgs)
+    {
+        Argument<string> bag = BagArgument();
+        var output = new Option<string>("--output") { Description = "Write the estimates to a .csv, or the node's output topics to an .mcap.", HelpName = "FILE" };
+        var truth = new Option<string>("--truth") { Description = "Score the estimates against the attitudes on this topic.", HelpName = "TOPIC" };
+        var report = new Option<string>("--report") { Description = "Write a page of findings and plots.", HelpName = "FILE.html" };
+        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { bag, output, truth, report };
+        command.SetAction(parsed => Interruptible.Run(cancellation =>
+            Run(parsed.GetRequiredValue(bag), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), rosArgs, cancellation)));
+        return command;
+    }
+
+    public static Argument<string> BagArgument()
+    {
+        var bag = new Argument<string>("BAG") { Description = "A rosbag2 folder, or an .mcap, .db3 or ROS 1 .bag file." };
+        bag.Validators.Add(RefuseFlags);
+        return bag;
+    }
+
+    /// <summary>The parser would take a misspelt flag for a bag's name.</summary>
+    public static void RefuseFlags(System.CommandLine.Parsing.ArgumentResult result)
+    {
+        if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !Path.Exists(token.Value)) is { } flag)
+        {
+            result.AddError($"There is no option {UserText.Quote(flag.Value)}.");
+        }
+    }
+
+    private static void Run(string bagPath, string? outputPath, string? truthTopic, string? reportPath, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
+    {
+        string? format = outputPath is null ? null : OutputFile.ExtensionOf(outputPath, "--output", ".csv", ".mcap");
+        _ = reportPath is null ? null : OutputFile.ExtensionOf(reportPath, "--report", ".html");
+        NodeSettings settings = ParameterTable.Load(rosArgs);
+        using Logger log = RosLog.Create(settings.Arguments);
+        using var run = new Replayer(bagPath, settings, truthTopic, log, cancellation);
+        string[] inputs = [.. run.Bag.FilePaths, .. settings.Arguments.Files];
+        using OutputFile? output = outputPath is null ? null : OutputFile.Create(outputPath, inputs);
+        using OutputFile? report = reportPath is null ? null : OutputFile.Create(reportPath, [.. inputs, outputPath ?? bagPath]);
+
+        CsvWriter? csv = format == ".csv" ? new(output!.Stream) : null;
+        using McapWriter? mcap = format == ".mcap" ? new(output!.Stream) : null;
+        ReportPage? page = report is null ? null : new(run);
+        run.Estimated += csv is null ? null : csv.Write;
+
+        // The markers would make up most of the file.
+        foreach (string topic in mcap is null ? [] : run.Transport.Outputs.Except([settings.Arguments.Resolve("imu/attitude_markers")]))
+        {
+            run.Transport.Tap(topic, message => mcap!.Write(topic, run.Transport.NowNs, message));
+        }
+
+        using (ProgressLine? progress = Console.IsErrorRedirected ? null : new(Console.Error))
+        {
+            run.Estimated += progress is null ? null : _ => progress.Show(run.Bag.Progress);
+            run.Run();
+        }
+
+        csv?.Flush();
+        mcap?.Finish();
+        page?.Write(report!.Stream);
+        output?.Commit();
+        report?.Commit();
+
+        Summary.Print(run, Console.Out);
+        foreach (string path in new[] { outputPath, reportPath }.OfType<string>())
+        {
+            Console.WriteLine($"Wrote {path}");
+        }
+    }
+}

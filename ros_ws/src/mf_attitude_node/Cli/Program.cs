@@ -1,0 +1,67 @@
+using System.CommandLine;
+using MfAttitude.Node;
+using MfAttitude.Ros;
+
+namespace MfAttitude.Cli;
+
+internal static class Program
+{
+    private static int Main(string[] args)
+    {
+        (List<string> ownArgs, List<string> rosArgs) = SplitOffRosArgs(args);
+        RootCommand root = NodeCommand.Create(rosArgs);
+        root.Add(ReplayCommand.Create(rosArgs));
+        root.Add(EvaluateCommand.Create(rosArgs));
+        root.Add(SimulateCommand.Create());
+        root.Add(DescribeCommand.Create());
+        root.Add(ExperimentCommand.Create());
+        root.Add(BenchCommand.Create(rosArgs));
+        root.Add(DemoCommand.Create());
+        try
+        {
+            ParseResult parsed = root.Parse(ownArgs, new() { ResponseFileTokenReplacer = null });
+            if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
+            {
+                ownArgs.ForEach(arg => RosArguments.RefuseRos1Style(arg, ParameterTable.Schema.FixedNames));
+                throw new UsageException(parsed.Errors[0].Message);
+            }
+
+            return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (UsageException error)
+        {
+            Console.Error.WriteLine($"mf-attitude: {error.Message} See mf-attitude --help.");
+            return 2;
+        }
+        catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
+        {
+            Console.Error.WriteLine($"mf-attitude: {error.Message}");
+            return 1;
+        }
+        catch (ArgumentOutOfRangeException error) when (OutputFile.IsTooLarge(error))
+        {
+            Console.Error.WriteLine("mf-attitude: a file grew larger than its file system or ulimit allows, and was not written.");
+            return 1;
+        }
+    }
+
+    /// <summary>As in any ROS 2 program, each <c>--ros-args</c> opens a section that lasts until <c>--</c> or the end.</summary>
+    private static (List<string> Own, List<string> Ros) SplitOffRosArgs(string[] args)
+    {
+        (List<string> own, List<string> ros) = ([], []);
+        bool inSection = false;
+        foreach (string arg in args)
+        {
+            if (arg == "--ros-args" || (inSection && arg == "--"))
+            {
+                inSection = arg != "--";
+            }
+            else
+            {
+                (inSection ? ros : own).Add(arg);
+            }
+        }
+
+        return (own, ros);
+    }
+}

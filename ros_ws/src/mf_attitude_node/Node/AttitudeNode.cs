@@ -1,0 +1,172 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+using Serilog;
+using Serilog.Events;
+
+namespace MfAttitude.Node;
+
+/// <summary>
+/// The node, on any transport: <see cref="SensorPipeline"/> checks what comes in, <see cref="FilterDriver"/> holds the filter, and
+/// <see cref="SampleOutputs"/> publishes. It has no thread and no clock of its own, so live runs, replays and tests execute the same code.
+/// </summary>
+internal sealed class AttitudeNode : ITransportListener
+{
+    private static readonly Qos StaticTfQos = new(Reliable: true, TransientLocal: true, Depth: 100);
+    private static readonly Qos ClockQos = new(Reliable: false, TransientLocal: false, Depth: 1);
+
+    private readonly ITransport _transport;
+    private readonly ILogger _log;
+    private readonly NodeClock _clock;
+    private readonly CalibrationFile? _calibrationFile;
+    private readonly FilterDriver _driver;
+    private readonly SensorPipeline _pipeline;
+    private readonly DiagnosticsOutput _diagnostics;
+    private readonly TransportFindings _transportFindings;
+
+    /// <summary>Makes every endpoint, and logs the transport and the settings.</summary>
+    /// <param name="isLive">Whether it shares a graph with other nodes, and so can hear itself and be called.</param>
+    /// <exception cref="InputException">The settings cannot be used.</exception>
+    public AttitudeNode(NodeSettings settings, ITransport transport, ILogger log, bool isLive = false)
+    {
+        log.Information("Transport: {Transport}.", transport.Name);
+        _transport = transport;
+        _log = log;
+        _clock = new(transport);
+        _calibrationFile = settings.Get(CalibrationFile.SaveTo) is { Length: > 0 } path ? new(path, ParameterTable.IsCalibration) : null;
+        Findings = new(_clock, log);
+        _transportFindings = new(Findings);
+
+        var endpoints = new Endpoints(settings, transport);
+        SensorFindings imuFindings = Findings.Of(ImuKind.GyroName, ImuKind.Topic(settings));
+        var frames = new PublishedFrames(settings, new FrameTree(Findings), Findings, imuFindings);
+        var imuClock = new ImuClock(settings, _clock, imuFindings);
+        _driver = new(settings, () => ParameterTable.FilterOptions(settings), frames, Findings, imuFindings.Topic);
+
+        // Before the sensors subscribe, so that the tree has each transform by the time that they hear of it.
+        TfOutput? tf = settings.Get(OutputParameters.PublishTf) ? new(settings, endpoints, Findings, frames, transport, isLive) : null;
+        ListenToTf(settings, endpoints, frames.Tree, tf);
+
+        var imu = new ImuSensor(settings, Findings, frames, _driver);
+        AidingSensor[] aids = SensorCatalog.CreateAids(settings, endpoints, Findings, frames, imuClock, _driver, imu);
+        _pipeline = new(imu, aids, endpoints, imuClock, _driver, _clock);
+        _pipeline.Sampled += new SampleOutputs(settings, endpoints, frames, _driver, _pipeline, tf).Publish;
+        _diagnostics = new(settings, endpoints, Findings, frames, _driver, _pipeline, _clock);
+        StartupLog.Write(settings, _pipeline.Sensors, log);
+        if (isLive)
+        {
+            JoinGraph(settings, endpoints);
+            StartupLog.WriteLive(endpoints, log);
+        }
+    }
+
+    public Findings Findings { get; }
+
+    public Calibration Calibration => _pipeline.Calibration;
+
+    /// <summary>How many IMU samples have been accepted, each with one output.</summary>
+    public long SampleCount => _pipeline.SampleCount;
+
+    /// <summary>Runs until the input ends or is cancelled, then settles the findings and saves the calibration if asked to.</summary>
+    public void Run(CancellationToken cancellation)
+    {
+        _transport.Run(this, cancellation);
+        _pipeline.Review(isLast: true);
+        Findings.Review(isLast: true);
+        if (_calibrationFile is not null)
+        {
+            (bool saved, string outcome) = SaveCalibration();
+            _log.Write(saved ? LogEventLevel.Information : LogEventLevel.Warning, "{Outcome}", outcome);
+        }
+    }
+
+    public void OnTick()
+    {
+        _clock.Tick();
+        _pipeline.Review(isLast: false);
+        Findings.Review(isLast: false);
+        _diagnostics.PublishIfDue(_transport.NowNs);
+    }
+
+    public void OnFault(TransportFault fault, string topic, string detail, long count) =>
+        _transportFindings.Note(fault, topic, detail, count);
+
+    private static void ListenToTf(NodeSettings settings, Endpoints endpoints, FrameTree tree, TfOutput? own)
+    {
+        void Add(TFMessage message, bool isStatic)
+        {
+            foreach (TransformStamped transform in message.Transforms)
+            {
+                if (isStatic || own?.IsEcho(transform) != true)
+                {
+                    tree.Add(transform, isStatic);
+                }
+            }
+        }
+
+        endpoints.Subscribe<TFMessage>(endpoints.Resolve("/tf_static"), message => Add(message, isStatic: true), StaticTfQos);
+        if (own is not null || SensorCatalog.Kinds.Any(kind => kind.ReadsTf(settings)))
+        {
+            endpoints.Subscribe<TFMessage>(endpoints.Resolve("/tf"), message => Add(message, isStatic: false));
+        }
+    }
+
+    private void JoinGraph(NodeSettings settings, Endpoints endpoints)
+    {
+        if (endpoints.Loops.FirstOrDefault(topic => topic != endpoints.Resolve("/tf")) is { } loop)
+        {
+            throw new InputException($"{loop} is both an input and an output, so the node would feed on itself. "
+                + "Remap the output too, as with -r imu/data:=imu/filtered.");
+        }
+
+        if (settings.Get(NodeParameters.UseSimTime))
+        {
+            endpoints.Subscribe<Clock>(endpoints.Resolve("/clock"), message => _clock.SimulatedNs = message.Time.TotalNs, ClockQos);
+        }
+
+        ParameterServices.Offer(settings, endpoints, _clock, _log);
+        endpoints.Serve<ResetRequest, ResetResponse>("~/reset", OnReset);
+        endpoints.Serve<TriggerRequest, TriggerResponse>("~/save_calibration", OnSaveCalibration);
+    }
+
+    private void OnReset(ResetRequest request, ResetResponse response)
+    {
+        List<double> f = request.F;
+        if (f.Count is not (0 or 9) || !f.TrueForAll(element => Math.Abs(element) <= FilterParameters.LargestFElement))
+        {
+            response.Message = $"f must be empty, or {FilterParameters.InitialF.Rule}.";
+            return;
+        }
+
+        _driver.Restart(f.Count == 0 ? null : Mat3.FromRowMajor([.. f]));
+        response.Success = true;
+        response.Message = $"The filter starts afresh at the next IMU sample, from {(f.Count == 0 ? "initial_f" : "the given F")}.";
+        _log.Information("{Outcome}", response.Message);
+    }
+
+    private void OnSaveCalibration(TriggerRequest request, TriggerResponse response)
+    {
+        try
+        {
+            (response.Success, response.Message) = SaveCalibration();
+        }
+        catch (InputException error)
+        {
+            response.Message = error.Message;
+        }
+    }
+
+    private (bool Done, string Outcome) SaveCalibration()
+    {
+        string? obstacle = _calibrationFile is null ? "save_calibration_to names no file"
+            : _driver.Filter.Options.Kind == FilterKind.Basic ? "the basic filter learns none"
+            : SampleCount == 0 ? "no IMU sample has come"
+            : null;
+        if (obstacle is not null)
+        {
+            return (false, $"No calibration is saved, as {obstacle}.");
+        }
+
+        _calibrationFile!.Save(SensorCatalog.Kinds.SelectMany(kind => kind.Save(Calibration)));
+        return (true, $"The calibration is saved in {_calibrationFile.Path}.");
+    }
+}

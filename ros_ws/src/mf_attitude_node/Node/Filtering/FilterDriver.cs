@@ -1,0 +1,117 @@
+using MfAttitude.Ros;
+
+namespace MfAttitude.Node;
+
+/// <summary>Owns the filter: starts and restarts it, keeps its options current, and counts the jumps of the published attitude.</summary>
+internal sealed class FilterDriver
+{
+    /// <summary>A third recovery within this time is no accident.</summary>
+    private const long RestlessNs = 30_000_000_000;
+
+    private readonly Mat3 _initialF;
+    private readonly Func<FilterOptions> _options;
+    private readonly PublishedFrames _frames;
+    private readonly Finding _recovered;
+    private readonly Finding _restless;
+    private (long? Earlier, long? Latest) _recoveredNs;
+    private Mat3 _prior;
+    private int _filterJumps;
+    private bool _hasStarted;
+    private bool _hasJumped;
+    private bool _sawForce;
+    private bool _sawHeading;
+
+    /// <param name="options">Gives the options that the settings stand for at present.</param>
+    /// <param name="imuTopic">Where contradictions among the sensors are reported.</param>
+    public FilterDriver(NodeSettings settings, Func<FilterOptions> options, PublishedFrames frames, Findings findings, string imuTopic)
+    {
+        _initialF = Mat3.FromRowMajor(settings.Get(FilterParameters.InitialF));
+        _options = options;
+        _frames = frames;
+        Filter = new(options());
+        settings.Changed += Configure;
+        _recovered = findings.Declare(settings.Arguments.Resolve("imu/attitude"), "recoveries", count =>
+            $"the estimate jumped {Plural.Of(count, "time")}, to a sensor that kept contradicting it. "
+            + "A wrong initial_f, a saturated gyro or a moved sensor does that.", isWarning: false);
+        _restless = findings.Declare(imuTopic, "repeated recoveries", _ =>
+            "the estimate keeps jumping, as the sensors keep contradicting each other. "
+            + "Check the gyro's unit and signs (gyro_scale), and each sensor's axes and frame.");
+        Restart();
+    }
+
+    public AttitudeFilter Filter { get; }
+
+    /// <summary>False from a restart until the next IMU sample.</summary>
+    public bool IsRunning { get; private set; }
+
+    public uint JumpCount { get; private set; }
+
+    /// <summary>Has the next IMU sample start from an F in the published frames; by default from initial_f.</summary>
+    public void Restart(Mat3? prior = null)
+    {
+        _prior = prior ?? _initialF;
+        IsRunning = false;
+    }
+
+    /// <summary>Call before the measurements of an IMU sample. A prior waits until here, as only a sample names the IMU's frame.</summary>
+    public void BeginSample(string imuFrame)
+    {
+        bool bodyMoved = _frames.Update(imuFrame);
+        if (bodyMoved)
+        {
+            Configure();
+        }
+
+        _hasJumped = bodyMoved || !IsRunning;
+        if (!IsRunning)
+        {
+            Filter.Reset(_frames.ToFilter(_prior));
+            (IsRunning, _sawForce, _sawHeading, _filterJumps, _recoveredNs) = (true, false, false, Filter.JumpCount, default);
+        }
+    }
+
+    /// <summary>Crosses a gap ahead of its sample, or the filter would refuse the readings held for that sample as too new.</summary>
+    public void CrossGap(long filterNs)
+    {
+        Filter.AddImu(filterNs, default);
+        (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
+    }
+
+    public void EndSample(long filterNs, in Vec3 rate, in Vec3? force)
+    {
+        Filter.AddImu(filterNs, rate, force);
+        if (!_sawHeading)
+        {
+            AnchorYaw(force.HasValue);
+        }
+
+        if (Filter.JumpCount != _filterJumps)
+        {
+            (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
+            _recovered.Note();
+            if (filterNs - _recoveredNs.Earlier < RestlessNs)
+            {
+                _restless.Note();
+            }
+
+            _recoveredNs = (_recoveredNs.Latest, filterNs);
+        }
+
+        JumpCount += _hasJumped && _hasStarted ? 1u : 0;
+        _hasStarted = true;
+    }
+
+    /// <summary>Until heading is measured, the published yaw counts from where the body pointed when its tilt became known.</summary>
+    private void AnchorYaw(bool hasForce)
+    {
+        _sawHeading = Filter.HeadingKnown;
+        _hasJumped |= _sawHeading || (hasForce && !_sawForce);
+        _sawForce |= hasForce;
+        if (_hasJumped)
+        {
+            _frames.CountYawFrom(_sawHeading ? null : Filter.Mean);
+        }
+    }
+
+    private void Configure() => Filter.Options = _options() with { VehicleFromImu = _frames.ImuFromBody.Inverse() };
+}

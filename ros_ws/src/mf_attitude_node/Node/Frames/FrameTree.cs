@@ -1,0 +1,83 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>The rotations of other nodes' TF frames.</summary>
+internal sealed class FrameTree
+{
+    public const int MaxFrames = 10_000;
+    public const int LongestName = 255;
+    private const int MaxDepth = 256;
+
+    private readonly Dictionary<string, FrameLink> _linkToParent = [];
+    private readonly Finding _invalid;
+    private readonly Finding _tooMany;
+
+    public FrameTree(Findings findings)
+    {
+        _invalid = findings.Declare("/tf", "invalid transforms", count =>
+            $"{Plural.Of(count, "transform")} skipped, for a quaternion that is zero or not finite, "
+            + $"or a frame name that is empty or over {LongestName} characters.");
+        _tooMany = findings.Declare("/tf", "transforms over the limit", count =>
+            $"{Plural.Of(count, "transform")} skipped, past the limit of {MaxFrames} frames.");
+    }
+
+    /// <summary>Changes whenever a path or a static rotation may have.</summary>
+    public int Version { get; private set; }
+
+    /// <summary>A frame's name as tf2 has it, without the slash that ROS 1 put first.</summary>
+    public static string Plain(string frame) => frame is ['/', ..] ? frame.TrimStart('/') : frame;
+
+    public string? ParentOf(string frame) => _linkToParent.GetValueOrDefault(frame)?.Parent;
+
+    public void Add(TransformStamped transform, bool isStatic)
+    {
+        string parent = Plain(transform.Header.FrameId);
+        string child = Plain(transform.ChildFrameId);
+        bool hasBadName = parent.Length is 0 or > LongestName || child.Length is 0 or > LongestName;
+        if (hasBadName || transform.Transform.Rotation.ToRotation() is not { } rotation)
+        {
+            _invalid.Note();
+            return;
+        }
+
+        FrameLink? link = _linkToParent.GetValueOrDefault(child);
+        if (link is null && _linkToParent.Count == MaxFrames)
+        {
+            _tooMany.Note();
+            return;
+        }
+
+        if (link is null || link.Parent != parent || link.IsStatic != isStatic || (isStatic && link.Latest != rotation))
+        {
+            link = _linkToParent[child] = new(parent, isStatic);
+            Version++;
+        }
+
+        link.Add(transform.Header.Stamp.TotalNs, rotation);
+    }
+
+    /// <summary>The links whose product, in order, is toFromFrom; null if the frames are not connected.</summary>
+    public List<(FrameLink Link, bool IsInverted)>? FindPath(string to, string from)
+    {
+        (List<string> aboveTo, List<string> aboveFrom) = (Lineage(to), Lineage(from));
+        return aboveTo.Find(aboveFrom.Contains) is not { } common ? null :
+        [
+            .. aboveTo.TakeWhile(frame => frame != common).Select(frame => (_linkToParent[frame], true)),
+            .. aboveFrom.TakeWhile(frame => frame != common).Reverse().Select(frame => (_linkToParent[frame], false)),
+        ];
+    }
+
+    /// <summary>A frame, then its ancestors. The bound also ends a loop in the tree.</summary>
+    public List<string> Lineage(string frame)
+    {
+        List<string> frames = [frame];
+        while (frames.Count <= MaxDepth && ParentOf(frames[^1]) is { } parent)
+        {
+            frames.Add(parent);
+        }
+
+        return frames;
+    }
+}

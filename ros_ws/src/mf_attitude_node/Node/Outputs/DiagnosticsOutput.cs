@@ -1,0 +1,98 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>Publishes one status for the estimate, and one for each sensor that says whether it is used and, if not, why.</summary>
+internal sealed class DiagnosticsOutput(
+    NodeSettings settings,
+    Endpoints endpoints,
+    Findings findings,
+    PublishedFrames frames,
+    FilterDriver driver,
+    SensorPipeline pipeline,
+    NodeClock clock)
+{
+    private const long PeriodNs = 1_000_000_000;
+
+    private readonly IPublisher<DiagnosticArray> _publisher = endpoints.Advertise<DiagnosticArray>("/diagnostics");
+    private long _dueNs;
+
+    /// <summary>Goes by the transport's time, so that diagnostics continue while a simulation is paused.</summary>
+    public void PublishIfDue(long nowNs)
+    {
+        if (nowNs < _dueNs && nowNs >= _dueNs - (2 * PeriodNs))
+        {
+            return;
+        }
+
+        _dueNs = (nowNs >= _dueNs && nowNs < _dueNs + PeriodNs ? _dueNs : nowNs) + PeriodNs;
+        if (_publisher.IsWanted)
+        {
+            var message = new DiagnosticArray { Header = { Stamp = { TotalNs = clock.NowNs } } };
+            message.Status.AddRange([EstimateStatus(), .. pipeline.Sensors.Select(StatusOf)]);
+            _publisher.Publish(message);
+        }
+    }
+
+    private static bool Concerns(Finding finding, ISensor sensor) =>
+        finding.Sensor is null ? finding.Topic == sensor.Topic : finding.Sensor == sensor.Name;
+
+    private static void Add(DiagnosticStatus status, string key, FormattableString value) =>
+        status.Values.Add(new() { Key = key, Value = FormattableString.Invariant(value) });
+
+    private DiagnosticStatus EstimateStatus()
+    {
+        (DiagnosticLevel level, string summary) = pipeline.IsStale
+            ? (DiagnosticLevel.Stale, $"No IMU samples on {pipeline.ImuTopic}.")
+            : (DiagnosticLevel.Ok, driver.Filter.HeadingKnown ? "Tracking." : "Tracking, with heading relative to the start.");
+        DiagnosticStatus status = Create("estimate", level, summary, finding => !pipeline.Sensors.Any(sensor => Concerns(finding, sensor)));
+        Vec3 variances = driver.Filter.CovarianceInWorld.DiagonalPart;
+        Add(status, "filter", $"{settings.Get(FilterParameters.Filter)}, {settings.Get(FilterParameters.Propagator)}");
+        Add(status, "tilt deviation (deg)", $"{double.RadiansToDegrees(Math.Sqrt(variances.X + variances.Y)):G3}");
+        Add(status, "heading deviation (deg)", $"{double.RadiansToDegrees(Math.Sqrt(variances.Z)):G3}");
+        Add(status, "jump count", $"{driver.JumpCount}");
+        foreach ((string label, Vec3 value) in SensorCatalog.Kinds.SelectMany(kind => kind.Show(pipeline.Calibration)))
+        {
+            Add(status, label, $"{value.X:G3}, {value.Y:G3}, {value.Z:G3}");
+        }
+
+        return status;
+    }
+
+    private DiagnosticStatus StatusOf(ISensor sensor)
+    {
+        (DiagnosticLevel level, string summary) = sensor.State switch
+        {
+            SensorState.NoData when !sensor.IsExpected => (DiagnosticLevel.Ok, "Not used: it is optional, and nothing has come."),
+            SensorState.NoData => (pipeline.IsStale ? DiagnosticLevel.Stale : DiagnosticLevel.Warn, "Not used: nothing has come."),
+            _ when pipeline.IsStale => (DiagnosticLevel.Stale, "Not used: no IMU samples are coming."),
+            SensorState.Used => (DiagnosticLevel.Ok, "Used."),
+            SensorState.Waiting => (DiagnosticLevel.Ok, "Not used yet: it waits for the other sensors."),
+            SensorState.Disturbed => (DiagnosticLevel.Warn, "Little used: its size or direction shows a disturbance."),
+            SensorState.Outlier => (DiagnosticLevel.Warn, "Not used: it contradicts the other sensors."),
+            SensorState.Invalid => (DiagnosticLevel.Warn, "Not used: its reading is invalid."),
+            SensorState.Dropped => (DiagnosticLevel.Warn, "Not used: its reading came out of time."),
+            _ => (DiagnosticLevel.Stale, "Not used: it has stopped."),
+        };
+        DiagnosticStatus status = Create(sensor.Name, level, summary, finding => Concerns(finding, sensor));
+        Add(status, "topic", $"{sensor.Topic}");
+        Add(status, "received", $"{sensor.Received}");
+        return status;
+    }
+
+    private DiagnosticStatus Create(string name, DiagnosticLevel level, string summary, Func<Finding, bool> belongs)
+    {
+        List<Finding> own = [.. findings.All.Where(belongs)];
+        List<Finding> reasons = own.FindAll(finding => finding is { IsCurrent: true, IsWarning: true });
+        var status = new DiagnosticStatus
+        {
+            Level = (byte)(level == DiagnosticLevel.Ok && reasons.Count > 0 ? DiagnosticLevel.Warn : level),
+            Name = $"{settings.Arguments.FullName[1..]}: {name}",
+            Message = string.Join(' ', [summary, .. reasons.Select(finding => $"{finding.Topic}: {finding.Text}")]),
+            HardwareId = frames.ImuFrame,
+        };
+        own.ForEach(finding => Add(status, $"{finding.Topic}: {finding.Name}", $"{finding.Count}"));
+        return status;
+    }
+}

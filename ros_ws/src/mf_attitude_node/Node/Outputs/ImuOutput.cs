@@ -1,0 +1,73 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>Publishes imu/data: each sample with the attitude. A message has one frame, so the readings are turned into the body.</summary>
+internal sealed class ImuOutput
+{
+    private readonly PublishedFrames _frames;
+    private readonly IPublisher<Imu> _publisher;
+    private readonly Imu _message = new();
+    private readonly bool _removesGravity;
+    private double _fixedStddev;
+
+    public ImuOutput(NodeSettings settings, Endpoints endpoints, PublishedFrames frames)
+    {
+        _frames = frames;
+        _publisher = endpoints.Advertise<Imu>("imu/data");
+        _removesGravity = settings.Get(OutputParameters.RemoveGravityVector);
+        settings.Follow(OutputParameters.OrientationStddev, stddev => _fixedStddev = stddev);
+    }
+
+    public void Publish(long stampNs, in ImuSample sample, in Estimate estimate, in Rotation enuFromImu)
+    {
+        if (!_publisher.IsWanted)
+        {
+            return;
+        }
+
+        _message.Header.Stamp.TotalNs = stampNs;
+        _message.Header.FrameId = _frames.BodyFrame == _frames.ImuFrame ? sample.Message.Header.FrameId : _frames.BodyFrame;
+        Mat3 bodyFromImu = _frames.ImuFromBody.Inverse().ToMatrix();
+        SetOrientation(estimate);
+        SetRate(sample, bodyFromImu);
+        SetAcceleration(sample, bodyFromImu, enuFromImu);
+        _publisher.Publish(_message);
+    }
+
+    /// <summary>Unknown (zeros) in place of what is not finite, or is marked absent on a reading that is used all the same.</summary>
+    private static Mat3 CovarianceOf(double[] sent) =>
+        Mat3.FromRowMajor(sent) is { Norm: < 1e100, Row0.X: >= 0 } covariance ? covariance : default;
+
+    private void SetOrientation(in Estimate estimate)
+    {
+        _message.Orientation.Set(estimate.Mean);
+        Mat3 covariance = _fixedStddev > 0
+            ? _fixedStddev * _fixedStddev * Mat3.Identity
+            : EulerAxes.FromWorld(estimate.Covariance, estimate.Mean);
+        covariance.CopyTo(_message.OrientationCovariance);
+    }
+
+    private void SetRate(in ImuSample sample, in Mat3 bodyFromImu)
+    {
+        _message.AngularVelocity.Value = bodyFromImu * sample.Rate;
+        Mat3 covariance = CovarianceOf(sample.Message.AngularVelocityCovariance);
+        EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.AngularVelocityCovariance);
+    }
+
+    private void SetAcceleration(in ImuSample sample, in Mat3 bodyFromImu, in Rotation enuFromImu)
+    {
+        if (sample.Force is not { } force)
+        {
+            _message.LinearAcceleration.Value = default;
+            Mat3.Diagonal(-1, 0, 0).CopyTo(_message.LinearAccelerationCovariance);
+            return;
+        }
+
+        Vec3 gravity = _removesGravity && sample.HasGravity ? Estimator.Gravity * (enuFromImu.Inverse() * Vec3.UnitZ) : default;
+        _message.LinearAcceleration.Value = bodyFromImu * (force - gravity);
+        Mat3 covariance = CovarianceOf(sample.Message.LinearAccelerationCovariance);
+        EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.LinearAccelerationCovariance);
+    }
+}

@@ -1,0 +1,196 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>
+/// A sensor beside the IMU, and all that concerns its timing. A reading far from the IMU's time is held until the next IMU sample,
+/// which shows whether the reading is out of time or the IMU has just restarted or paused.
+/// </summary>
+internal abstract class AidingSensor : ISensor
+{
+    public const int MaxReadingsPerImuSample = 1000;
+
+    private const long LongestLeadNs = 1_000_000_000;
+    private const double FirstReadingDueSeconds = 3;
+    private const double ShortestSilenceSeconds = 2;
+
+    private readonly SensorFindings _findings;
+    private readonly Finding _neverCame;
+    private readonly Finding _stopped;
+    private readonly Finding _outOfTime;
+    private readonly Finding _unstamped;
+    private readonly Finding _flood;
+    private readonly Finding _setAside;
+    private SensorState? _ownState = SensorState.NoData;
+    private long _held;
+    private long _heldStampNs;
+    private long _droppedLeadNs;
+    private int _sinceImuSample;
+    private double _quietSeconds;
+    private double _usualPauseSeconds;
+    private double _longestSilenceSeconds;
+
+    protected AidingSensor(SensorFindings findings, ImuClock clock, FilterDriver driver, string adviceIfAbsent)
+    {
+        _findings = findings;
+        Clock = clock;
+        Driver = driver;
+        HistoryNs = (long)(driver.Filter.Options.HistorySeconds * 1e9);
+        _neverCame = findings.Declare("never published", _ => $"no message has come, so the filter runs without it. {adviceIfAbsent}");
+        _stopped = findings.Declare("silences", count =>
+            $"it stopped {Plural.Of(count, "time")}, for {_longestSilenceSeconds:0.0} s or more. "
+            + "The filter coasts on the other sensors meanwhile.");
+        _outOfTime = findings.Declare("readings out of time", count =>
+            $"{Plural.Of(count, "reading")} dropped, the last stamped {Offset(_droppedLeadNs)}. "
+            + (_droppedLeadNs < 0 ? "For a late sensor raise history_seconds; otherwise give both one clock." : "Give both one clock."));
+        _unstamped = findings.Declare("zero stamps", _ => "its stamps are zero, so each reading is applied when it arrives.");
+        _flood = findings.Declare("readings in a flood", count =>
+            $"{Plural.Of(count, "reading")} dropped, as more came than the filter can take between IMU samples. Publish it more slowly.");
+        _setAside = findings.Declare("readings set aside", count =>
+            $"{count} of {Plural.Of(Received, "reading")} got little or no weight, as disturbed or as contradicting the other sensors.",
+            isWarning: false);
+    }
+
+    public string Name => _findings.Sensor;
+
+    public string Topic => _findings.Topic;
+
+    public bool IsExpected { get; init; } = true;
+
+    public long Received { get; private set; }
+
+    public SensorState State => _ownState ?? (Status == SensorStatus.NoData ? SensorState.Waiting : ISensor.StateOf(Status));
+
+    protected ImuClock Clock { get; }
+
+    protected FilterDriver Driver { get; }
+
+    protected long HistoryNs { get; }
+
+    protected abstract SensorStatus Status { get; }
+
+    /// <summary>Call once the clock has the new sample's stamp, and before the filter has the sample.</summary>
+    public void OnImuSample(ClockStep step)
+    {
+        _sinceImuSample = 0;
+        _quietSeconds += Clock.StepSeconds;
+        if (_held > 0)
+        {
+            Release(missed: step == ClockStep.Ordinary ? _held - 1 : 0);
+        }
+    }
+
+    /// <summary>Tells of the gyro's rate over each step, for checks that hold the sensor against it.</summary>
+    public virtual void OnTurn(in Vec3 rate, double seconds)
+    {
+    }
+
+    /// <summary>Forgets what depends on the readings before a restart.</summary>
+    public virtual void Reset()
+    {
+    }
+
+    /// <summary>Looks for silence, which is timed by the IMU: while that is silent too, it alone is reported.</summary>
+    public virtual void Review(bool isLast)
+    {
+        if (Received == 0)
+        {
+            bool isOverdue = IsExpected && _quietSeconds > (isLast ? 0 : FirstReadingDueSeconds);
+
+            // What the transport has found on the topic, such as a wrong type, is the better explanation.
+            if (isOverdue && _neverCame.Count == 0 && !_findings.TopicHasFault)
+            {
+                _neverCame.Note();
+            }
+        }
+        else if (_quietSeconds > Math.Max(ShortestSilenceSeconds, 3 * _usualPauseSeconds))
+        {
+            _longestSilenceSeconds = Math.Max(_longestSilenceSeconds, _quietSeconds);
+            if (_ownState != SensorState.Silent)
+            {
+                _ownState = SensorState.Silent;
+                _stopped.Note();
+            }
+        }
+    }
+
+    protected static string Offset(long leadNs) => $"{ImuClock.Duration(leadNs)} {(leadNs < 0 ? "behind" : "ahead of")} the IMU";
+
+    /// <summary>Counts a message that holds no usable reading.</summary>
+    protected void Refuse(Finding reason)
+    {
+        CountArrival();
+        Skip(reason);
+    }
+
+    protected void Skip(Finding reason)
+    {
+        _ownState = SensorState.Invalid;
+        reason.Note();
+    }
+
+    /// <summary>Announces the reading that the subclass has just stored. <see cref="Apply"/> follows, now or at the next IMU sample.</summary>
+    protected void Offer(long stampNs)
+    {
+        CountArrival();
+        bool isInTime = Driver.IsRunning && IsInTime(Clock.LeadNs(stampNs));
+        if (_held > 0 && isInTime)
+        {
+            DropHeld();
+        }
+
+        (_heldStampNs, _held) = (stampNs, _held + 1);
+        if (isInTime && _sinceImuSample++ < MaxReadingsPerImuSample)
+        {
+            Release(missed: 0);
+        }
+    }
+
+    /// <summary>Gives the stored reading to the filter; null if it turns out to be of no use.</summary>
+    protected abstract Admission? Apply(long filterNs);
+
+    /// <summary>How far ahead of the IMU to apply a reading with such a lead; null drops it.</summary>
+    protected virtual long? Place(long leadNs) => IsInTime(leadNs) ? leadNs : null;
+
+    protected bool IsInTime(long leadNs) => leadNs >= -HistoryNs && leadNs <= LongestLeadNs;
+
+    private void CountArrival()
+    {
+        _usualPauseSeconds = Received++ == 0 ? 0 : _usualPauseSeconds + (0.2 * (_quietSeconds - _usualPauseSeconds));
+        _quietSeconds = 0;
+    }
+
+    /// <summary>The held reading has just been overwritten.</summary>
+    private void DropHeld()
+    {
+        long leadNs = Clock.LeadNs(_heldStampNs);
+        _droppedLeadNs = IsInTime(leadNs) ? _droppedLeadNs : leadNs;
+        (IsInTime(leadNs) ? _flood : _outOfTime).Note(_held);
+        _held = 0;
+    }
+
+    private void Release(long missed)
+    {
+        _held = 0;
+        long leadNs = Clock.LeadNs(_heldStampNs);
+        bool isUnstamped = _heldStampNs == 0 && !IsInTime(leadNs);
+        _unstamped.SuspectIf(isUnstamped);
+        long? placedNs = isUnstamped ? 0 : Place(leadNs);
+        Admission? admission = placedNs is { } lead ? Apply(Clock.FilterNs + lead) : Admission.TooOld;
+        _ownState = admission switch { null => _ownState, Admission.Accepted => null, _ => SensorState.Dropped };
+        if (admission == Admission.TooMany)
+        {
+            _flood.Note();
+        }
+        else if (admission is Admission.TooOld or Admission.TooNew)
+        {
+            _droppedLeadNs = leadNs;
+            _outOfTime.Note(placedNs is null ? 1 + missed : 1);
+        }
+        else if (admission is not null && Status is SensorStatus.Disturbed or SensorStatus.Outlier)
+        {
+            _setAside.Note();
+        }
+    }
+}

@@ -1,0 +1,43 @@
+using MfAttitude.Ros;
+
+namespace MfAttitude.Node;
+
+/// <summary>
+/// What a kind of sensor adds to the node before any of it exists: its parameters and their rules, its options for the filter, and
+/// its share of a calibration. The help, the reference, the start-up log, the diagnostics and the saved file follow from this.
+/// </summary>
+internal abstract class SensorKind
+{
+    /// <summary>The names of its sensors, unless the user chooses them.</summary>
+    public virtual string[] FixedNames => [];
+
+    /// <summary>The parameters that switch it on or off.</summary>
+    public virtual Parameter[] Switches => [];
+
+    /// <summary>The parameters that say how its messages are read.</summary>
+    public virtual Parameter[] ReadingParameters => [];
+
+    public virtual Parameter[] NoiseParameters => [];
+
+    /// <summary>The parameters that a saved calibration holds.</summary>
+    public virtual Parameter[] CalibrationParameters => [];
+
+    /// <summary>For a kind of which the user names any number: the list of names, and the parameters of each.</summary>
+    public virtual SourceGroup? Sources => null;
+
+    /// <exception cref="InputException">Its settings do not go together.</exception>
+    public virtual void Check(NodeSettings settings)
+    {
+    }
+
+    public virtual FilterOptions Configure(FilterOptions options, NodeSettings settings) => options;
+
+    /// <summary>Whether it needs the moving transforms of /tf in the tree.</summary>
+    public virtual bool ReadsTf(NodeSettings settings) => false;
+
+    /// <summary>What has been learnt of it, as values of its <see cref="CalibrationParameters"/>.</summary>
+    public virtual IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) => [];
+
+    /// <summary>What has been learnt of it, as the diagnostics show it.</summary>
+    public virtual IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [];
+}

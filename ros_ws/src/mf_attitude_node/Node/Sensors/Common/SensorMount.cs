@@ -1,0 +1,45 @@
+using MfAttitude.Ros;
+
+namespace MfAttitude.Node;
+
+/// <summary>A sensor's mount on the IMU. Without a transform the axes are taken to agree, and the node says so.</summary>
+internal sealed class SensorMount
+{
+    private const double NegligibleAngle = 0.02;
+
+    private readonly PublishedFrames _frames;
+    private readonly FilterDriver _driver;
+    private readonly Mount _mount;
+    private readonly Finding _unknown;
+
+    public SensorMount(SensorFindings findings, PublishedFrames frames, FilterDriver driver, string otherRemedy = "")
+    {
+        _frames = frames;
+        _driver = driver;
+        _mount = new(frames.Tree);
+        _unknown = findings.Declare("readings without a transform", _ =>
+            $"its frame {UserText.Quote(_mount.From)} is not the IMU's, {UserText.Quote(_mount.To)}, and no transform between them "
+            + $"is known, so their axes are taken to agree. Publish one on /tf_static{otherRemedy}.");
+    }
+
+    public Rotation Latest => _mount.ToFromFrom;
+
+    /// <summary>A transform that comes late shows that all so far was misread, so the filter then starts again.</summary>
+    public static Rotation Follow(Mount mount, string to, string from, FilterDriver driver)
+    {
+        bool wasGuessed = !mount.IsKnown && mount.To == to && mount.From == from;
+        if (mount.Update(to, from) && wasGuessed && mount.ToFromFrom.Angle > NegligibleAngle)
+        {
+            driver.Restart();
+        }
+
+        return mount.ToFromFrom;
+    }
+
+    public Rotation ImuFrom(string sensorFrame)
+    {
+        Rotation imuFromSensor = Follow(_mount, _frames.ImuFrame, sensorFrame, _driver);
+        _unknown.SuspectIf(!_mount.IsKnown);
+        return imuFromSensor;
+    }
+}

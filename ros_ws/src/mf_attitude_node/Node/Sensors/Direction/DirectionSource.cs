@@ -1,0 +1,54 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>A sensor of one known direction, such as the sun's.</summary>
+internal sealed class DirectionSource : AidingSensor
+{
+    private readonly int _index;
+    private readonly Vec3 _referenceInEnu;
+    private readonly SensorMount _mount;
+    private readonly Finding _invalid;
+    private double _concentration;
+    private Vec3 _direction;
+    private string _frame = "";
+
+    /// <param name="index">Its place among all sources, by which the filter knows it.</param>
+    public DirectionSource(
+        int index,
+        NodeSettings settings,
+        Endpoints endpoints,
+        SensorFindings findings,
+        PublishedFrames frames,
+        ImuClock clock,
+        FilterDriver driver)
+        : base(findings, clock, driver, $"Check {findings.Sensor}.topic, or take {findings.Sensor} out of direction_sources.")
+    {
+        _index = index;
+        Vec3 reference = DirectionSourceKind.BiasOf(settings, Name) * DirectionSourceKind.ReferenceOf(settings, Name);
+        _referenceInEnu = frames.WorldFromEnu.Inverse() * reference;
+        _mount = new(findings, frames, driver);
+        _invalid = findings.Declare("invalid directions", count =>
+            $"{Plural.Of(count, "direction")} skipped as zero, not finite or absurd.");
+        settings.Follow(DirectionSourceKind.Concentration.Of(Name), value => _concentration = value.GetValueOrDefault());
+        endpoints.Subscribe<Vector3Stamped>(Topic, OnMessage);
+    }
+
+    protected override SensorStatus Status => Driver.Filter.SourceStatus(_index);
+
+    protected override Admission? Apply(long filterNs) =>
+        Driver.Filter.AddDirection(filterNs, _mount.ImuFrom(_frame) * _direction, _referenceInEnu, _concentration, _index);
+
+    private void OnMessage(Vector3Stamped message)
+    {
+        if (message.Vector.Value.Length is not (> 1e-20 and < 1e20))
+        {
+            Refuse(_invalid);
+            return;
+        }
+
+        (_direction, _frame) = (message.Vector.Value, message.Header.FrameId);
+        Offer(message.Header.Stamp.TotalNs);
+    }
+}

@@ -1,0 +1,71 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>The gyro and the accelerometer, which come in one message.</summary>
+internal sealed class ImuKind : SensorKind
+{
+    public const string Input = "imu/data_raw";
+    public const string GyroName = "gyro";
+    public const string AccelerometerName = "accelerometer";
+
+    public static readonly Parameter<bool> UseAccel = Parameter.Flag("use_accel", true, "Take tilt from the accelerometer.");
+
+    public static readonly Parameter<double> GyroScale = Parameter.Number("gyro_scale", 1, -1e6, 1e6,
+        "Multiplies incoming rates. For degrees per second, 0.0174533.").Live();
+
+    public static readonly Parameter<string> AccelTopic = Parameter.Text("accel_topic", "",
+        "A second sensor_msgs/Imu topic that carries the acceleration, for drivers that send it apart from the rate.");
+
+    public static readonly Parameter<double[]?> GyroNoiseDensity = Parameter.Numbers("gyro_noise_density", null, [1, 3], 0, 1e3,
+        "Gyro noise in rad/s/√Hz, for all axes or for each. Unset, full learns it and basic takes a typical value.").Live();
+
+    public static readonly Parameter<double?> AccelNoiseDensity = Parameter.OptionalNumber("accel_noise_density", 1e-6, 1e3,
+        "Accelerometer noise in m/s²/√Hz. Unset, each filter takes a typical value. full allows for motion on top of it.").Live();
+
+    public static readonly Parameter<double[]?> GyroBias = Parameter.Numbers("gyro_bias", new double[3], [3], -5, 5,
+        "The gyro bias in rad/s from which full starts to learn.");
+
+    public static readonly Parameter<double[]?> GyroScaleError = Parameter.Numbers("gyro_scale_error", new double[9], [9], -0.3, 0.3,
+        "The gyro's scale error and misalignment from which full starts to learn, row-major.");
+
+    public override string[] FixedNames => [GyroName, AccelerometerName];
+
+    public override Parameter[] Switches => [UseAccel];
+
+    public override Parameter[] ReadingParameters => [GyroScale, AccelTopic];
+
+    public override Parameter[] NoiseParameters => [GyroNoiseDensity, AccelNoiseDensity];
+
+    public override Parameter[] CalibrationParameters => [GyroBias, GyroScaleError];
+
+    public static string Topic(NodeSettings settings) => settings.InputTopic(Input);
+
+    public static string ForceTopic(NodeSettings settings) =>
+        settings.Get(AccelTopic) is { Length: > 0 } name ? settings.Arguments.Resolve(name) : Topic(settings);
+
+    public override void Check(NodeSettings settings) =>
+        InputException.ThrowUnless(settings.Get(GyroScale) != 0, "gyro_scale must not be 0.");
+
+    public override FilterOptions Configure(FilterOptions options, NodeSettings settings) => options with
+    {
+        GyroNoiseDensity = settings.Get(GyroNoiseDensity) is { } density ? FilterParameters.ToVector(density) : null,
+        AccelNoiseDensity = settings.Get(AccelNoiseDensity),
+        InitialCalibration = options.InitialCalibration with
+        {
+            GyroBias = FilterParameters.ToVector(settings.Get(GyroBias)!),
+            GyroScaleError = Mat3.FromRowMajor(settings.Get(GyroScaleError)),
+        },
+    };
+
+    public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt)
+    {
+        double[] bias = [learnt.GyroBias.X, learnt.GyroBias.Y, learnt.GyroBias.Z];
+        double[] scaleError = new double[9];
+        learnt.GyroScaleError.CopyTo(scaleError);
+        return [(GyroBias, bias), (GyroScaleError, scaleError)];
+    }
+
+    public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [("gyro bias (rad/s)", learnt.GyroBias)];
+}

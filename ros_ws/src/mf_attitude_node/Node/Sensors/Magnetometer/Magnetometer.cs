@@ -1,0 +1,195 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>The magnetometer. A covariance of −1 is not heeded here, as mavros marks all its good readings so.</summary>
+internal sealed class Magnetometer : AidingSensor
+{
+    private const string AdviceIfAbsent =
+        "Heading is relative unless a source measures it. If there is no magnetometer, set use_mag to false.";
+
+    private const string AdviceIfUnusable = "With no usable field, heading is relative; if there is none, set use_mag to false.";
+
+    /// <summary>A reading this many times larger or smaller than the last ones is a glitch, unless more like it follow.</summary>
+    private const double SpikeFactor = 100;
+    private const int SpikesToBelieve = 20;
+    private const long SameClockNs = 250_000_000;
+
+    /// <summary>A driver may repeat a value for up to the slowest magnetometer's period.</summary>
+    private const double LongestRepeatSeconds = 1.1;
+    private const double RestingRate = 0.05;
+    private const double TurningRate = 0.15;
+
+    private readonly RateUnitCheck _rateUnit;
+    private readonly SensorMount _mount;
+    private readonly Finding _zero;
+    private readonly Finding _invalid;
+    private readonly Finding _notTesla;
+    private readonly Finding _otherClock;
+    private readonly Finding _offset;
+    private readonly Finding _stuck;
+    private Vec3 _bias;
+    private Vec3 _reading;
+    private string _frame = "";
+    private Vec3 _previousReading;
+    private Vec3 _turnSinceChange;
+    private double _secondsSinceChange;
+    private double _size;
+    private double _sizeWhenOdd;
+    private int _spikes;
+    private long _clockLeadNs;
+
+    public Magnetometer(
+        NodeSettings settings,
+        Endpoints endpoints,
+        SensorFindings findings,
+        PublishedFrames frames,
+        ImuClock clock,
+        FilterDriver driver,
+        RateUnitCheck rateUnit)
+        : base(findings, clock, driver, AdviceIfAbsent)
+    {
+        _rateUnit = rateUnit;
+        _mount = new(findings, frames, driver);
+        _zero = findings.Declare("zero fields", count => $"{Plural.Of(count, "reading")} skipped as all zeros. {AdviceIfUnusable}");
+        _invalid = findings.Declare("invalid fields", count =>
+            $"{Plural.Of(count, "reading")} skipped as NaN, infinite or absurd. {AdviceIfUnusable}");
+        _notTesla = findings.Declare("fields not in tesla", _ =>
+            $"the field is {UnitOf(_sizeWhenOdd)}: its size of {_sizeWhenOdd:G3} is not tesla. "
+            + "The attitude is the same; give mag_bias_x, y and z in that unit.");
+        _otherClock = findings.Declare("fields on another clock", _ =>
+            $"it is stamped {Offset(_clockLeadNs)}, as by another clock, so each reading is applied when it arrives. "
+            + "If it is truly late, raise history_seconds.");
+        _offset = findings.Declare("fields stamped apart", _ =>
+            $"it is stamped {Offset(_clockLeadNs)}, and is applied at its own stamps. "
+            + "If that is no delay but another clock, heading suffers in turns: give both one clock.", isWarning: false);
+        _stuck = findings.Declare("stuck fields", _ =>
+            $"the value stays the same while the body turns, so the repeats are skipped. {AdviceIfUnusable}");
+        ReadBias(settings);
+        settings.Changed += () => ReadBias(settings);
+        endpoints.Subscribe<MagneticField>(Topic, OnMessage);
+    }
+
+    /// <summary>The latest usable field, in the IMU's frame.</summary>
+    public Vec3? Latest { get; private set; }
+
+    protected override SensorStatus Status => Driver.Filter.MagnetometerStatus;
+
+    /// <summary>The whole offset in the magnetometer's frame, from what the filter has learnt on top of mag_bias.</summary>
+    public Vec3 HardIron(in Vec3 learntInImu) => _bias + (_mount.Latest.Inverse() * learntInImu);
+
+    public override void OnTurn(in Vec3 rate, double seconds)
+    {
+        _turnSinceChange += seconds * rate;
+        _secondsSinceChange += seconds;
+    }
+
+    public override void Reset() => (Latest, _previousReading, _size, _spikes) = (null, default, 0, 0);
+
+    /// <summary>A field is never dropped for its stamp. One on another clock goes with the IMU sample that came just before it.</summary>
+    protected override long? Place(long leadNs)
+    {
+        bool isApart = Math.Abs(leadNs) >= SameClockNs;
+        _clockLeadNs = isApart || !IsInTime(leadNs) ? leadNs : _clockLeadNs;
+        _offset.SuspectIf(isApart && IsInTime(leadNs));
+        if (IsInTime(leadNs))
+        {
+            if (!isApart)
+            {
+                _otherClock.Withdraw();
+            }
+
+            return leadNs;
+        }
+
+        _otherClock.Suspect();
+        return -Math.Min((long)Math.Round(1e9 * Clock.StepSeconds), HistoryNs);
+    }
+
+    protected override Admission? Apply(long filterNs)
+    {
+        Vec3 field = _reading - _bias;
+        if (IsRepeat() || !HasUsableSize(field))
+        {
+            return null;
+        }
+
+        field = _mount.ImuFrom(_frame) * field;
+        Latest = field;
+        _rateUnit.AddField(field);
+        return Driver.Filter.AddMagneticField(filterNs, field);
+    }
+
+    private static string UnitOf(double size) => size switch
+    {
+        > 0.01 and < 0.1 => "in millitesla",
+        >= 0.1 and < 0.8 => "in gauss",
+        >= 0.8 and < 1.3 => "normalised",
+        > 10 and < 100 => "in microtesla",
+        >= 100 and < 1000 => "in milligauss",
+        > 1e4 and < 1e5 => "in nanotesla",
+        >= 1e5 and < 1e6 => "1e10 times too large, as from some versions of mavros",
+        _ => "in an unknown unit",
+    };
+
+    private void ReadBias(NodeSettings settings) =>
+        _bias = new(settings.Get(MagnetometerKind.BiasX), settings.Get(MagnetometerKind.BiasY), settings.Get(MagnetometerKind.BiasZ));
+
+    private void OnMessage(MagneticField message)
+    {
+        Vec3 reading = message.Field.Value;
+        if (reading == default || !reading.IsFinite)
+        {
+            Refuse(reading == default ? _zero : _invalid);
+            return;
+        }
+
+        (_reading, _frame) = (reading, message.Header.FrameId);
+        Offer(message.Header.Stamp.TotalNs);
+    }
+
+    /// <summary>Each reading counts once. Only a noiseless sensor at rest, as in a simulation, truly reads the same again.</summary>
+    private bool IsRepeat()
+    {
+        if (_reading != _previousReading)
+        {
+            (_previousReading, _turnSinceChange, _secondsSinceChange) = (_reading, default, 0);
+            return false;
+        }
+
+        if (_secondsSinceChange <= LongestRepeatSeconds)
+        {
+            return true;
+        }
+
+        double rate = _turnSinceChange.Cross(Latest?.Normalized() ?? default).Length / _secondsSinceChange;
+        if (rate > TurningRate && _secondsSinceChange > 2 * LongestRepeatSeconds)
+        {
+            Skip(_stuck);
+        }
+
+        return rate > RestingRate;
+    }
+
+    private bool HasUsableSize(in Vec3 field)
+    {
+        double size = field.Length;
+        bool isSpike = _size > 0 && (size > SpikeFactor * _size || size < _size / SpikeFactor);
+        _spikes = isSpike ? _spikes + 1 : 0;
+        bool isAbsurd = size is not (> 10 * AttitudeFilter.SmallestField and < AttitudeFilter.LargestField / 10);
+        if (isAbsurd || _spikes is > 0 and < SpikesToBelieve)
+        {
+            Skip(_invalid);
+            return false;
+        }
+
+        _size = _size == 0 || isSpike ? size : _size + (0.05 * (size - _size));
+
+        // The Earth's field is 25 to 65 µT, and the sensors that measure it saturate at a few mT.
+        bool isOdd = _size is < 1e-6 or > 5e-3;
+        _sizeWhenOdd = isOdd ? _size : _sizeWhenOdd;
+        _notTesla.SuspectIf(isOdd);
+        return true;
+    }
+}

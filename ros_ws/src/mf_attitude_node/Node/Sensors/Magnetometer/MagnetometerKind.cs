@@ -1,0 +1,44 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+internal sealed class MagnetometerKind : SensorKind
+{
+    public const string Input = "imu/mag";
+    public const string Name = "magnetometer";
+
+    public static readonly Parameter<bool> UseMag = Parameter.Flag("use_mag", true,
+        "Take heading from imu/mag. The node also runs while none comes.").AlwaysLogged();
+
+    public static readonly Parameter<double?> NoiseDensity = Parameter.OptionalNumber("mag_noise_density", 1e-6, 1e3,
+        "Noise on the field's direction in rad/√Hz. Unset, each filter takes a typical value. full adds to it as the field strays.").Live();
+
+    public static readonly Parameter<double> BiasX = Bias('x');
+    public static readonly Parameter<double> BiasY = Bias('y');
+    public static readonly Parameter<double> BiasZ = Bias('z');
+
+    public override string[] FixedNames => [Name];
+
+    public override Parameter[] Switches => [UseMag];
+
+    public override Parameter[] NoiseParameters => [NoiseDensity];
+
+    public override Parameter[] CalibrationParameters => [BiasX, BiasY, BiasZ];
+
+    public static string Topic(NodeSettings settings) => settings.InputTopic(Input);
+
+    public override FilterOptions Configure(FilterOptions options, NodeSettings settings) =>
+        options with { MagNoiseDensity = settings.Get(NoiseDensity) };
+
+    public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) =>
+        [(BiasX, learnt.HardIron.X), (BiasY, learnt.HardIron.Y), (BiasZ, learnt.HardIron.Z)];
+
+    public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [("hard iron", learnt.HardIron)];
+
+    private static Parameter<double> Bias(char axis) =>
+        new($"mag_bias_{axis}", ParameterType.Double, 0.0, $"Taken from the field's {axis}, in the unit of its readings.")
+        {
+            ChangesWhileRunning = true,
+        };
+}

@@ -1,0 +1,143 @@
+using MfAttitude.Ros;
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Node;
+
+/// <summary>The one way in. It takes each IMU message through the clock, the other sensors and the filter, in that order.</summary>
+internal sealed class SensorPipeline
+{
+    private const double StaleSeconds = 1;
+    private const double SilenceSeconds = 3;
+    private const double FirstSampleDueSeconds = 10;
+
+    private readonly ImuSensor _imu;
+    private readonly AidingSensor[] _aids;
+    private readonly Magnetometer? _magnetometer;
+    private readonly ImuClock _imuClock;
+    private readonly FilterDriver _driver;
+    private readonly NodeClock _nodeClock;
+    private readonly Finding _silent;
+    private double _heardAt;
+    private bool _saidSilent;
+
+    public SensorPipeline(
+        ImuSensor imu, AidingSensor[] aids, Endpoints endpoints, ImuClock imuClock, FilterDriver driver, NodeClock nodeClock)
+    {
+        _imu = imu;
+        _aids = aids;
+        _magnetometer = aids.OfType<Magnetometer>().SingleOrDefault();
+        _imuClock = imuClock;
+        _driver = driver;
+        _nodeClock = nodeClock;
+        Sensors = [.. imu.Parts, .. aids];
+        _silent = imu.Findings.Declare("silences", count => SampleCount == 0
+            ? "no usable sample has come, so there is no output. If the IMU has another topic, remap it with -r imu/data_raw:=TOPIC."
+            : $"the IMU went silent {Plural.Of(count, "time")}, for {SilenceSeconds} s or more. There is no output meanwhile.");
+
+        // After the sources, so that an orientation in the very same message counts in that sample's output.
+        imu.Subscribe(endpoints, OnImu);
+    }
+
+    public delegate void SampleHandler(long stampNs, in ImuSample sample);
+
+    /// <summary>Raised once the filter has taken a sample, with the stamp for its outputs.</summary>
+    public event SampleHandler? Sampled;
+
+    public ISensor[] Sensors { get; }
+
+    public string ImuTopic => _imu.Findings.Topic;
+
+    public long SampleCount { get; private set; }
+
+    public bool IsStale => SampleCount == 0 || QuietSeconds > Math.Max(StaleSeconds, 2 * _driver.Filter.Options.MaxStepSeconds);
+
+    /// <summary>The latest usable magnetic field in the IMU's frame, for the unfiltered outputs.</summary>
+    public Vec3? LatestField => _magnetometer?.Latest;
+
+    /// <summary>What the filter has learnt, with the hard iron as mag_bias would give it.</summary>
+    public Calibration Calibration
+    {
+        get
+        {
+            Calibration learnt = _driver.Filter.Calibration;
+            return learnt with { HardIron = _magnetometer?.HardIron(learnt.HardIron) ?? default };
+        }
+    }
+
+    private double QuietSeconds => _nodeClock.Uptime - _heardAt;
+
+    public void Review(bool isLast)
+    {
+        foreach (AidingSensor aid in _aids)
+        {
+            aid.Review(isLast);
+        }
+
+        if (isLast)
+        {
+            _imu.Finish();
+        }
+        else if (!_saidSilent && IsStale && QuietSeconds > (SampleCount == 0 ? FirstSampleDueSeconds : SilenceSeconds))
+        {
+            _saidSilent = true;
+            _silent.Note();
+        }
+    }
+
+    private void OnImu(Imu message)
+    {
+        if (_imu.ReadRate(message) is not { } rate)
+        {
+            if (_imu.RateIsInvalid)
+            {
+                _imuClock.Skip();
+            }
+
+            return;
+        }
+
+        ClockStep step = BeginSample(message.Header);
+        foreach (AidingSensor aid in _aids)
+        {
+            aid.OnImuSample(step);
+            aid.OnTurn(rate, _imuClock.StepSeconds);
+        }
+
+        ImuSample sample = _imu.Apply(message, rate, _imuClock);
+        SampleCount++;
+        _heardAt = _nodeClock.Uptime;
+        _saidSilent = false;
+        Sampled?.Invoke(_imuClock.StampNs, sample);
+    }
+
+    /// <summary>Moves the clock to a sample's stamp, and readies the filter for it.</summary>
+    private ClockStep BeginSample(Header header)
+    {
+        ClockStep step = _imuClock.Advance(header.Stamp.TotalNs);
+        if (step == ClockStep.Start)
+        {
+            StartOver();
+        }
+
+        // What was held over a restart is no more out of time than what was held over a gap.
+        step = _driver.IsRunning ? step : ClockStep.Start;
+        _driver.BeginSample(header.FrameId);
+        if (step == ClockStep.Gap)
+        {
+            _driver.CrossGap(_imuClock.FilterNs);
+        }
+
+        return step;
+    }
+
+    private void StartOver()
+    {
+        if (SampleCount > 0)
+        {
+            _driver.Restart();
+        }
+
+        _imu.Reset();
+        Array.ForEach(_aids, aid => aid.Reset());
+    }
+}
