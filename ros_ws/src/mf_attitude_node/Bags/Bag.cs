@@ -14,7 +14,11 @@ internal sealed class Bag : IDisposable
     private Decompressor? _zstd;
     private byte[] _unpackedMessage = [];
 
-    private Bag(Action<string> warn, CancellationToken cancellation) => (_warn, _cancellation) = (warn, cancellation);
+    private Bag(Action<string> warn, CancellationToken cancellation)
+    {
+        _warn = warn;
+        _cancellation = cancellation;
+    }
 
     public IReadOnlyList<BagTopic> Topics => _catalog.Topics;
 
@@ -28,17 +32,17 @@ internal sealed class Bag : IDisposable
     /// <summary>Damage that leaves the rest readable goes to <paramref name="warn"/> as a sentence, now or while reading.</summary>
     /// <exception cref="InputException">It is no bag, or is past a limit.</exception>
     public static Bag Open(string path, Action<string> warn, CancellationToken cancellation = default) =>
-        new Bag(warn, cancellation).Add(BagFolder.FilesOf(path, warn), OpenRead);
+        new Bag(warn, cancellation).Add(BagFolder.FilesOf(path, warn), BagFile.OpenRead);
 
     /// <summary>Opens the bytes of an MCAP file or a ROS 1 bag.</summary>
     public static Bag Open(Stream stream, string name, Action<string> warn) => new Bag(warn, default).Add([name], _ => stream);
 
-    public static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
-
     /// <summary>The messages of the wanted topics: file after file, and in each by record time.</summary>
     public IEnumerable<BagMessage> Read()
     {
-        (var order, double blockCount, int blocksRead) = (new RecordTimeOrder(), _files.Sum(file => file.Blocks.Count), 0);
+        var order = new RecordTimeOrder();
+        double blockCount = _files.Sum(file => file.Blocks.Count);
+        int blocksRead = 0;
         void OnBlock()
         {
             _cancellation.ThrowIfCancellationRequested();
@@ -50,7 +54,8 @@ internal sealed class Bag : IDisposable
             foreach (BagMessage message in order.Read(file, OnBlock))
             {
                 // No CDR starts this way, so a bag that is compressed by message shows it without its metadata.
-                yield return message.Topic.Format == WireFormat.Cdr && message.Bytes.AsSpan().StartsWith(ZstdMagic) ? Unpack(message, file) : message;
+                bool isPacked = message.Topic.Format == WireFormat.Cdr && message.Bytes.AsSpan().StartsWith(ZstdMagic);
+                yield return isPacked ? Unpack(message, file) : message;
             }
         }
 
@@ -130,7 +135,7 @@ internal sealed class Bag : IDisposable
             if (start.StartsWith(ZstdMagic) && path == context.Path)
             {
                 string unpacked = _scratch.Unpack(stream, context);
-                return Recognize(OpenRead(unpacked), unpacked, context);
+                return Recognize(BagFile.OpenRead(unpacked), unpacked, context);
             }
 
             throw new InvalidDataException(
@@ -153,7 +158,9 @@ internal sealed class Bag : IDisposable
                 _unpackedMessage = new byte[size];
             }
 
-            return message with { Bytes = new(_unpackedMessage, 0, (_zstd ??= new()).Unwrap(message.Bytes.AsSpan(), _unpackedMessage.AsSpan())) };
+            _zstd ??= new();
+            int length = _zstd.Unwrap(message.Bytes.AsSpan(), _unpackedMessage.AsSpan());
+            return message with { Bytes = new(_unpackedMessage, 0, length) };
         }
         catch (ZstdException)
         {

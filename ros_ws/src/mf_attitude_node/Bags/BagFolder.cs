@@ -33,7 +33,8 @@ internal static partial class BagFolder
         {
             [] => throw new InputException($"{path} holds no bag: it has no .mcap, .db3 or .bag file."),
             [List<string> files] => files,
-            var several => throw new InputException($"{path} holds {several.Count} separate recordings. Name one, such as {several[0][0]}."),
+            var several => throw new InputException(
+                $"{path} holds {several.Count} separate recordings. Name one, such as {several[0][0]}."),
         };
     }
 
@@ -67,10 +68,12 @@ internal static partial class BagFolder
     private static List<string> ListedFiles(string folder, Action<string> warn)
     {
         string metadata = Path.Combine(folder, MetadataName);
-        (List<string> files, List<string> missing) = ([], []);
+        List<string> files = [];
+        List<string> missing = [];
         try
         {
-            foreach (string name in File.Exists(metadata) ? ReadFileList(metadata).Select(Path.GetFileName).OfType<string>().Distinct() : [])
+            List<string> listed = File.Exists(metadata) ? ReadFileList(metadata) : [];
+            foreach (string name in listed.Select(Path.GetFileName).OfType<string>().Distinct())
             {
                 // Only the bare name counts: version 4 puts the folder's name, as it then was, before it.
                 string file = Path.Combine(folder, name);
@@ -85,7 +88,8 @@ internal static partial class BagFolder
 
         if (missing.Count > 0)
         {
-            warn($"{metadata} lists {missing[0]}, which is missing{(missing.Count > 1 ? $", like {missing.Count - 1} more of its files" : "")}.");
+            string others = missing.Count > 1 ? $", like {missing.Count - 1} more of its files" : "";
+            warn($"{metadata} lists {missing[0]}, which is missing{others}.");
         }
 
         return files;
@@ -95,7 +99,9 @@ internal static partial class BagFolder
     {
         using StreamReader text = File.OpenText(metadata);
         BagLimits.Check((ulong)text.BaseStream.Length, BagLimits.MetadataBytes, metadata);
-        (var parser, List<string> names, int depth) = (new Parser(text), [], 0);
+        var parser = new Parser(text);
+        List<string> names = [];
+        int depth = 0;
         while (parser.MoveNext())
         {
             if ((depth += parser.Current!.NestingIncrease) > BagLimits.MetadataDepth)

@@ -32,7 +32,8 @@ internal sealed class BagTransport(Bag bag) : ITransport
         {
             if (recorded.Type != message.TypeName)
             {
-                _unusableTopics.Add((TransportFault.WrongType, recorded, $"it has the type {recorded.Type}, and {message.TypeName} is needed"));
+                string detail = $"it has the type {recorded.Type}, and {message.TypeName} is needed";
+                _unusableTopics.Add((TransportFault.WrongType, recorded, detail));
             }
             else if (recorded.Format is not WireFormat format)
             {
@@ -67,7 +68,11 @@ internal sealed class BagTransport(Bag bag) : ITransport
     public void Run(ITransportListener listener, CancellationToken cancellation)
     {
         _listener = listener;
-        _unusableTopics.ForEach(unusable => listener.OnFault(unusable.Fault, unusable.Topic.Name, unusable.Detail, unusable.Topic.MessageCount));
+        foreach ((TransportFault fault, BagTopic topic, string detail) in _unusableTopics)
+        {
+            listener.OnFault(fault, topic.Name, detail, topic.MessageCount);
+        }
+
         long? lastTickNs = null;
         foreach (BagMessage message in bag.Read())
         {

@@ -48,7 +48,8 @@ internal static class Program
     /// <summary>As in any ROS 2 program, each <c>--ros-args</c> opens a section that lasts until <c>--</c> or the end.</summary>
     private static (List<string> Own, List<string> Ros) SplitOffRosArgs(string[] args)
     {
-        (List<string> own, List<string> ros) = ([], []);
+        List<string> own = [];
+        List<string> ros = [];
         bool inSection = false;
         foreach (string arg in args)
         {

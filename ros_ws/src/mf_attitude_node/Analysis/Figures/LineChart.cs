@@ -57,11 +57,13 @@ internal static class LineChart
     /// <summary>At most eight round numbers that span the values. A step of 30 suits degrees.</summary>
     private static double[] Ticks(IEnumerable<double> values, double leastStep)
     {
-        (double least, double most) = (values.Min(), values.Max());
+        double least = values.Min();
+        double most = values.Max();
         double rough = Math.Max(Math.Max((most - least) / 6.001, leastStep), 1e-9);
         double unit = Math.Pow(10, Math.Floor(Math.Log10(rough)));
         double step = unit * Array.Find([1, 2, 3, 5, 10], factor => factor * unit >= rough);
-        (int first, int last) = ((int)Math.Floor((least / step) + 1e-6), (int)Math.Ceiling((most / step) - 1e-6));
+        int first = (int)Math.Floor((least / step) + 1e-6);
+        int last = (int)Math.Ceiling((most / step) - 1e-6);
         return [.. Enumerable.Range(first, Math.Max(last - first, 1) + 1).Select(i => i * step)];
     }
 }

@@ -31,7 +31,8 @@ internal static class Png
         ];
     }
 
-    private static byte[] Chunk(byte[] typeAndData) => [.. BigEndian((uint)typeAndData.Length - 4), .. typeAndData, .. BigEndian(Crc32.HashToUInt32(typeAndData))];
+    private static byte[] Chunk(byte[] typeAndData) =>
+        [.. BigEndian((uint)typeAndData.Length - 4), .. typeAndData, .. BigEndian(Crc32.HashToUInt32(typeAndData))];
 
     private static byte[] BigEndian(uint value)
     {

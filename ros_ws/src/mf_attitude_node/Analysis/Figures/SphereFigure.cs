@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace MfAttitude.Analysis;
 
-/// <summary>The paper's picture: where each body axis may point, shaded on the world's unit sphere. As in RViz, x is red, y green and z blue.</summary>
+/// <summary>
+/// The paper's picture: where each body axis may point, shaded on the world's unit sphere. As in RViz, x is red, y green and z blue.
+/// </summary>
 internal static class SphereFigure
 {
     private const int Radius = 120;
@@ -72,7 +74,8 @@ internal static class SphereFigure
         for (int pixel = 0; pixel < rgba.Length / 4; pixel++)
         {
             (int row, int column) = Math.DivRem(pixel, 2 * Radius);
-            (double x, double y) = (((column + 0.5) / Radius) - 1, 1 - ((row + 0.5) / Radius));
+            double x = ((column + 0.5) / Radius) - 1;
+            double y = 1 - ((row + 0.5) / Radius);
             if ((x * x) + (y * y) < 1)
             {
                 Vec3 direction = viewFromWorld.TransposeTimes(new(x, y, Math.Sqrt(1 - (x * x) - (y * y))));
@@ -83,7 +86,10 @@ internal static class SphereFigure
                     colour += ink * (colour.Times(Axes[i].Rgb / 255) - colour);
                 }
 
-                (rgba[4 * pixel], rgba[(4 * pixel) + 1], rgba[(4 * pixel) + 2], rgba[(4 * pixel) + 3]) = ((byte)colour.X, (byte)colour.Y, (byte)colour.Z, 255);
+                rgba[4 * pixel] = (byte)colour.X;
+                rgba[(4 * pixel) + 1] = (byte)colour.Y;
+                rgba[(4 * pixel) + 2] = (byte)colour.Z;
+                rgba[(4 * pixel) + 3] = 255;
             }
         }
 

@@ -14,8 +14,10 @@ internal static class Svg
     /// <summary>A whole image, valid as a file or inside HTML, with the panels in rows.</summary>
     public static string Document(int columns, params IReadOnlyList<Panel> panels)
     {
-        (int width, int height) = (panels.Max(panel => panel.Width), panels.Max(panel => panel.Height));
-        (int totalWidth, int totalHeight) = (width * Math.Min(columns, panels.Count), height * ((panels.Count + columns - 1) / columns));
+        int width = panels.Max(panel => panel.Width);
+        int height = panels.Max(panel => panel.Height);
+        int totalWidth = width * Math.Min(columns, panels.Count);
+        int totalHeight = height * ((panels.Count + columns - 1) / columns);
         IEnumerable<string> placed = panels.Select((panel, i) => Invariant($"<g transform=\"translate({i % columns * width} {i / columns * height})\">\n{panel.Elements}</g>\n"));
         return Invariant($"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{totalWidth}" height="{totalHeight}" viewBox="0 0 {totalWidth} {totalHeight}" font-family="sans-serif" font-size="12">

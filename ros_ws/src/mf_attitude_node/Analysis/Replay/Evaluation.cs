@@ -6,7 +6,9 @@ using Serilog.Core;
 
 namespace MfAttitude.Analysis;
 
-/// <summary>RMSEs in degrees, and the share of truths in the 95% region. Total and heading are null where nothing measured heading.</summary>
+/// <summary>
+/// RMSEs in degrees, and the share of truths in the 95% region. Total and heading are null where nothing measured heading.
+/// </summary>
 internal sealed record Accuracy(string Name, double? Total, double? Heading, double Inclination, double Coverage)
 {
     /// <summary>The warnings of the replay.</summary>

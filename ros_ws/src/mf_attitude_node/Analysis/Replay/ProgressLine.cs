@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace MfAttitude.Analysis;
 
-/// <summary>A bar for a terminal. It is shorter than any log line and leaves the cursor before it, so a log line simply replaces it.</summary>
+/// <summary>
+/// A bar for a terminal. It is shorter than any log line and leaves the cursor before it, so a log line simply replaces it.
+/// </summary>
 internal sealed class ProgressLine(TextWriter terminal) : IDisposable
 {
     private const int Cells = 24;

@@ -33,7 +33,10 @@ internal sealed class Replayer : IDisposable
     /// <exception cref="InputException">The bag or the settings cannot be used.</exception>
     public Replayer(string path, NodeSettings settings, string? truthTopic, ILogger log, CancellationToken cancellation = default)
     {
-        (Path, Settings, _log, _cancellation) = (path, settings, log, cancellation);
+        Path = path;
+        Settings = settings;
+        _log = log;
+        _cancellation = cancellation;
         Bag = Bag.Open(path, warning => Note(new(warning, IsWarning: true)), cancellation);
         try
         {
@@ -120,7 +123,8 @@ internal sealed class Replayer : IDisposable
         Bag.Dispose();
     }
 
-    private void Log(Remark remark) => _log.Write(remark.IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Remark}", remark.Text);
+    private void Log(Remark remark) =>
+        _log.Write(remark.IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Remark}", remark.Text);
 
     private void Note(Remark remark)
     {
@@ -139,7 +143,8 @@ internal sealed class Replayer : IDisposable
     {
         long stampNs = estimate.Header.Stamp.TotalNs;
         _elapsedNs += SampleCount > 1 && Math.Abs(stampNs - _latestNs) < 1_000_000_000 ? stampNs - _latestNs : 0;
-        (_latestNs, Latest) = (stampNs, estimate);
+        _latestNs = stampNs;
+        Latest = estimate;
         Estimated?.Invoke(estimate);
         _matcher?.AddEstimate(stampNs, estimate.Mean.ToRotation().GetValueOrDefault(), Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
     }

@@ -34,7 +34,8 @@ internal sealed record SampleCost(int Samples, int Passes, double Nanoseconds, d
             {
                 cancellation.ThrowIfCancellationRequested();
                 filter.Reset(prior);
-                (long bytes, long ticks) = (GC.GetAllocatedBytesForCurrentThread(), Stopwatch.GetTimestamp());
+                long bytes = GC.GetAllocatedBytesForCurrentThread();
+                long ticks = Stopwatch.GetTimestamp();
                 _checksum += Pass(filter, CollectionsMarshal.AsSpan(readings));
                 passes.Add((Stopwatch.GetElapsedTime(ticks).TotalNanoseconds, GC.GetAllocatedBytesForCurrentThread() - bytes));
             }
@@ -46,7 +47,8 @@ internal sealed record SampleCost(int Samples, int Passes, double Nanoseconds, d
 
     private static List<Reading> Collect(Replayer run)
     {
-        (List<Reading> readings, NodeSettings settings) = ([], run.Settings);
+        List<Reading> readings = [];
+        NodeSettings settings = run.Settings;
         bool usesForce = settings.Get(ImuKind.UseAccel);
         run.Transport.Tap(settings.Arguments.Resolve("imu/data"), message =>
         {
@@ -83,7 +85,8 @@ internal sealed record SampleCost(int Samples, int Passes, double Nanoseconds, d
             else
             {
                 filter.AddImu(reading.StampNs, reading.RateOrField, reading.Force);
-                (Rotation mean, Mat3 f) = (filter.Mean, filter.F);
+                Rotation mean = filter.Mean;
+                Mat3 f = filter.F;
                 checksum += mean.Dot(mean) + f.Dot(f);
             }
         }

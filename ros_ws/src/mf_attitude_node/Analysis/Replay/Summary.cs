@@ -62,5 +62,6 @@ internal static class Summary
     }
 
     /// <summary>Adding zero turns −0 into 0.</summary>
-    private static string Fixed(double value, int decimals) => (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture);
+    private static string Fixed(double value, int decimals) =>
+        (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture);
 }

@@ -54,7 +54,8 @@ internal sealed class HistoryPoint(long sample, double seconds, AttitudeEstimate
         return this;
     }
 
-    private void Include((double Begin, double End) gap) => LongestGap = gap.End - gap.Begin > LongestGap.End - LongestGap.Begin ? gap : LongestGap;
+    private void Include((double Begin, double End) gap) =>
+        LongestGap = gap.End - gap.Begin > LongestGap.End - LongestGap.Begin ? gap : LongestGap;
 
     private void Include(Rotation? truthFromEstimate, AttitudeError error)
     {

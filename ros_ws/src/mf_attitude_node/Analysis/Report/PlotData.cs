@@ -36,7 +36,8 @@ internal static class PlotData
 
     private static void Write(Utf8JsonWriter json, HistoryPoint point)
     {
-        (var belief, Mat3 covariance) = (new MatrixFisher(point.F), point.CovarianceInWorld);
+        var belief = new MatrixFisher(point.F);
+        Mat3 covariance = point.CovarianceInWorld;
         Vec3 variances = EulerAxes.FromWorld(covariance, point.Mean).DiagonalPart;
         json.WriteStartObject();
         json.WriteNumber("t", Math.Round(point.Seconds, 4));
@@ -65,7 +66,8 @@ internal static class PlotData
         json.WriteEndObject();
     }
 
-    private static double Spread(double deviations, double variance) => Math.Min(double.RadiansToDegrees(deviations * Math.Sqrt(Math.Max(variance, 0))), 180);
+    private static double Spread(double deviations, double variance) =>
+        Math.Min(double.RadiansToDegrees(deviations * Math.Sqrt(Math.Max(variance, 0))), 180);
 
     private static double[] Degrees(Vec3 v) => [double.RadiansToDegrees(v.X), double.RadiansToDegrees(v.Y), double.RadiansToDegrees(v.Z)];
 

@@ -37,7 +37,8 @@ internal sealed partial class ReportPage
         string file => Asset(file),
     })));
 
-    private static string Text(string text) => WebUtility.HtmlEncode(UserText.OneLine(text.Length > LongestText ? $"{text[..LongestText]}…" : text));
+    private static string Text(string text) =>
+        WebUtility.HtmlEncode(UserText.OneLine(text.Length > LongestText ? $"{text[..LongestText]}…" : text));
 
     private static string Rows(IEnumerable<string[]> rows) =>
         string.Concat(rows.Take(MostRows).Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{Text(cell)}</td>"))}</tr>"));

@@ -24,7 +24,8 @@ internal sealed class RunHistory
 
     public void Add(AttitudeEstimate estimate)
     {
-        (double before, bool isGap) = (_seconds, AdvanceTo(estimate.Header.Stamp.TotalNs));
+        double before = _seconds;
+        bool isGap = AdvanceTo(estimate.Header.Stamp.TotalNs);
         if (_samples == 0)
         {
             SensorNames = [.. estimate.Sensors.Select(sensor => sensor.Name)];
@@ -55,7 +56,9 @@ internal sealed class RunHistory
         _points[index].Include(comparison);
     }
 
-    /// <summary>The plots' time only runs forward: a leap of the clock, either way, is drawn as a gap of a second. True after a gap.</summary>
+    /// <summary>
+    /// The plots' time only runs forward: a leap of the clock, either way, is drawn as a gap of a second. True after a gap.
+    /// </summary>
     private bool AdvanceTo(long stampNs)
     {
         double step = _samples == 0 ? 0 : 1e-9 * (stampNs - _latestNs);

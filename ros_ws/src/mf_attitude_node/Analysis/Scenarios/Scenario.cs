@@ -41,11 +41,15 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
     /// <summary>Writes a robot's IMU, field and truth under the node's default topic names.</summary>
     public static void WriteRobot(McapWriter bag, IEnumerable<RobotSample> samples)
     {
-        (Imu imu, MagneticField field, QuaternionStamped truth) = (NewImu(), new() { Header = { FrameId = ImuFrame } }, new() { Header = { FrameId = WorldFrame } });
+        Imu imu = NewImu();
+        MagneticField field = new() { Header = { FrameId = ImuFrame } };
+        QuaternionStamped truth = new() { Header = { FrameId = WorldFrame } };
         foreach (RobotSample sample in samples)
         {
             imu.Header.Stamp.TotalNs = field.Header.Stamp.TotalNs = truth.Header.Stamp.TotalNs = sample.StampNs;
-            (imu.AngularVelocity.Value, imu.LinearAcceleration.Value, field.Field.Value) = (sample.Rate, sample.SpecificForce, sample.Field);
+            imu.AngularVelocity.Value = sample.Rate;
+            imu.LinearAcceleration.Value = sample.SpecificForce;
+            field.Field.Value = sample.Field;
             truth.Quaternion.Set(sample.WorldFromBody);
             bag.Write("/imu/mag", sample.StampNs, field);
             bag.Write("/imu/data_raw", sample.StampNs, imu);
@@ -58,7 +62,9 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
 
     private static void WritePendulum(McapWriter bag, int seed)
     {
-        (Imu imu, PoseStamped measured, QuaternionStamped truth) = (NewImu(), new() { Header = { FrameId = WorldFrame } }, new() { Header = { FrameId = WorldFrame } });
+        Imu imu = NewImu();
+        PoseStamped measured = new() { Header = { FrameId = WorldFrame } };
+        QuaternionStamped truth = new() { Header = { FrameId = WorldFrame } };
         imu.LinearAccelerationCovariance[0] = -1;
         foreach (PendulumSample sample in Pendulum.Run(seed))
         {

@@ -50,7 +50,8 @@ internal sealed class TruthMatcher(Action<Comparison> compared)
 
     private void Match(long stampNs, in Rotation truth)
     {
-        (long oldest, long sample) = (Math.Max(_passBegin, _count - Capacity), _count - 1);
+        long oldest = Math.Max(_passBegin, _count - Capacity);
+        long sample = _count - 1;
         for (long low = At(sample).StampNs == stampNs ? sample : oldest; low < sample;)
         {
             long middle = (low + sample) / 2;

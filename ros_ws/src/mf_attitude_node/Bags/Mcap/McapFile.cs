@@ -53,13 +53,7 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
         }
         catch (Exception error) when (error is EndOfStreamException or InvalidDataException)
         {
-            if (block.End > _length)
-            {
-                return true;
-            }
-
-            ReportDamage(block.Begin, $"the {(block.IsChunk ? "chunk" : "run of records")} at byte {block.Begin}", error.Message);
-            return false;
+            return Salvage(block, _length, error);
         }
     }
 
@@ -70,7 +64,8 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
         file.Dispose();
     }
 
-    private static (McapOpcode Opcode, long End) ReadRecordPrefix(ByteReader reader) => ((McapOpcode)reader.ReadByte(), reader.ReadSize() + reader.Position);
+    private static (McapOpcode Opcode, long End) ReadRecordPrefix(ByteReader reader) =>
+        ((McapOpcode)reader.ReadByte(), reader.ReadSize() + reader.Position);
 
     /// <summary>Lists the blocks in a part of the file that no index describes.</summary>
     private void Walk(long position, long limit, bool countMessages)
@@ -130,7 +125,10 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
     {
         long chunkBegin = _loader.Position;
         _loader.Read(McapFormat.RecordPrefixSize + (2 * sizeof(ulong)));
-        (ulong size, uint crc, string compression, long storedSize) = (_loader.ReadUInt64(), _loader.ReadUInt32(), _loader.ReadName(), _loader.ReadSize());
+        ulong size = _loader.ReadUInt64();
+        uint crc = _loader.ReadUInt32();
+        string compression = _loader.ReadName();
+        long storedSize = _loader.ReadSize();
         BagLimits.Check(size, BagLimits.ChunkBytes, $"the chunk at byte {chunkBegin}");
         long begin = _loader.Position;
         _loader.OpenChunk(begin, begin + storedSize, compression, (long)size, computeCrc: crc != 0);
@@ -161,7 +159,10 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
 
     private void ReadMessage(long end, IMessageSink sink)
     {
-        (ushort channel, _, long recordNs, _) = (_loader.ReadUInt16(), _loader.ReadUInt32(), (long)_loader.ReadUInt64(), _loader.ReadUInt64());
+        ushort channel = _loader.ReadUInt16();
+        _loader.ReadUInt32(); // The sequence number.
+        long recordNs = (long)_loader.ReadUInt64();
+        _loader.ReadUInt64(); // The time of publishing.
         if (_topicByChannel.TryGetValue(channel, out BagTopic? topic))
         {
             Deliver(_loader, end, topic, recordNs, sink);
@@ -180,16 +181,22 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
         }
         else if (opcode == McapOpcode.Channel)
         {
-            (ushort channel, ushort schema, string name, string encoding) = (_loader.ReadUInt16(), _loader.ReadUInt16(), _loader.ReadName(), _loader.ReadName());
+            ushort channel = _loader.ReadUInt16();
+            ushort schema = _loader.ReadUInt16();
+            string name = _loader.ReadName();
+            string encoding = _loader.ReadName();
             if (!_topicByChannel.ContainsKey(channel))
             {
-                string type = schema == 0 ? "" : _typeBySchema.GetValueOrDefault(schema) ?? throw new InvalidDataException($"{name} has a schema that nothing defines");
+                string type = (schema == 0 ? "" : _typeBySchema.GetValueOrDefault(schema))
+                    ?? throw new InvalidDataException($"{name} has a schema that nothing defines");
                 _topicByChannel[channel] = Context.Catalog.GetOrAdd(name, type, encoding);
             }
         }
     }
 
-    /// <summary>The chunks in the order of the file, or null unless the summary is sound and tells all that reading the file would.</summary>
+    /// <summary>
+    /// The chunks in the order of the file, or null unless the summary is sound and tells all that reading the file would.
+    /// </summary>
     private List<Block>? TryReadSummary()
     {
         if (!EndsWithMagic())
@@ -199,7 +206,9 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
 
         long footer = _length - McapFormat.Magic.Length - McapFormat.FooterSize;
         _loader.Open(footer + McapFormat.RecordPrefixSize, _length);
-        (long begin, _, uint crc) = (_loader.ReadSize(), _loader.ReadSize(), _loader.ReadUInt32());
+        long begin = _loader.ReadSize();
+        _loader.ReadSize(); // Where the summary's own offsets begin.
+        uint crc = _loader.ReadUInt32();
         if (begin == 0 || begin >= footer)
         {
             return null;
@@ -220,7 +229,8 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
     private List<Block>? ReadSummary(long begin, long end)
     {
         // The groups may come in any order, and each of these refers to those before it.
-        (List<Block> chunks, List<(BagTopic Topic, long Count)> counts) = ([], []);
+        List<Block> chunks = [];
+        List<(BagTopic Topic, long Count)> counts = [];
         foreach (McapOpcode wanted in (McapOpcode[])[McapOpcode.Schema, McapOpcode.Channel, McapOpcode.Statistics, McapOpcode.ChunkIndex])
         {
             for (_loader.Open(begin, end); !_loader.AtEnd;)
@@ -256,7 +266,10 @@ internal sealed class McapFile(Stream file, BagContext context) : BagFile(contex
 
     private Block ReadChunkIndex(long dataEnd)
     {
-        (long firstNs, _, long begin, long length) = ((long)_loader.ReadUInt64(), _loader.ReadUInt64(), _loader.ReadSize(), _loader.ReadSize());
+        long firstNs = (long)_loader.ReadUInt64();
+        _loader.ReadUInt64(); // The last record time.
+        long begin = _loader.ReadSize();
+        long length = _loader.ReadSize();
         BagTopic[] topics = [.. ReadChannelMap().Select(entry => entry.Topic)];
         long end = begin + length + _loader.ReadSize();
         return length > 0 && begin >= McapFormat.Magic.Length && end <= dataEnd

@@ -33,7 +33,8 @@ internal sealed class McapWriter : IDisposable
 
     public McapWriter(Stream output, int chunkBytes = BagLimits.MiB)
     {
-        (_output, _chunkBytes) = (output, chunkBytes);
+        _output = output;
+        _chunkBytes = chunkBytes;
         _pending.Bytes(McapFormat.Magic).Begin(McapOpcode.Header).Text("ros2").Text("mf-attitude").End();
     }
 
@@ -47,7 +48,8 @@ internal sealed class McapWriter : IDisposable
         Channel channel = _channels.GetValueOrDefault((topic, type.TypeName)) ?? AddChannel(topic, type);
         recordNs = Math.Max(recordNs, 0);
         channel.IndexInChunk.Add((recordNs, _chunk.Length));
-        _chunk.Begin(McapOpcode.Message).Value(channel.Id).Value((uint)channel.MessageCount++).Value(recordNs).Value(recordNs).Bytes(cdr).End();
+        uint sequence = (uint)channel.MessageCount++;
+        _chunk.Begin(McapOpcode.Message).Value(channel.Id).Value(sequence).Value(recordNs).Value(recordNs).Bytes(cdr).End();
         _chunkTimes = (Math.Min(_chunkTimes.First, recordNs), Math.Max(_chunkTimes.Last, recordNs));
         if (_chunk.Length >= _chunkBytes)
         {
@@ -66,15 +68,21 @@ internal sealed class McapWriter : IDisposable
             .Value((ushort)_schemaByType.Count).Value(_channels.Count).Value(0u).Value(0u).Value(_chunkCount)
             .Value(Math.Min(_fileTimes.First, _fileTimes.Last)).Value(_fileTimes.Last)
             .Map([.. _channels.Values.Select(channel => (channel.Id, channel.MessageCount))]).End();
-        (long summaryBegin, var offsets) = (Position, new Records());
-        foreach (Records group in new[] { _schemaRecords, _channelRecords, statistics, _chunkIndexRecords }.Where(group => group.Length > 0))
+        long summaryBegin = Position;
+        var offsets = new Records();
+        Records[] groups = [_schemaRecords, _channelRecords, statistics, _chunkIndexRecords];
+        foreach (Records group in groups.Where(group => group.Length > 0))
         {
             offsets.Begin(McapOpcode.SummaryOffset).Value(group.Written[0]).Value(Position).Value(group.Length).End();
             _pending.Bytes(group.Written);
         }
 
         long offsetsBegin = Position;
-        _pending.Bytes(offsets.Written).Value(McapOpcode.Footer).Value((long)(McapFormat.FooterSize - McapFormat.RecordPrefixSize)).Value(summaryBegin).Value(offsetsBegin);
+        _pending.Bytes(offsets.Written);
+
+        // The footer's checksum covers its own fields, so its length cannot be filled in afterwards.
+        const long FooterLength = McapFormat.FooterSize - McapFormat.RecordPrefixSize;
+        _pending.Value(McapOpcode.Footer).Value(FooterLength).Value(summaryBegin).Value(offsetsBegin);
         _pending.Value(Crc32.HashToUInt32(_pending.Written)).Bytes(McapFormat.Magic);
         Flush();
     }
@@ -86,16 +94,20 @@ internal sealed class McapWriter : IDisposable
         if (!_schemaByType.TryGetValue(type.TypeName, out ushort schema))
         {
             _schemaByType[type.TypeName] = schema = (ushort)(_schemaByType.Count + 1);
-            Define(_schemaRecords, new Records().Begin(McapOpcode.Schema).Value(schema).Text(type.TypeName).Text("ros2msg").Text(SchemaText.Of(type)).End());
+            Define(_schemaRecords, new Records().Begin(McapOpcode.Schema)
+                .Value(schema).Text(type.TypeName).Text("ros2msg").Text(SchemaText.Of(type)).End());
         }
 
         var channel = new Channel((ushort)(_channels.Count + 1));
         Records metadata = new Records().Text("offered_qos_profiles").Text("");
-        Define(_channelRecords, new Records().Begin(McapOpcode.Channel).Value(channel.Id).Value(schema).Text(topic).Text("cdr").Value((uint)metadata.Length).Bytes(metadata.Written).End());
+        Define(_channelRecords, new Records().Begin(McapOpcode.Channel)
+            .Value(channel.Id).Value(schema).Text(topic).Text("cdr").Value((uint)metadata.Length).Bytes(metadata.Written).End());
         return _channels[(topic, type.TypeName)] = channel;
     }
 
-    /// <summary>A definition goes before the first chunk that needs it, where it survives damage to that chunk, and into the summary.</summary>
+    /// <summary>
+    /// A definition goes before the first chunk that needs it, where it survives damage to that chunk, and into the summary.
+    /// </summary>
     private void Define(Records summaryGroup, Records definition)
     {
         summaryGroup.Bytes(definition.Written);
@@ -112,10 +124,12 @@ internal sealed class McapWriter : IDisposable
         Span<byte> compressed = _compressed.GetSpan(Compressor.GetCompressBound(_chunk.Written.Length));
         compressed = compressed[.._zstd.Wrap(_chunk.Written, compressed)];
         long chunkBegin = Position;
-        _pending.Begin(McapOpcode.Chunk).Value(_chunkTimes.First).Value(_chunkTimes.Last).Value(_chunk.Length).Value(Crc32.HashToUInt32(_chunk.Written))
+        _pending.Begin(McapOpcode.Chunk).Value(_chunkTimes.First).Value(_chunkTimes.Last)
+            .Value(_chunk.Length).Value(Crc32.HashToUInt32(_chunk.Written))
             .Text(Compression).Value((long)compressed.Length).Bytes(compressed).End();
 
-        (long chunkEnd, List<(ushort, long)> indexPositions) = (Position, []);
+        long chunkEnd = Position;
+        List<(ushort, long)> indexPositions = [];
         foreach (Channel channel in _channels.Values.Where(channel => channel.IndexInChunk.Count > 0))
         {
             indexPositions.Add((channel.Id, Position));
@@ -124,7 +138,8 @@ internal sealed class McapWriter : IDisposable
             channel.IndexInChunk.Clear();
         }
 
-        _chunkIndexRecords.Begin(McapOpcode.ChunkIndex).Value(_chunkTimes.First).Value(_chunkTimes.Last).Value(chunkBegin).Value(chunkEnd - chunkBegin)
+        _chunkIndexRecords.Begin(McapOpcode.ChunkIndex).Value(_chunkTimes.First).Value(_chunkTimes.Last)
+            .Value(chunkBegin).Value(chunkEnd - chunkBegin)
             .Map(indexPositions).Value(Position - chunkEnd).Text(Compression).Value((long)compressed.Length).Value(_chunk.Length).End();
         _fileTimes = (Math.Min(_fileTimes.First, _chunkTimes.First), Math.Max(_fileTimes.Last, _chunkTimes.Last));
         _chunkTimes = (long.MaxValue, 0);
@@ -165,7 +180,8 @@ internal sealed class McapWriter : IDisposable
 
         public Records End()
         {
-            BinaryPrimitives.WriteInt64LittleEndian(MemoryMarshal.AsMemory(_bytes.WrittenMemory).Span[(_contentBegin - sizeof(long))..], Length - _contentBegin);
+            Span<byte> lengthField = MemoryMarshal.AsMemory(_bytes.WrittenMemory).Span[(_contentBegin - sizeof(long))..];
+            BinaryPrimitives.WriteInt64LittleEndian(lengthField, Length - _contentBegin);
             return this;
         }
 

@@ -14,6 +14,9 @@ internal abstract class BagFile(BagContext context) : IDisposable
     /// <summary>In the order of the file.</summary>
     public List<Block> Blocks { get; } = [];
 
+    /// <summary>Opens a file for reading, while a recorder may still be writing to it.</summary>
+    public static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+
     /// <summary>Lists the blocks, and adds the topics with their counts to the catalog.</summary>
     /// <exception cref="InvalidDataException">Nothing in the file can be read.</exception>
     public abstract void Survey();
@@ -47,6 +50,19 @@ internal abstract class BagFile(BagContext context) : IDisposable
         {
             sink.Add(topic, recordNs, reader.Read((int)size));
         }
+    }
+
+    /// <summary>Deals with a block whose bytes ran out or were wrong. If the file just ends within it, what was read counts.</summary>
+    /// <returns>Whether its messages so far are to be used.</returns>
+    protected bool Salvage(Block block, long fileLength, Exception error)
+    {
+        bool isCutShort = block.End > fileLength;
+        if (!isCutShort)
+        {
+            ReportDamage(block.Begin, $"the {(block.IsChunk ? "chunk" : "run of records")} at byte {block.Begin}", error.Message);
+        }
+
+        return isCutShort;
     }
 
     protected void ReportCutShort()
@@ -104,7 +120,8 @@ internal sealed class BlockSurvey : IMessageSink
         return false;
     }
 
-    public void Add(BagTopic topic, long recordNs, ReadOnlySpan<byte> bytes) => throw new InvalidOperationException("A survey wants no bytes.");
+    public void Add(BagTopic topic, long recordNs, ReadOnlySpan<byte> bytes) =>
+        throw new InvalidOperationException("A survey wants no bytes.");
 
     public Block Describe(Block block, bool countMessages)
     {

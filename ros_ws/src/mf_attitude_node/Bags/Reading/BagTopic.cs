@@ -6,7 +6,7 @@ namespace MfAttitude.Bags;
 /// <summary>A topic of a bag, named the ROS 2 way whatever wrote it: <c>/imu/data</c>, <c>sensor_msgs/msg/Imu</c>.</summary>
 internal sealed class BagTopic(int index, string name, string type, string encoding)
 {
-    /// <summary>Its place in <see cref="Bag.Topics"/>.</summary>
+    /// <summary>Its place among the bag's topics.</summary>
     public int Index => index;
 
     public string Name => name;
@@ -20,7 +20,7 @@ internal sealed class BagTopic(int index, string name, string type, string encod
 
     public long MessageCount { get; set; }
 
-    /// <summary>Whether <see cref="Bag.Read"/> gives its messages. Those of other topics are never held in memory.</summary>
+    /// <summary>Whether reading the bag gives its messages. Those of other topics are never held in memory.</summary>
     public bool IsWanted { get; set; }
 }
 

@@ -35,7 +35,12 @@ internal sealed class ByteReader(Stream file) : IDisposable
     {
         _decoder?.Dispose();
         _slice.Select(begin, end);
-        (_decoder, _crc, _fetched, _limit, _next, _end) = (null, computeCrc ? new() : null, begin, long.MaxValue, 0, 0);
+        _decoder = null;
+        _crc = computeCrc ? new() : null;
+        _fetched = begin;
+        _limit = long.MaxValue;
+        _next = 0;
+        _end = 0;
         return this;
     }
 
@@ -128,7 +133,8 @@ internal sealed class ByteReader(Stream file) : IDisposable
     // The three libraries answer bad bytes with exceptions of many kinds, not all of them their own.
     private static bool IsDecoderFailure(Exception error) => error is not (InvalidDataException or OutOfMemoryException);
 
-    private static InvalidDataException Undecodable(Exception error) => new($"it does not decompress ({error.Message.TrimEnd('.')})", error);
+    private static InvalidDataException Undecodable(Exception error) =>
+        new($"it does not decompress ({error.Message.TrimEnd('.')})", error);
 
     private Decompressor FreshZstd()
     {
@@ -140,7 +146,8 @@ internal sealed class ByteReader(Stream file) : IDisposable
     private bool TryFill(int count)
     {
         _buffer.AsSpan(_next.._end).CopyTo(_buffer);
-        (_next, _end) = (0, _end - _next);
+        _end -= _next;
+        _next = 0;
         while (_end < count)
         {
             if (_end == _buffer.Length)
@@ -155,7 +162,8 @@ internal sealed class ByteReader(Stream file) : IDisposable
             }
 
             _crc?.Append(_buffer.AsSpan(_end, fetched));
-            (_end, _fetched) = (_end + fetched, _fetched + fetched);
+            _end += fetched;
+            _fetched += fetched;
             if (_fetched > _limit)
             {
                 throw new InvalidDataException("it holds more than its header says");

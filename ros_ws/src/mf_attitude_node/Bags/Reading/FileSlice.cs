@@ -21,7 +21,11 @@ internal sealed class FileSlice(Stream file) : Stream
 
     public override long Position { get; set; }
 
-    public void Select(long begin, long end) => (Position, _end) = (begin, Math.Min(end, _fileLength));
+    public void Select(long begin, long end)
+    {
+        Position = begin;
+        _end = Math.Min(end, _fileLength);
+    }
 
     public override int Read(Span<byte> buffer)
     {

@@ -19,9 +19,7 @@ internal sealed class RecordTimeOrder
         var waiting = new Queue<Block>(file.Blocks.OrderBy(block => block.FirstNs));
         while (waiting.Count > 0 || open.Count > 0)
         {
-            // Some writers leave the times of every chunk at zero. Those chunks take their turns one by one.
-            if (!open.TryPeek(out _, out (long RecordNs, long Position) next)
-                || (waiting.TryPeek(out Block? due) && due.FirstNs != 0 && due.FirstNs <= next.RecordNs && (due.FirstNs < next.RecordNs || due.Begin < next.Position)))
+            if (!open.TryPeek(out _, out (long RecordNs, long Position) next) || (waiting.TryPeek(out Block? due) && Precedes(due, next)))
             {
                 onBlock();
                 Block block = waiting.Dequeue();
@@ -34,7 +32,9 @@ internal sealed class RecordTimeOrder
             }
 
             Batch batch = open.Dequeue();
-            long rivalNs = Math.Min(open.TryPeek(out _, out var rival) ? rival.RecordNs : long.MaxValue, waiting.TryPeek(out due) ? due.FirstNs : long.MaxValue);
+            long nextOpenNs = open.TryPeek(out _, out var rival) ? rival.RecordNs : long.MaxValue;
+            long nextWaitingNs = waiting.TryPeek(out due) ? due.FirstNs : long.MaxValue;
+            long rivalNs = Math.Min(nextOpenNs, nextWaitingNs);
             do
             {
                 yield return batch.Take();
@@ -43,6 +43,10 @@ internal sealed class RecordTimeOrder
             Requeue(open, batch, next.Position);
         }
     }
+
+    /// <summary>Some writers leave the times of every chunk at zero. Those chunks take their turns one by one.</summary>
+    private static bool Precedes(Block block, (long RecordNs, long Position) next) =>
+        block.FirstNs != 0 && (block.FirstNs, block.Begin).CompareTo(next) < 0;
 
     private Batch Load(BagFile file, Block block)
     {
@@ -141,7 +145,10 @@ internal sealed class RecordTimeOrder
             _pages.Clear();
             _messages.Clear();
             owner._heldBytes -= _heldBytes;
-            (_free, _heldBytes, _taken, _isSorted) = (ArraySegment<byte>.Empty, 0, 0, true);
+            _free = ArraySegment<byte>.Empty;
+            _heldBytes = 0;
+            _taken = 0;
+            _isSorted = true;
         }
 
         private void Hold(int bytes)
@@ -150,7 +157,8 @@ internal sealed class RecordTimeOrder
             if ((owner._heldBytes += bytes) > BagLimits.HeldBytes)
             {
                 throw new InputException(
-                    $"more than {BagLimits.HeldBytes / BagLimits.MiB} MiB of the messages in use lie in one chunk, or in chunks that overlap in time, and that is the limit.");
+                    $"more than {BagLimits.HeldBytes / BagLimits.MiB} MiB of the messages in use lie in one chunk, "
+                    + "or in chunks that overlap in time, and that is the limit.");
             }
         }
     }

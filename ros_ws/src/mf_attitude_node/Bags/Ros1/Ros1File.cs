@@ -3,7 +3,9 @@ using MfAttitude.Ros;
 
 namespace MfAttitude.Bags;
 
-/// <summary>Reads a ROS 1 bag of format 2.0 (http://wiki.ros.org/Bags/Format/2.0): by its index, or by walking its chunks if it has none.</summary>
+/// <summary>
+/// Reads a ROS 1 bag of format 2.0 (http://wiki.ros.org/Bags/Format/2.0): by its index, or by walking its chunks if it has none.
+/// </summary>
 internal sealed class Ros1File(Stream file, BagContext context) : BagFile(context)
 {
     private readonly ByteReader _reader = new(file);
@@ -64,23 +66,23 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
             Record chunk = ReadRecordAt(block.Begin);
             BagLimits.Check((ulong)chunk.Size, BagLimits.ChunkBytes, $"the chunk at byte {block.Begin}");
             long begin = _reader.Position;
-            _reader.OpenChunk(begin, chunk.IsOpenChunk ? _length : chunk.End, chunk.Compression ?? "?", chunk.IsOpenChunk ? BagLimits.ChunkBytes : chunk.Size);
+            long end = chunk.IsOpenChunk ? _length : chunk.End;
+            _reader.OpenChunk(begin, end, chunk.Compression ?? "?", chunk.IsOpenChunk ? BagLimits.ChunkBytes : chunk.Size);
             while (!_reader.AtEnd)
             {
                 ReadRecordInChunk(sink);
             }
 
-            return chunk.IsOpenChunk || _reader.Position - begin == chunk.Size ? true : throw new InvalidDataException("its size is not what its header says");
+            if (!chunk.IsOpenChunk && _reader.Position - begin != chunk.Size)
+            {
+                throw new InvalidDataException("its size is not what its header says");
+            }
+
+            return true;
         }
         catch (Exception error) when (error is EndOfStreamException or InvalidDataException)
         {
-            if (block.End > _length)
-            {
-                return true;
-            }
-
-            ReportDamage(block.Begin, $"the chunk at byte {block.Begin}", error.Message);
-            return false;
+            return Salvage(block, _length, error);
         }
     }
 
@@ -114,7 +116,8 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
 
         try
         {
-            (List<Block> chunks, List<(BagTopic Topic, uint Count)> counts) = ([], []);
+            List<Block> chunks = [];
+            List<(BagTopic Topic, uint Count)> counts = [];
             for (_reader.Open(header.Offset, _length); chunks.Count < header.Size;)
             {
                 Record record = ReadRecord();
@@ -130,7 +133,8 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
                         counts.Add((TopicOf(_reader.ReadUInt32()), _reader.ReadUInt32()));
                     }
 
-                    chunks.Add(new(record.Offset, header.Offset, IsChunk: true) { FirstNs = record.TimeNs, Topics = [.. counts[first..].Select(entry => entry.Topic)] });
+                    BagTopic[] topics = [.. counts[first..].Select(entry => entry.Topic)];
+                    chunks.Add(new(record.Offset, header.Offset, IsChunk: true) { FirstNs = record.TimeNs, Topics = topics });
                 }
 
                 _reader.SkipTo(record.End);
@@ -147,7 +151,8 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
     }
 
     private BagTopic TopicOf(long connection) =>
-        _topicByConnection.GetValueOrDefault(connection) ?? throw new InvalidDataException($"a message is on connection {connection}, which nothing defines");
+        _topicByConnection.GetValueOrDefault(connection)
+        ?? throw new InvalidDataException($"a message is on connection {connection}, which nothing defines");
 
     private void ReadConnection(Record record)
     {
@@ -181,7 +186,11 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
         while (_reader.Position < end)
         {
             uint size = _reader.ReadUInt32();
-            long fieldEnd = _reader.Position + size <= end ? _reader.Position + size : throw new InvalidDataException("a field runs past its record");
+            long fieldEnd = _reader.Position + size;
+            if (fieldEnd > end)
+            {
+                throw new InvalidDataException("a field runs past its record");
+            }
 
             // The one long field is the message's definition, which is not needed.
             ReadOnlySpan<byte> field = size <= BagLimits.NameBytes ? _reader.Read((int)size) : [];
@@ -229,7 +238,8 @@ internal sealed class Ros1File(Stream file, BagContext context) : BagFile(contex
             }
             else if ((name.SequenceEqual("time"u8) || name.SequenceEqual("start_time"u8)) && value.Length == 8)
             {
-                TimeNs = (BinaryPrimitives.ReadUInt32LittleEndian(value) * 1_000_000_000L) + BinaryPrimitives.ReadUInt32LittleEndian(value[4..]);
+                uint seconds = BinaryPrimitives.ReadUInt32LittleEndian(value);
+                TimeNs = (seconds * 1_000_000_000L) + BinaryPrimitives.ReadUInt32LittleEndian(value[4..]);
             }
             else if ((name.SequenceEqual("index_pos"u8) || name.SequenceEqual("chunk_pos"u8)) && value.Length == 8)
             {

@@ -2,7 +2,9 @@ using Microsoft.Data.Sqlite;
 
 namespace MfAttitude.Bags;
 
-/// <summary>Reads a rosbag2 database of any version, without writing to it or beside it. Its blocks are runs of rows, or if it is broken, of pages.</summary>
+/// <summary>
+/// Reads a rosbag2 database of any version, without writing to it or beside it. Its blocks are runs of rows, or if it is broken, of pages.
+/// </summary>
 internal sealed class SqliteFile(string path, Func<string, string> copyToScratch, BagContext context) : BagFile(context)
 {
     private const int RowsPerBlock = 2048;
@@ -26,7 +28,9 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         }
         catch (Exception error) when (IsFailure(error))
         {
-            failure = _topicById.Count > 0 ? error.Message : throw new InvalidDataException($"it is not a readable rosbag2 database ({error.Message.TrimEnd('.')}).", error);
+            failure = _topicById.Count > 0
+                ? error.Message
+                : throw new InvalidDataException($"it is not a readable rosbag2 database ({error.Message.TrimEnd('.')}).", error);
         }
 
         if (_pages!.IsCutShort)
@@ -77,17 +81,20 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
     /// <summary>If the table is damaged, this says where, and lists and counts nothing.</summary>
     private bool TrySurveyRows()
     {
-        (List<(Block Block, BlockSurvey Survey)> runs, long next) = ([], 0);
+        List<(Block Block, BlockSurvey Survey)> runs = [];
+        long next = 0;
         try
         {
             using SqliteDataReader rows = Query("SELECT rowid, topic_id, timestamp FROM messages ORDER BY rowid");
             for (int count = RowsPerBlock; count == RowsPerBlock;)
             {
                 Context.Cancellation.ThrowIfCancellationRequested();
-                (var survey, long begin) = (new BlockSurvey(), next);
+                var survey = new BlockSurvey();
+                long begin = next;
                 for (count = 0; count < RowsPerBlock && rows.Read(); count++)
                 {
-                    next = rows.GetInt64(0) is long row and < long.MaxValue && row >= next ? row + 1 : throw new InvalidOperationException("its rows are out of order");
+                    long row = rows.GetInt64(0);
+                    next = row >= next && row < long.MaxValue ? row + 1 : throw new InvalidOperationException("its rows are out of order");
                     if (_topicById.TryGetValue(rows.GetInt64(1), out BagTopic? topic))
                     {
                         survey.Offer(topic, rows.GetInt64(2), 0);
@@ -114,12 +121,14 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         try
         {
             using SqliteDataReader rows = Query(
-                $"SELECT rowid, topic_id, timestamp, length(data), CASE WHEN topic_id IN ({wanted}) AND length(data) <= {BagLimits.MessageBytes} THEN data END "
+                "SELECT rowid, topic_id, timestamp, length(data), "
+                + $"CASE WHEN topic_id IN ({wanted}) AND length(data) <= {BagLimits.MessageBytes} THEN data END "
                 + $"FROM messages WHERE rowid >= {block.Begin} ORDER BY rowid LIMIT {RowsPerBlock}");
             while (row < block.End && rows.Read())
             {
                 row = rows.GetInt64(0) + 1;
-                if (_topicById.TryGetValue(rows.GetInt64(1), out BagTopic? topic) && sink.Offer(topic, rows.GetInt64(2), (ulong)rows.GetInt64(3)))
+                if (_topicById.TryGetValue(rows.GetInt64(1), out BagTopic? topic)
+                    && sink.Offer(topic, rows.GetInt64(2), (ulong)rows.GetInt64(3)))
                 {
                     sink.Add(topic, rows.GetInt64(2), SQLitePCL.raw.sqlite3_column_blob(rows.Handle, 4));
                 }
@@ -134,14 +143,15 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
     private void Open()
     {
         // SQLite must write to recover the rows of a journal that a power loss has left, so it gets a copy.
-        string[] journals = [.. new[] { $"{path}-wal", $"{path}-journal" }.Where(journal => new FileInfo(journal) is { Exists: true, Length: > 0 })];
+        string[] journals = Array.FindAll([$"{path}-wal", $"{path}-journal"], file => new FileInfo(file) is { Exists: true, Length: > 0 });
         Array.ForEach(journals, journal => copyToScratch(journal));
         string source = journals.Length > 0 ? copyToScratch(path) : path;
+        string escaped = string.Join('/', Path.GetFullPath(path).Split('/').Select(Uri.EscapeDataString));
         _database.ConnectionString = new SqliteConnectionStringBuilder
         {
             Pooling = false,
             Mode = journals.Length > 0 ? SqliteOpenMode.ReadWrite : SqliteOpenMode.ReadOnly,
-            DataSource = journals.Length > 0 ? source : $"file:{string.Join('/', Path.GetFullPath(path).Split('/').Select(Uri.EscapeDataString))}?immutable=1",
+            DataSource = journals.Length > 0 ? source : $"file:{escaped}?immutable=1",
         }.ToString();
         _database.Open();
 
@@ -152,13 +162,14 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
             Query("PRAGMA wal_checkpoint").Dispose();
         }
 
-        _pages = new(Bag.OpenRead(source));
+        _pages = new(OpenRead(source));
     }
 
     private void ReadTopics()
     {
         // A view by either name could compute for ever.
-        using (SqliteDataReader tables = Query("SELECT count(*) FROM sqlite_master WHERE name IN ('topics', 'messages') AND sql LIKE 'CREATE TABLE%'"))
+        const string CountTables = "SELECT count(*) FROM sqlite_master WHERE name IN ('topics', 'messages') AND sql LIKE 'CREATE TABLE%'";
+        using (SqliteDataReader tables = Query(CountTables))
         {
             if (!tables.Read() || tables.GetInt64(0) != 2)
             {
@@ -167,7 +178,8 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
         }
 
         const int Longest = BagLimits.NameBytes;
-        using SqliteDataReader rows = Query($"SELECT id, substr(name, 1, {Longest}), substr(type, 1, {Longest}), substr(serialization_format, 1, {Longest}) FROM topics");
+        using SqliteDataReader rows = Query(
+            $"SELECT id, substr(name, 1, {Longest}), substr(type, 1, {Longest}), substr(serialization_format, 1, {Longest}) FROM topics");
         while (rows.Read())
         {
             _topicById[rows.GetInt64(0)] = Context.Catalog.GetOrAdd(rows.GetString(1), rows.GetString(2), rows.GetString(3));
@@ -176,7 +188,8 @@ internal sealed class SqliteFile(string path, Func<string, string> copyToScratch
 
     private SqliteDataReader Query(string sql)
     {
-        (_command.Connection, _command.CommandText) = (_database, sql);
+        _command.Connection = _database;
+        _command.CommandText = sql;
         return _command.ExecuteReader();
     }
 }

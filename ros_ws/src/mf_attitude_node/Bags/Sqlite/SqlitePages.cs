@@ -35,7 +35,10 @@ internal sealed class SqlitePages : IDisposable
             throw new InvalidDataException("it is not a readable rosbag2 database (its header is damaged).");
         }
 
-        (_page, _overflow, _usableBytes, Count) = (new byte[pageBytes], new byte[pageBytes], pageBytes - header[20], _file.Length / pageBytes);
+        _page = new byte[pageBytes];
+        _overflow = new byte[pageBytes];
+        _usableBytes = pageBytes - header[20];
+        Count = _file.Length / pageBytes;
         IsCutShort = Count < BinaryPrimitives.ReadUInt32BigEndian(header[28..]);
     }
 
@@ -98,16 +101,21 @@ internal sealed class SqlitePages : IDisposable
 
     private void ReadCell(ReadOnlySpan<byte> cell, Dictionary<long, BagTopic> topicById, IMessageSink sink)
     {
-        (long payloadBytes, long row) = (TakeVarint(ref cell), TakeVarint(ref cell));
+        long payloadBytes = TakeVarint(ref cell);
+        long row = TakeVarint(ref cell);
         int localBytes = LocalBytes(payloadBytes);
-        if (payloadBytes < 0 || row < 0 || payloadBytes > Count * _usableBytes || localBytes + (localBytes < payloadBytes ? sizeof(uint) : 0) > cell.Length)
+        int linkBytes = localBytes < payloadBytes ? sizeof(uint) : 0;
+        if (payloadBytes < 0 || row < 0 || payloadBytes > Count * _usableBytes || localBytes + linkBytes > cell.Length)
         {
             return;
         }
 
         ReadOnlySpan<byte> rest = cell[..localBytes];
-        (long headerBytes, long idType) = (TakeVarint(ref rest), TakeVarint(ref rest));
-        (long topicType, long timeType, long dataType) = (TakeVarint(ref rest), TakeVarint(ref rest), TakeVarint(ref rest));
+        long headerBytes = TakeVarint(ref rest);
+        long idType = TakeVarint(ref rest);
+        long topicType = TakeVarint(ref rest);
+        long timeType = TakeVarint(ref rest);
+        long dataType = TakeVarint(ref rest);
         long dataBytes = (dataType - 12) / 2;
         if (headerBytes == localBytes - rest.Length && idType == 0 && dataType >= 12 && dataType % 2 == 0
             && TakeInteger(ref rest, topicType) is long topicId && TakeInteger(ref rest, timeType) is long recordNs
@@ -122,7 +130,8 @@ internal sealed class SqlitePages : IDisposable
     /// <summary>How much of a row stays in its own page.</summary>
     private int LocalBytes(long payloadBytes)
     {
-        (int most, int least) = (_usableBytes - 35, ((_usableBytes - 12) * 32 / 255) - 23);
+        int most = _usableBytes - 35;
+        int least = ((_usableBytes - 12) * 32 / 255) - 23;
         long fitted = least + ((payloadBytes - least) % (_usableBytes - sizeof(uint)));
         return (int)(payloadBytes <= most ? payloadBytes : fitted <= most ? fitted : least);
     }

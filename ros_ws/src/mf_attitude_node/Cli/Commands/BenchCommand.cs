@@ -23,7 +23,8 @@ internal static class BenchCommand
         using Logger log = RosLog.Create(settings.Arguments);
         using var run = new Replayer(bagPath, settings, truthTopic: null, log, cancellation);
         (int samples, int passes, double nanoseconds, double fastest, double bytes) = SampleCost.Measure(run, cancellation);
-        (string? filter, string? propagator) = (settings.Get(FilterParameters.Filter), settings.Get(FilterParameters.Propagator));
+        string? filter = settings.Get(FilterParameters.Filter);
+        string? propagator = settings.Get(FilterParameters.Propagator);
         Console.WriteLine(asJson
             ? $$"""{"ns_per_sample": {{nanoseconds:F1}}, "bytes_per_sample": {{bytes}}, "fastest_ns_per_sample": {{fastest:F1}}, "samples": {{samples}}, "passes": {{passes}}, "filter": "{{filter}}", "propagator": "{{propagator}}"}"""
             : $"""

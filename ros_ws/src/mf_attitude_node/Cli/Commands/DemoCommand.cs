@@ -119,5 +119,6 @@ internal static class DemoCommand
         }
     }
 
-    private static ProcessStartInfo ThisProgram(string[] arguments) => new(Path.Combine(AppContext.BaseDirectory, "mf-attitude"), arguments);
+    private static ProcessStartInfo ThisProgram(string[] arguments) =>
+        new(Path.Combine(AppContext.BaseDirectory, "mf-attitude"), arguments);
 }

@@ -58,13 +58,15 @@ internal static class DescribeCommand
 
         string Axis(int i)
         {
-            (Vec3 inWorld, Vec3 inBody) = (belief.PrincipalAxesInWorld.ToMatrix().Column(i), belief.PrincipalAxesInBody.ToMatrix().Column(i));
+            Vec3 inWorld = belief.PrincipalAxesInWorld.ToMatrix().Column(i);
+            Vec3 inBody = belief.PrincipalAxesInBody.ToMatrix().Column(i);
             double deviation = double.RadiansToDegrees(Math.Sqrt(Math.Abs(inWorld.Dot(belief.CovarianceInWorld * inWorld))));
             string spread = IsFree(belief, i) ? "uniform" : Invariant($"{deviation:G3}°");
             return Invariant($"{i + 1,4}   {Cells(inWorld, 3, 6)}   {Cells(inBody, 3, 6)}   {(IsFree(belief, i) ? 0 : belief.Concentrations[i]),13:G6}   {spread,9}");
         }
 
-        (Rotation mean, Vec3 s) = (belief.Mean.SignedLike(Rotation.Identity), belief.SingularValues);
+        Rotation mean = belief.Mean.SignedLike(Rotation.Identity);
+        Vec3 s = belief.SingularValues;
         return Invariant($"""
             Mean roll, pitch, yaw   {Cells(180 / Math.PI * mean.ToRollPitchYaw(), 2)} degrees{(IsFree(belief, 0) ? " (one of many: see the uniform axis below)" : "")}
             Mean x, y, z, w         {Cells(mean.Imaginary, 6)} {Math.Abs(mean.W):F6}

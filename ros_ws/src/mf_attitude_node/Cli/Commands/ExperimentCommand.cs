@@ -90,7 +90,8 @@ internal static class ExperimentCommand
 
     private static void WriteSweep(SweepPoint[] paperNoise, SweepPoint[] trueNoise, TextWriter output)
     {
-        static string Cells(SweepPoint point) => Invariant($"{double.RadiansToDegrees(point.MatrixFisherError),15:F2}°{double.RadiansToDegrees(point.MekfError),8:F2}°");
+        static string Cells(SweepPoint point) =>
+            Invariant($"{double.RadiansToDegrees(point.MatrixFisherError),15:F2}°{double.RadiansToDegrees(point.MekfError),8:F2}°");
 
         output.WriteLine("""
             Mean error from 0.1 s to 1 s, after a confident prior that is wrong about a random axis.

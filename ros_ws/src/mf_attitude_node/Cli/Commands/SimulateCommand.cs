@@ -34,5 +34,6 @@ internal static class SimulateCommand
         Console.WriteLine($"  mf-attitude replay {ForShell(path)} --truth {Scenario.TruthTopic}{settings}");
     }
 
-    private static string ForShell(string word) => word.All(c => char.IsLetterOrDigit(c) || "_-./:=".Contains(c)) ? word : $"'{word.Replace("'", @"'\''")}'";
+    private static string ForShell(string word) =>
+        word.All(c => char.IsLetterOrDigit(c) || "_-./:=".Contains(c)) ? word : $"'{word.Replace("'", @"'\''")}'";
 }

@@ -53,7 +53,9 @@ internal sealed class LiveRobot : IDisposable
         {
             ReceiveUntil(() => clock.Elapsed.TotalSeconds >= sample.Seconds);
             imu.Header.Stamp.TotalNs = field.Header.Stamp.TotalNs = sample.StampNs;
-            (imu.AngularVelocity.Value, imu.LinearAcceleration.Value, field.Field.Value) = (sample.Rate, sample.SpecificForce, sample.Field);
+            imu.AngularVelocity.Value = sample.Rate;
+            imu.LinearAcceleration.Value = sample.SpecificForce;
+            field.Field.Value = sample.Field;
             _unanswered[sample.StampNs] = sample;
             _fieldPublisher.Publish(field);
             _imuPublisher.Publish(imu);

@@ -4,7 +4,9 @@ namespace MfAttitude.Cli;
 
 internal static class Interruptible
 {
-    /// <summary>Runs work that a signal cancels rather than kills, so that it removes its unfinished files. A second signal kills it.</summary>
+    /// <summary>
+    /// Runs work that a signal cancels rather than kills, so that it removes its unfinished files. A second signal kills it.
+    /// </summary>
     /// <returns>The exit status: 0, or as shells have it, 128 plus the signal's number.</returns>
     public static int Run(Action<CancellationToken> work)
     {
@@ -12,7 +14,8 @@ internal static class Interruptible
         int status = 0;
         PosixSignalRegistration Handle(PosixSignal signal, int number) => PosixSignalRegistration.Create(signal, context =>
         {
-            (context.Cancel, status) = (status == 0, 128 + number);
+            context.Cancel = status == 0;
+            status = 128 + number;
             cancellation.Cancel();
         });
 

@@ -13,7 +13,11 @@ internal sealed class OutputFile : IDisposable
     private readonly string _target;
     private readonly FileStream _partial;
 
-    private OutputFile(string target, FileStream partial) => (_target, _partial) = (target, partial);
+    private OutputFile(string target, FileStream partial)
+    {
+        _target = target;
+        _partial = partial;
+    }
 
     public FileStream Stream => _partial;
 
@@ -31,15 +35,20 @@ internal sealed class OutputFile : IDisposable
             : folder == "/dev" || folder.StartsWith("/proc/", StringComparison.Ordinal) ? "it is a device, not a file"
             : new FileInfo(target) is { Exists: true, IsReadOnly: true } ? "it is read-only"
             : null;
+        if (refusal is not null)
+        {
+            throw new InputException($"{path} cannot be written: {refusal}. Choose another output.");
+        }
+
         try
         {
-            return refusal is null
-                ? new(target, new(Path.Combine(folder, $".mf-attitude-{Path.GetRandomFileName()}.partial"), FileMode.CreateNew, FileAccess.Write))
-                : throw new InputException($"{path} cannot be written: {refusal}. Choose another output.");
+            string partial = Path.Combine(folder, $".mf-attitude-{Path.GetRandomFileName()}.partial");
+            return new(target, new(partial, FileMode.CreateNew, FileAccess.Write));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path} cannot be written: {(error is IOException ? error.Message.Split(" : ")[0] : "its folder is not writable")}.", error);
+            string cause = error is IOException ? error.Message.Split(" : ")[0] : "its folder is not writable";
+            throw new InputException($"{path} cannot be written: {cause}.", error);
         }
     }
 
@@ -50,7 +59,8 @@ internal sealed class OutputFile : IDisposable
         ?? throw new UsageException($"{flag} must end in {string.Join(" or ", allowed)}, and '{path}' does not.");
 
     /// <summary>.NET reports EFBIG, as at FAT32's 4 GiB, with no exception of I/O.</summary>
-    public static bool IsTooLarge(Exception error) => error is ArgumentOutOfRangeException && error.Message.Contains("too large for the file system", StringComparison.Ordinal);
+    public static bool IsTooLarge(Exception error) =>
+        error is ArgumentOutOfRangeException && error.Message.Contains("too large for the file system", StringComparison.Ordinal);
 
     public void Commit()
     {

@@ -66,7 +66,11 @@ internal sealed class FilterDriver
         if (!IsRunning)
         {
             Filter.Reset(_frames.ToFilter(_prior));
-            (IsRunning, _sawForce, _sawHeading, _filterJumps, _recoveredNs) = (true, false, false, Filter.JumpCount, default);
+            IsRunning = true;
+            _sawForce = false;
+            _sawHeading = false;
+            _filterJumps = Filter.JumpCount;
+            _recoveredNs = default;
         }
     }
 
@@ -74,7 +78,8 @@ internal sealed class FilterDriver
     public void CrossGap(long filterNs)
     {
         Filter.AddImu(filterNs, default);
-        (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
+        _filterJumps = Filter.JumpCount;
+        _hasJumped = true;
     }
 
     public void EndSample(long filterNs, in Vec3 rate, in Vec3? force)
@@ -87,7 +92,8 @@ internal sealed class FilterDriver
 
         if (Filter.JumpCount != _filterJumps)
         {
-            (_filterJumps, _hasJumped) = (Filter.JumpCount, true);
+            _filterJumps = Filter.JumpCount;
+            _hasJumped = true;
             _recovered.Note();
             if (filterNs - _recoveredNs.Earlier < RestlessNs)
             {

@@ -9,7 +9,9 @@ internal readonly record struct Estimate(Rotation Mean, Mat3 F, Mat3 Covariance,
 
     public static Estimate Of(AttitudeFilter filter) => new(filter.Mean, filter.F, filter.CovarianceInWorld, filter.HeadingKnown);
 
-    /// <summary>What one force and one field show on their own. Only the field's horizontal part counts, so it cannot tilt the result.</summary>
+    /// <summary>
+    /// What one force and one field show on their own. Only the field's horizontal part counts, so it cannot tilt the result.
+    /// </summary>
     public static Estimate OfOneSample(in Vec3 force, in Vec3? field)
     {
         Vec3 up = double.IsNormal(force.LengthSquared) ? force.Normalized() : default;

@@ -2,7 +2,9 @@ using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Node;
 
-/// <summary>Converts covariances between the world's axes and roll, pitch and yaw, which is how robot_localization reads a sensor_msgs/Imu.</summary>
+/// <summary>
+/// Converts covariances between the world's axes and roll, pitch and yaw, which is how robot_localization reads a sensor_msgs/Imu.
+/// </summary>
 internal static class EulerAxes
 {
     /// <summary>Roll and yaw are undefined at a pitch of 90°. This keeps their variances finite there.</summary>

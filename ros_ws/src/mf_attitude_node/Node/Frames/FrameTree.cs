@@ -61,8 +61,14 @@ internal sealed class FrameTree
     /// <summary>The links whose product, in order, is toFromFrom; null if the frames are not connected.</summary>
     public List<(FrameLink Link, bool IsInverted)>? FindPath(string to, string from)
     {
-        (List<string> aboveTo, List<string> aboveFrom) = (Lineage(to), Lineage(from));
-        return aboveTo.Find(aboveFrom.Contains) is not { } common ? null :
+        List<string> aboveTo = Lineage(to);
+        List<string> aboveFrom = Lineage(from);
+        if (aboveTo.Find(aboveFrom.Contains) is not { } common)
+        {
+            return null;
+        }
+
+        return
         [
             .. aboveTo.TakeWhile(frame => frame != common).Select(frame => (_linkToParent[frame], true)),
             .. aboveFrom.TakeWhile(frame => frame != common).Reverse().Select(frame => (_linkToParent[frame], false)),

@@ -1,6 +1,5 @@
 using MfAttitude.Ros;
 using Serilog;
-using Serilog.Events;
 
 namespace MfAttitude.Node;
 
@@ -48,78 +47,4 @@ internal sealed class SensorFindings(Findings findings, string sensor, string to
     /// <inheritdoc cref="Findings.Declare"/>
     public Finding Declare(string name, Func<long, string> describe, bool isWarning = true) =>
         findings.Declare(topic, name, describe, sensor, isWarning);
-}
-
-/// <summary>One kind of fault on one topic, and how often it has happened. Counting one allocates nothing.</summary>
-internal sealed class Finding(string topic, string name, Func<long, string> describe, NodeClock clock, ILogger log)
-{
-    private const double GraceSeconds = 2;
-    private const double CurrentForSeconds = 5;
-    private const double LongestLogPauseSeconds = 600;
-
-    private long _suspected;
-    private double _suspectedSince;
-    private double _notedAt;
-    private double _nextLogAt;
-    private double _logPauseSeconds = 5;
-
-    public string Topic => topic;
-
-    public string Name => name;
-
-    public string? Sensor { get; init; }
-
-    public bool IsWarning { get; init; }
-
-    public long Count { get; private set; }
-
-    /// <summary>In plain words, without the topic: "3 gaps, the longest 4.2 s. …".</summary>
-    public string Text => describe(Count);
-
-    public bool IsCurrent => Count > 0 && clock.Uptime - _notedAt < CurrentForSeconds;
-
-    /// <summary>Counts it, and logs it ever more rarely.</summary>
-    public void Note(long count = 1)
-    {
-        Count += count;
-        _notedAt = clock.Uptime;
-        if (_notedAt >= _nextLogAt)
-        {
-            _nextLogAt = _notedAt + _logPauseSeconds;
-            _logPauseSeconds = Math.Min(2 * _logPauseSeconds, LongestLogPauseSeconds);
-            log.Write(IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Topic}: {Text}", topic, Text);
-        }
-    }
-
-    /// <summary>For what may be explained in a moment, as a missing transform is at start-up. It counts unless it is soon withdrawn.</summary>
-    public void Suspect()
-    {
-        if (_suspected++ == 0)
-        {
-            _suspectedSince = clock.Uptime;
-        }
-    }
-
-    public void Withdraw() => _suspected = 0;
-
-    public void SuspectIf(bool holds)
-    {
-        if (holds)
-        {
-            Suspect();
-        }
-        else
-        {
-            Withdraw();
-        }
-    }
-
-    public void Review(bool isLast)
-    {
-        if (_suspected > 0 && (isLast || clock.Uptime - _suspectedSince >= GraceSeconds))
-        {
-            Note(_suspected);
-            Withdraw();
-        }
-    }
 }

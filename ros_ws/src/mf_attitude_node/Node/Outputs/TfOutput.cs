@@ -99,7 +99,8 @@ internal sealed class TfOutput
         }
 
         bool isNewName = child != wanted && child != Transform.ChildFrameId;
-        (Transform.Header.FrameId, Transform.ChildFrameId) = (parent, child);
+        Transform.Header.FrameId = parent;
+        Transform.ChildFrameId = child;
         if (isNewName)
         {
             _takenFrame = wanted;

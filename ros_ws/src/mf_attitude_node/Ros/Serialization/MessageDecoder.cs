@@ -31,7 +31,12 @@ internal sealed class MessageDecoder : FieldVisitor
     /// <summary>On failure the message holds a mixture of old and new values, and the problem is a clause that names the cause.</summary>
     public bool TryDecode(ArraySegment<byte> bytes, WireFormat format, IMessage message, [NotNullWhen(false)] out string? problem)
     {
-        (_body, _position, _largestAlignment, _bigEndian, _ros1, _problem) = (bytes, 0, 1, false, format == WireFormat.Ros1, null);
+        _body = bytes;
+        _position = 0;
+        _largestAlignment = 1;
+        _bigEndian = false;
+        _ros1 = format == WireFormat.Ros1;
+        _problem = null;
         if (!_ros1)
         {
             // Plain CDR is 0 and 1, the odd one little-endian. Plain CDR2 is 6 and 7 in RTPS, and 16 and 17 in DDS-XTypes.
@@ -41,7 +46,9 @@ internal sealed class MessageDecoder : FieldVisitor
                 return false;
             }
 
-            (_body, _largestAlignment, _bigEndian) = (bytes[CdrHeaderSize..], bytes[1] < 6 ? 8 : 4, bytes[1] % 2 == 0);
+            _body = bytes[CdrHeaderSize..];
+            _largestAlignment = bytes[1] < 6 ? 8 : 4;
+            _bigEndian = bytes[1] % 2 == 0;
         }
 
         message.Visit(this);
@@ -120,7 +127,8 @@ internal sealed class MessageDecoder : FieldVisitor
     public override void Sequence(string name, IMessageList messages)
     {
         // The list grows as elements prove to be there, so that a false count costs no memory.
-        (int count, int read) = (ReadCount(name, 1), 0);
+        int count = ReadCount(name, 1);
+        int read = 0;
         for (; read < count && _problem is null; read++)
         {
             messages.Resize(Math.Max(messages.Count, read + 1));

@@ -130,7 +130,9 @@ internal abstract class AidingSensor : ISensor
         reason.Note();
     }
 
-    /// <summary>Announces the reading that the subclass has just stored. <see cref="Apply"/> follows, now or at the next IMU sample.</summary>
+    /// <summary>
+    /// Announces the reading that the subclass has just stored. <see cref="Apply"/> follows, now or at the next IMU sample.
+    /// </summary>
     protected void Offer(long stampNs)
     {
         CountArrival();
@@ -140,7 +142,8 @@ internal abstract class AidingSensor : ISensor
             DropHeld();
         }
 
-        (_heldStampNs, _held) = (stampNs, _held + 1);
+        _heldStampNs = stampNs;
+        _held++;
         if (isInTime && _sinceImuSample++ < MaxReadingsPerImuSample)
         {
             Release(missed: 0);

@@ -80,7 +80,8 @@ internal sealed class ImuClock
     {
         StampNs = stampNs == 0 ? StandInForZero() : LeaveArrivalTime(stampNs);
         long stepNs = _constantStepNs > 0 ? _constantStepNs * Math.Min(1 + _skipped, 1000) : StampNs - _latestStampNs;
-        (_skipped, StepSeconds) = (0, 0);
+        _skipped = 0;
+        StepSeconds = 0;
         if (!_hasStarted || stepNs < -_maxStepNs)
         {
             return Start(stepNs);
@@ -92,7 +93,8 @@ internal sealed class ImuClock
             return ClockStep.Ordinary;
         }
 
-        (_latestStampNs, FilterNs) = (StampNs, FilterNs + Math.Min(stepNs, LongestGapNs));
+        _latestStampNs = StampNs;
+        FilterNs += Math.Min(stepNs, LongestGapNs);
         if (stepNs > Math.Max(_maxStepNs, 2 * _constantStepNs))
         {
             _longestGapNs = Math.Max(_longestGapNs, stepNs);
@@ -112,7 +114,10 @@ internal sealed class ImuClock
             _wentBack.Note();
         }
 
-        (_hasStarted, _firstStampNs, _latestStampNs, FilterNs) = (true, StampNs, StampNs, 0);
+        _hasStarted = true;
+        _firstStampNs = StampNs;
+        _latestStampNs = StampNs;
+        FilterNs = 0;
         return ClockStep.Start;
     }
 
@@ -130,7 +135,8 @@ internal sealed class ImuClock
         }
 
         long nowNs = _arrival.NowNs;
-        (_latestStampNs, _isOnArrivalTime) = (_isOnArrivalTime ? _latestStampNs : nowNs, true);
+        _latestStampNs = _isOnArrivalTime ? _latestStampNs : nowNs;
+        _isOnArrivalTime = true;
         return nowNs;
     }
 
@@ -141,7 +147,8 @@ internal sealed class ImuClock
             _firstStampNs = _latestStampNs = _zerosInARow == 1 && stampNs <= _maxStepNs ? 0 : stampNs;
         }
 
-        (_isOnArrivalTime, _zerosInARow) = (false, 0);
+        _isOnArrivalTime = false;
+        _zerosInARow = 0;
         return stampNs;
     }
 }

@@ -48,7 +48,8 @@ internal sealed class DirectionSource : AidingSensor
             return;
         }
 
-        (_direction, _frame) = (message.Vector.Value, message.Header.FrameId);
+        _direction = message.Vector.Value;
+        _frame = message.Header.FrameId;
         Offer(message.Header.Stamp.TotalNs);
     }
 }

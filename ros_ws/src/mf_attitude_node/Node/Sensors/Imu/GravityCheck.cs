@@ -54,11 +54,19 @@ internal sealed class GravityCheck
 
     public bool HasGravity => _unit != ForceUnit.NoGravity;
 
-    public void Reset() => (_seen, _unit, _confirmed, _heldSeconds) = (default, ForceUnit.None, ForceUnit.None, 0);
+    public void Reset()
+    {
+        _seen = default;
+        _unit = ForceUnit.None;
+        _confirmed = ForceUnit.None;
+        _heldSeconds = 0;
+    }
 
     public void Turn(in Vec3 rate, double seconds)
     {
-        (_seen.Seconds, _heldSeconds, _seen.SecondsSinceReading) = (_seen.Seconds + seconds, _heldSeconds + seconds, _seen.SecondsSinceReading + seconds);
+        _seen.Seconds += seconds;
+        _heldSeconds += seconds;
+        _seen.SecondsSinceReading += seconds;
         if (_confirmed == ForceUnit.None)
         {
             _seen.FastestRate = Math.Max(_seen.FastestRate, rate.Length);
@@ -94,7 +102,8 @@ internal sealed class GravityCheck
     /// <summary>Motion without gravity can have any size, but it does not keep one direction in the world.</summary>
     private ForceUnit Judge()
     {
-        (double size, bool isEarly) = (_seen.MeanSize, _seen.Seconds < UndecidedSeconds);
+        double size = _seen.MeanSize;
+        bool isEarly = _seen.Seconds < UndecidedSeconds;
         if (size > SmallestCount)
         {
             return ForceUnit.InCounts;
@@ -113,7 +122,9 @@ internal sealed class GravityCheck
         return isInG ? ForceUnit.InG : ForceUnit.NoGravity;
     }
 
-    /// <summary>Once the unit is sure, only the size counts, so that a gyro that loses a turn cannot switch the accelerometer off.</summary>
+    /// <summary>
+    /// Once the unit is sure, only the size counts, so that a gyro that loses a turn cannot switch the accelerometer off.
+    /// </summary>
     private ForceUnit Recheck()
     {
         double oneG = _confirmed switch { ForceUnit.InG => 1, ForceUnit.InCounts => _countsPerG, _ => Gravity };
@@ -143,7 +154,10 @@ internal sealed class GravityCheck
         /// <summary>No motion keeps the size this close to 1 g, so this holds whatever the gyro says.</summary>
         public readonly bool IsSteadyGravity => _meanMisfit < 0.08 * Gravity;
 
-        /// <summary>A true swing also pulls one way in the body, so degrees get the benefit of the doubt only if the rate is vast or the pull steady.</summary>
+        /// <summary>
+        /// A true swing also pulls one way in the body, so degrees get the benefit of the doubt only if the rate is
+        /// vast or the pull steady.
+        /// </summary>
         public readonly bool MeanIsNear(double size, double fraction)
         {
             bool mayBeDegrees = FastestRate > RateUnitCheck.ImplausibleRate || MeanIfDegrees.Length > 0.95 * MeanSize;

@@ -118,8 +118,10 @@ internal sealed class ImuReader
     /// <summary>The force that goes with the rate just read, in the unit that it came in; null if there is none.</summary>
     public Vec3? TakeForce(Imu message)
     {
-        (Vec3 sum, int waiting) = (_forceSum, _forcesWaiting);
-        (_forceSum, _forcesWaiting) = (default, 0);
+        Vec3 sum = _forceSum;
+        int waiting = _forcesWaiting;
+        _forceSum = default;
+        _forcesWaiting = 0;
         if (ComesInHalves && waiting > 0)
         {
             return _forceMount.ImuFrom(_forceFrame) * (sum / waiting);

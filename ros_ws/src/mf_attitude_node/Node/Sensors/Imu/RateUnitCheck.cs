@@ -1,6 +1,8 @@
 namespace MfAttitude.Node;
 
-/// <summary>Notices a gyro in degrees per second. It only says so: a fast spin can look much the same, so the rate is never rescaled.</summary>
+/// <summary>
+/// Notices a gyro in degrees per second. It only says so: a fast spin can look much the same, so the rate is never rescaled.
+/// </summary>
 internal sealed class RateUnitCheck(SensorFindings findings)
 {
     private const double WindowSeconds = 0.1;
@@ -51,10 +53,15 @@ internal sealed class RateUnitCheck(SensorFindings findings)
             _inDegrees.Note();
         }
 
-        (_previousTurn, _turn, _seconds) = (_turn, default, 0);
+        _previousTurn = _turn;
+        _turn = default;
+        _seconds = 0;
     }
 
-    /// <summary>Follows a fixed direction as another sensor sees it. Each time the gyro claims a whole turn of it, this asks whether it moved just 6°.</summary>
+    /// <summary>
+    /// Follows a fixed direction as another sensor sees it.
+    /// Each time the gyro claims a whole turn of it, this asks whether it moved just 6°.
+    /// </summary>
     private struct Witness
     {
         private const double ClaimToJudge = 2 * Math.PI;
@@ -72,7 +79,11 @@ internal sealed class RateUnitCheck(SensorFindings findings)
 
         public readonly Vec3 Mean => _sum / Math.Max(_count, 1);
 
-        public void Add(in Vec3 direction) => (_sum, _count) = (_sum + direction, _count + 1);
+        public void Add(in Vec3 direction)
+        {
+            _sum += direction;
+            _count++;
+        }
 
         /// <returns>Whether this is at least the third verdict for degrees among the last five.</returns>
         public bool SeesDegrees(in Vec3 turn)
@@ -85,7 +96,10 @@ internal sealed class RateUnitCheck(SensorFindings findings)
 
             Vec3 direction = _sum.Normalized();
             LatestTurn = _previous == default ? 0 : (direction - _previous).Length;
-            (_start, _previous, _sum, _count) = (_start == default ? direction : _start, direction, default, 0);
+            _start = _start == default ? direction : _start;
+            _previous = direction;
+            _sum = default;
+            _count = 0;
             _furthest = Math.Max(_furthest, (direction - _start).Length);
             if (_claimed.Length < ClaimToJudge)
             {
@@ -94,7 +108,10 @@ internal sealed class RateUnitCheck(SensorFindings findings)
 
             Vec3 expected = _claimed / DegreesPerRadian;
             bool agrees = (direction - _start - expected).Length < 0.5 * expected.Length && _furthest < 2 * expected.Length;
-            (_verdicts, _start, _claimed, _furthest) = ((_verdicts << 1) | (agrees ? 1u : 0), direction, default, 0);
+            _verdicts = (_verdicts << 1) | (agrees ? 1u : 0);
+            _start = direction;
+            _claimed = default;
+            _furthest = 0;
             return agrees && uint.PopCount(_verdicts & LastFiveVerdicts) >= 3;
         }
     }

@@ -27,7 +27,9 @@ internal sealed class ZeroRateCheck(SensorFindings findings)
         bool followsGlitch = _latest == default && seconds > 0
             && rate.Length > TurningRate && (rate - _earlier).Length < 0.5 * rate.Length;
         double lostSeconds = _latestSeconds;
-        (_earlier, _latest, _latestSeconds) = (_latest, rate, seconds);
+        _earlier = _latest;
+        _latest = rate;
+        _latestSeconds = seconds;
         if (!followsGlitch)
         {
             return rate;

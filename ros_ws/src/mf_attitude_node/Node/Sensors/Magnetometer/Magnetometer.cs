@@ -85,7 +85,13 @@ internal sealed class Magnetometer : AidingSensor
         _secondsSinceChange += seconds;
     }
 
-    public override void Reset() => (Latest, _previousReading, _size, _spikes) = (null, default, 0, 0);
+    public override void Reset()
+    {
+        Latest = null;
+        _previousReading = default;
+        _size = 0;
+        _spikes = 0;
+    }
 
     /// <summary>A field is never dropped for its stamp. One on another clock goes with the IMU sample that came just before it.</summary>
     protected override long? Place(long leadNs)
@@ -145,7 +151,8 @@ internal sealed class Magnetometer : AidingSensor
             return;
         }
 
-        (_reading, _frame) = (reading, message.Header.FrameId);
+        _reading = reading;
+        _frame = message.Header.FrameId;
         Offer(message.Header.Stamp.TotalNs);
     }
 
@@ -154,7 +161,9 @@ internal sealed class Magnetometer : AidingSensor
     {
         if (_reading != _previousReading)
         {
-            (_previousReading, _turnSinceChange, _secondsSinceChange) = (_reading, default, 0);
+            _previousReading = _reading;
+            _turnSinceChange = default;
+            _secondsSinceChange = 0;
             return false;
         }
 
