@@ -208,6 +208,17 @@ public sealed class BagReaderTests : IDisposable
         Assert.Contains("cut short", Assert.Single(bag.Warnings));
     }
 
+    [Fact]
+    public void A_split_bag_of_Lyrical_is_read_in_the_order_of_its_leading_numbers()
+    {
+        foreach ((int number, Recorded[] part) in Hundred.Chunk(9).Index())
+        {
+            _scratch.Write($"{number}_my_run_2026_05_23-09_41_{10 + number}.mcap", Mcap(part, ""));
+        }
+
+        BagContent.Of(_scratch.Folder).AssertHolds(Hundred);
+    }
+
     [Theory]
     [InlineData("", "it is empty")]
     [InlineData("\0\0\0\0\0\0\0\0\0", "it is not a bag")]

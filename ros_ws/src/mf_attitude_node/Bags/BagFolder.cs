@@ -123,6 +123,8 @@ internal static partial class BagFolder
         return names;
     }
 
-    [GeneratedRegex(@"^(?<stem>[^.].*?)(_(?<number>[0-9]+))?\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$")]
+    /// <summary>From Lyrical on, the number comes first, and each file ends in the time at which it was begun.</summary>
+    [GeneratedRegex(@"^((?<number>[0-9]+)_(?<stem>.*)_[0-9]{4}(_[0-9]{2}){2}-[0-9]{2}(_[0-9]{2}){2}|(?<stem>[^.].*?)(_(?<number>[0-9]+))?)"
+        + @"\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$")]
     private static partial Regex BagFileName();
 }
