@@ -5,11 +5,12 @@ NODE := ros_ws/src/mf_attitude_node/Cli
 MF := artifacts/bin/MfAttitude.Cli/release/mf-attitude
 PEER := artifacts/interop/fastdds-peer
 REQUIRE := scripts/require
+CYCLONE := 'libddsc.so=libddsc[0-9]*'
 
 # The executable looks for .NET here when the SDK is not in a standard place.
 export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v dotnet)))
 
-.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live endurance fuzz evaluate clean
+.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live bench-ros endurance fuzz evaluate clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 14
@@ -18,7 +19,7 @@ build: ## Build the node, into artifacts/
 	dotnet build -c Release -v quiet $(NODE)
 
 demo: build ## Run the node live against a simulated robot, then write a report
-	@$(REQUIRE) libddsc0debian
+	@$(REQUIRE) $(CYCLONE)
 	@mkdir -p out
 	@$(MF) demo --report out/demo.html
 
@@ -29,9 +30,9 @@ lint: ## Run the analyzers and the formatter's check
 	shellcheck .ci/run scripts/*
 
 test: ## Lint, and run every test that needs no ROS
-	@$(REQUIRE) libddsc0debian libfastrtps-dev g++=g++ shellcheck=shellcheck node=nodejs npm=npm chromium=chromium
-	$(MAKE) --no-print-directory lint $(PEER)
-	for lock in tests/*/package-lock.json; do npm ci --no-audit --no-fund --prefix "$$(dirname "$$lock")" || exit; done
+	@$(REQUIRE) $(CYCLONE)
+	@scripts/prepare-peers
+	$(MAKE) --no-print-directory lint
 	@scripts/run-tests
 
 test-ros: ## Build with colcon and test against the sourced ROS 2
@@ -52,6 +53,9 @@ bench: ## Run BenchmarkDotNet; ARGS go to it
 bench-live: dist $(PEER) ## Measure the live node from Fast DDS: round trips at 1 kHz, floods, stalls and restarts
 	@scripts/bench-live dist/mf-attitude $(PEER)
 
+bench-ros: $(PEER) ## Compare the three transports with a bare echo, on the sourced ROS 2
+	@scripts/bench-ros $(PEER) $(ARGS)
+
 endurance: dist ## Check memory, drift and scaling over very long runs; ARGS go to it
 	dotnet run -c Release --project tests/Endurance -- dist/mf-attitude $(ARGS)
 
@@ -65,6 +69,6 @@ clean: ## Remove all that was built
 	rm -rf artifacts dist dist-arm64 out
 
 $(PEER): tests/interop/fastdds_peer.cpp
-	@$(REQUIRE) libfastrtps-dev g++=g++
+	@$(REQUIRE) '/usr/include/fastdds=libfast@(dds|rtps)-dev' g++=g++
 	@mkdir -p $(@D)
-	g++ -std=c++17 -O1 -Wall -Wextra $< -o $@ -lfastrtps -lfastcdr -pthread
+	g++ -std=c++17 -O1 -Wall -Wextra $< -o $@ -l$$(test -d /usr/include/fastrtps && echo fastrtps || echo fastdds) -lfastcdr -pthread

@@ -14,7 +14,7 @@ public sealed class ReportTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    [Fact]
+    [PeerFact(Peers.Browser)]
     public void In_a_browser_it_opens_with_the_findings_and_the_belief_gathers()
     {
         IEnumerable<RobotSample> samples = Recordings.Handheld(40).Where(sample => sample.Seconds is < 20 or > 24.185).Select(sample => sample with { Field = 1e4 * sample.Field });
@@ -34,7 +34,7 @@ public sealed class ReportTests : IDisposable
         Assert.InRange((double)seen["zoomed"]["seconds"], 8, 12);
     }
 
-    [Fact]
+    [PeerFact(Peers.Browser)]
     public void In_a_browser_text_from_the_bag_stays_text()
     {
         const string Markup = "<img src=x onerror=alert(1)><b>{{data}}&amp;";

@@ -8,7 +8,7 @@ namespace MfAttitude.Tests;
 /// <summary>Our bytes against Foxglove's libraries, in both directions. tests/foxglove/check.mjs is the other half.</summary>
 public class FoxgloveTests
 {
-    [Fact]
+    [PeerFact(Peers.Foxglove)]
     public void Foxglove_reads_what_we_write_and_we_read_what_it_writes()
     {
         using Scratch ours = new(), theirs = new();

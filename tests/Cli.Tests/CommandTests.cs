@@ -41,7 +41,7 @@ public sealed class CommandTests : IDisposable
         });
     }
 
-    [Fact]
+    [PeerFact(Peers.Foxglove)]
     public void The_mcap_holds_the_nodes_topics_and_foxglove_reads_it()
     {
         using var copies = new Scratch();

@@ -12,7 +12,7 @@ public sealed class FastDdsTests
 {
     private static readonly RobotSample[] Samples = [.. new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 10 }.Run()];
 
-    [Theory]
+    [PeerTheory(Peers.FastDds)]
     [InlineData("filter:=full", "propagator:=first_order", "INT")]
     [InlineData("filter:=basic", "propagator:=unscented", "TERM")]
     public void The_live_node_gives_exactly_the_numbers_of_the_replay(string filter, string propagator, string signal)
@@ -29,7 +29,7 @@ public sealed class FastDdsTests
         Assert.Contains("built-in DDS", node.Log.Split('\n')[0]);
     }
 
-    [Fact]
+    [PeerFact(Peers.FastDds)]
     public void The_node_outlives_a_killed_publisher_and_a_malformed_sample()
     {
         using var node = new RunningNode([]);

@@ -5,7 +5,7 @@ import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 
-const candidates = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
+const candidates = ["chromium", "google-chrome", "chromium-browser"].flatMap((name) => process.env.PATH.split(delimiter).map((folder) => join(folder, name)));
 const browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? candidates.find(existsSync), args: ["--disable-gpu", "--disable-quic"] });
 const page = await browser.newPage({ viewport: { width: 1300, height: 1500 }, offline: true });
 page.setDefaultTimeout(120_000);

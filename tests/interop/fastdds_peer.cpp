@@ -1,14 +1,25 @@
 // A ROS 2 peer on Fast DDS and Fast CDR, which shares no code with the node. It uses loopback alone, in ROS_DOMAIN_ID.
 //
+//   fastdds-peer find             waits until the node is there
 //   fastdds-peer relay            sends the samples on standard input, and prints the node's answers
 //   fastdds-peer pace HZ SECONDS  sends IMU samples at a steady rate, and prints the losses and round trips
 //   fastdds-peer flood SECONDS    sends field readings as fast as it can
 //   fastdds-peer stall SECONDS    subscribes reliably to the node's outputs, and stops itself for a while
 
 #include <fastcdr/Cdr.h>
+#include <fastcdr/config.h>
+#include <unistd.h>
+
+#if __has_include(<fastdds/utils/IPLocator.hpp>)
+#define FAST_DDS_3
+#include <fastdds/rtps/transport/UDPv4TransportDescriptor.hpp>
+#include <fastdds/utils/IPLocator.hpp>
+namespace rtps = eprosima::fastdds::rtps;
+#else
 #include <fastdds/rtps/transport/UDPv4TransportDescriptor.h>
 #include <fastrtps/utils/IPLocator.h>
-#include <unistd.h>
+namespace rtps = eprosima::fastrtps::rtps;
+#endif
 
 #include <algorithm>
 #include <array>
@@ -26,10 +37,10 @@
 #include <fastdds/dds/subscriber/Subscriber.hpp>
 #include <iostream>
 #include <list>
+#include <map>
 #include <thread>
 
 namespace fast = eprosima::fastdds::dds;
-namespace rtps = eprosima::fastrtps::rtps;
 using eprosima::fastcdr::Cdr;
 using eprosima::fastcdr::FastBuffer;
 using Bytes = std::vector<char>;
@@ -44,15 +55,23 @@ constexpr auto kField = "sensor_msgs::msg::dds_::MagneticField_";
 constexpr auto kEstimate = "mf_msgs::msg::dds_::AttitudeEstimate_";
 constexpr int64_t kNsPerSecond = 1'000'000'000;
 
+#if FASTCDR_VERSION_MAJOR >= 2
+constexpr auto kPlainCdr = eprosima::fastcdr::CdrVersion::XCDRv1;
+size_t length_of(const Cdr& cdr) { return cdr.get_serialized_data_length(); }
+#else
+constexpr auto kPlainCdr = Cdr::DDS_CDR;
+size_t length_of(const Cdr& cdr) { return cdr.getSerializedDataLength(); }
+#endif
+
 template <typename... Fields>
 Bytes encode(int64_t stamp_ns, const Fields&... fields) {
   Bytes bytes(1024);
   FastBuffer buffer(bytes.data(), bytes.size());
-  Cdr cdr(buffer, Cdr::DEFAULT_ENDIAN, Cdr::DDS_CDR);
+  Cdr cdr(buffer, Cdr::DEFAULT_ENDIAN, kPlainCdr);
   cdr.serialize_encapsulation();
   cdr << int32_t(stamp_ns / kNsPerSecond) << uint32_t(stamp_ns % kNsPerSecond) << std::string("imu_link");
   (void)(cdr << ... << fields);
-  bytes.resize(cdr.getSerializedDataLength());
+  bytes.resize(length_of(cdr));
   return bytes;
 }
 
@@ -71,6 +90,32 @@ int64_t decode_header(Cdr& cdr) {
 int64_t wall_clock_ns() { return std::chrono::nanoseconds(std::chrono::system_clock::now().time_since_epoch()).count(); }
 
 // A type whose samples are their own serialized bytes.
+#ifdef FAST_DDS_3
+const auto kOk = fast::RETCODE_OK;
+struct RawType : fast::TopicDataType {
+  explicit RawType(const char* name) {
+    set_name(name);
+    max_serialized_type_size = 4096;
+  }
+  bool serialize(const void* data, rtps::SerializedPayload_t& payload, fast::DataRepresentationId_t) override {
+    const Bytes& bytes = *static_cast<const Bytes*>(data);
+    std::memcpy(payload.data, bytes.data(), payload.length = bytes.size());
+    return true;
+  }
+  bool deserialize(rtps::SerializedPayload_t& payload, void* data) override {
+    static_cast<Bytes*>(data)->assign(payload.data, payload.data + payload.length);
+    return true;
+  }
+  uint32_t calculate_serialized_size(const void* data, fast::DataRepresentationId_t) override {
+    return static_cast<const Bytes*>(data)->size();
+  }
+  void* create_data() override { return new Bytes; }
+  void delete_data(void* data) override { delete static_cast<Bytes*>(data); }
+  bool compute_key(rtps::SerializedPayload_t&, rtps::InstanceHandle_t&, bool) override { return false; }
+  bool compute_key(const void*, rtps::InstanceHandle_t&, bool) override { return false; }
+};
+#else
+const auto kOk = ReturnCode_t::RETCODE_OK;
 struct RawType : fast::TopicDataType {
   explicit RawType(const char* name) {
     setName(name);
@@ -94,6 +139,7 @@ struct RawType : fast::TopicDataType {
   void deleteData(void* data) override { delete static_cast<Bytes*>(data); }
   bool getKey(void*, rtps::InstanceHandle_t*, bool) override { return false; }
 };
+#endif
 
 class Peer {
  public:
@@ -153,10 +199,10 @@ class Peer {
     void on_data_available(fast::DataReader* reader) override {
       Bytes bytes;
       fast::SampleInfo info;
-      while (reader->take_next_sample(&bytes, &info) == ReturnCode_t::RETCODE_OK) {
+      while (reader->take_next_sample(&bytes, &info) == kOk) {
         if (!info.valid_data) continue;
         FastBuffer buffer(bytes.data(), bytes.size());
-        Cdr cdr(buffer, Cdr::DEFAULT_ENDIAN, Cdr::DDS_CDR);
+        Cdr cdr(buffer, Cdr::DEFAULT_ENDIAN, kPlainCdr);
         cdr.read_encapsulation();
         std::lock_guard lock(peer.mutex_);
         handler(cdr);
@@ -299,11 +345,12 @@ void stall(int seconds) {
 
 int main(int argc, char** argv) try {
   const std::string mode = argc > 1 ? argv[1] : "";
-  if (mode == "relay") relay();
+  if (mode == "find") Peer().wait_for_node();
+  else if (mode == "relay") relay();
   else if (mode == "pace" && argc == 4) pace(std::stoi(argv[2]), std::stoi(argv[3]));
   else if (mode == "flood" && argc == 3) flood(std::stoi(argv[2]));
   else if (mode == "stall" && argc == 3) stall(std::stoi(argv[2]));
-  else throw std::runtime_error("usage: relay | pace HZ SECONDS | flood SECONDS | stall SECONDS");
+  else throw std::runtime_error("usage: find | relay | pace HZ SECONDS | flood SECONDS | stall SECONDS");
 } catch (const std::exception& error) {
   std::cerr << "fastdds-peer: " << error.what() << std::endl;
   return 1;
