@@ -8,6 +8,7 @@ public sealed class StartupTests
     [Theory]
     [InlineData("auto", "ROS_SECURITY_STRATEGY", "Enforce", "cannot enforce ROS security")]
     [InlineData("rcl", "AMENT_PREFIX_PATH", "", "no sourced workspace has rcldotnet")]
+    [InlineData("librcl", "AMENT_PREFIX_PATH", "", "no ROS 2 is sourced")]
     [InlineData("dds", "CYCLONEDDS_URI", "<Nonsense/>", "Nonsense")]
     public void A_transport_that_cannot_do_as_asked_ends_the_node_with_the_cause(string transport, string variable, string value, string cause)
     {
@@ -21,6 +22,21 @@ public sealed class StartupTests
     {
         using var node = new RunningNode([], ("ROS_SECURITY_ENABLE", "true"));
         node.Expect("this node runs open");
+    }
+
+    [Theory]
+    [InlineData("--help >&-", 0)]
+    [InlineData("--help <&- >&- 2>&-", 0)]
+    [InlineData("--bogus 2>&-", 2)]
+    [InlineData("--ros-args -p filter:=none 2>/dev/full", 1)]
+    public void A_closed_or_full_standard_stream_leaves_the_exit_status_as_it_is(string rest, int status) =>
+        Assert.Equal(status, Command.Run(["sh", "-c", $"\"$@\" {rest}", "sh", .. Command.Product]).Status);
+
+    [Fact]
+    public void A_bare_remapping_is_applied_as_in_any_ROS_2_node()
+    {
+        using var node = new RunningNode(["--", "imu/data_raw:=/raw"]);
+        node.Expect("gyro on /raw");
     }
 
     [Fact]

@@ -15,7 +15,11 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     private readonly DdsTransport _node, _other;
     private Action _onTick;
 
-    public DdsTransportTests() => (_node, _other) = (new(_settings, "node", "/", Serilog.Core.Logger.None), new(_settings, "other", "/", Serilog.Core.Logger.None));
+    public DdsTransportTests()
+    {
+        _node = new(_settings, new("node"), Serilog.Core.Logger.None);
+        _other = new(_settings, new("other"), Serilog.Core.Logger.None);
+    }
 
     public static TheoryData<Type> MessageTypes => [.. typeof(IMessage).Assembly.GetTypes().Where(type =>
         type.Namespace == typeof(IMessage).Namespace && type.IsAssignableTo(typeof(IMessage)) && !type.IsAbstract && type.GetConstructor([]) is not null)];

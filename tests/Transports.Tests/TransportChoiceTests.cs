@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 using MfAttitude.Transports.Dds;
@@ -36,27 +37,73 @@ public sealed class TransportChoiceTests
     [InlineData("RMW_IMPLEMENTATION=rmw_cyclonedds_cpp", true)]
     public void Services_are_offered_only_to_a_graph_on_cyclone(string environment, bool offered) => Assert.Equal(offered, Settings(environment).OffersServices);
 
+    [Theory]
+    [InlineData("RMW_IMPLEMENTATION=rmw_zenoh_cpp", "'rmw_zenoh_cpp', which is not DDS")]
+    [InlineData("ROS_DISCOVERY_SERVER=127.0.0.1:11811", "cannot use a discovery server")]
+    [InlineData("ROS_SECURITY_ENABLE=true", "runs open")]
+    public void The_built_in_transport_names_what_it_cannot_do(string environment, string words) =>
+        Assert.Contains(words, Assert.Single(Settings(environment).Shortcomings));
+
+    [Theory]
+    [InlineData("rmw_fastrtps_cpp")]
+    [InlineData("rmw_cyclonedds_cpp")]
+    [InlineData("rmw_connextdds")]
+    public void Any_DDS_middleware_is_heard(string middleware) => Assert.Empty(Settings($"RMW_IMPLEMENTATION={middleware}").Shortcomings);
+
     [Fact]
     public void Rcldotnet_is_used_only_once_every_message_package_has_been_built_for_it()
     {
         using var scratch = new Scratch();
-        var workspace = new RclWorkspace($"{scratch["overlay"]}:{scratch["underlay"]}");
-        void Install(string prefix, string package) =>
-            File.WriteAllText(Path.Combine(Directory.CreateDirectory(scratch[$"{prefix}/lib/{package}/dotnet"]).FullName, $"{package}_assemblies.dll"), "");
+        var workspace = new RosWorkspace(Variables($"AMENT_PREFIX_PATH={scratch["overlay"]}:{scratch["underlay"]}"), ["px4_msgs/msg/Any"]);
+        void Install(string prefix, string package) => Touch(scratch[$"{prefix}/lib/{package}/dotnet/{package}_assemblies.dll"]);
 
-        Assert.Equal("no sourced workspace has rcldotnet", workspace.FindObstacle());
+        Assert.Equal("no sourced workspace has rcldotnet", workspace.FindObstacleToRcldotnet());
         Install("overlay", "rcldotnet");
-        RclWorkspace.MessagePackages.Except(["nav_msgs"]).ToList().ForEach(package => Install("underlay", package));
-        Assert.EndsWith(": nav_msgs", workspace.FindObstacle());
-        Install("overlay", "nav_msgs");
-        Assert.Null(workspace.FindObstacle());
+        RosWorkspace.MessagePackages.Except(["mf_msgs"]).ToList().ForEach(package => Install("underlay", package));
+        Assert.EndsWith("--cmake-clean-cache: mf_msgs", workspace.FindObstacleToRcldotnet());
+        Install("overlay", "mf_msgs");
+        Assert.Equal("no sourced workspace has px4_msgs", workspace.FindObstacleToRcldotnet());
+        Touch(scratch["underlay/lib/libpx4_msgs__rosidl_typesupport_c.so"]);
+        Assert.Null(workspace.FindObstacleToRcldotnet());
     }
 
     [Fact]
-    public void The_packages_looked_for_are_those_of_the_messages() => Assert.Equal(
-        RclWorkspace.MessagePackages,
-        DdsTransportTests.MessageTypes.Cast<Type>().Select(type => ((IMessage)Activator.CreateInstance(type)).TypeName.Split('/')[0]).Distinct().Order());
+    public void Librcl_is_used_only_with_its_middleware_and_every_message_package()
+    {
+        using var scratch = new Scratch();
+        var workspace = new RosWorkspace(Variables($"AMENT_PREFIX_PATH={scratch.Folder} RMW_IMPLEMENTATION=rmw_zenoh_cpp"), []);
+        void Install(string library) => Touch(scratch[$"lib/lib{library}.so"]);
 
-    private static DdsSettings Settings(string environment) => DdsSettings.From(
-        environment.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]).GetValueOrDefault);
+        Assert.Equal("no ROS 2 is sourced", workspace.FindObstacleToLibrcl());
+        Install("rcl");
+        Assert.Contains("lacks 'rmw_zenoh_cpp'", workspace.FindObstacleToLibrcl());
+        Install("rmw_zenoh_cpp");
+        RosWorkspace.MessagePackages.Except(["mf_msgs"]).ToList().ForEach(package => Install($"{package}__rosidl_typesupport_c"));
+        Assert.Equal("no sourced workspace has mf_msgs", workspace.FindObstacleToLibrcl());
+        Install("mf_msgs__rosidl_typesupport_c");
+        Assert.Null(workspace.FindObstacleToLibrcl());
+    }
+
+    /// <summary>A robot needs px4_msgs only if its settings name one of its types.</summary>
+    [Fact]
+    public void The_packages_looked_for_are_those_of_the_messages() => Assert.Equal(
+        RosWorkspace.MessagePackages,
+        DdsTransportTests.MessageTypes.Cast<Type>()
+            .Select(type => RosWorkspace.PackageOf(((IMessage)Activator.CreateInstance(type)).TypeName))
+            .Except(["px4_msgs"])
+            .Order());
+
+    private static void Touch(string path)
+    {
+        Directory.CreateDirectory(Path.GetDirectoryName(path));
+        File.WriteAllText(path, "");
+    }
+
+    private static Func<string, string> Variables(string environment) => Regex.Split(environment, " (?=[A-Z_]+=)")
+        .Where(pair => pair.Length > 0)
+        .Select(pair => pair.Split('=', 2))
+        .ToDictionary(pair => pair[0], pair => pair[1])
+        .GetValueOrDefault;
+
+    private static DdsSettings Settings(string environment) => DdsSettings.From(Variables(environment));
 }

@@ -17,9 +17,12 @@ HAS_RCLDOTNET = 'rcldotnet' in get_resources('packages')
 
 
 def loopback_environment(middleware: str) -> dict[str, str]:
-    confinement = {'ROS_LOCALHOST_ONLY': '1'} if os.environ['ROS_DISTRO'] == 'humble' else {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
-    inherited = {name: value for name, value in os.environ.items() if name != 'ROS_STATIC_PEERS' and not name.startswith('ROS_SECURITY')}
-    return {**inherited, **confinement, 'RMW_IMPLEMENTATION': middleware, 'ROS_DOMAIN_ID': str(random.randint(1, 100)), 'PYTHONUNBUFFERED': '1'}
+    is_humble = os.environ['ROS_DISTRO'] == 'humble'
+    confinement = {'ROS_LOCALHOST_ONLY': '1'} if is_humble else {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'}
+    reaching_out = ('ROS_STATIC_PEERS', 'ROS_DISCOVERY_SERVER', 'ROS_SECURITY')
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith(reaching_out)}
+    own = {'RMW_IMPLEMENTATION': middleware, 'ROS_DOMAIN_ID': str(random.randint(1, 100)), 'PYTHONUNBUFFERED': '1'}
+    return {**inherited, **confinement, **own}
 
 
 def wait_for(what: Callable[[], str], condition: Callable[[], bool]) -> None:
@@ -35,8 +38,8 @@ class Program:
 
     def __init__(self, environment: dict[str, str], *command: str) -> None:
         self._log = tempfile.NamedTemporaryFile()
-        self.process = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log, start_new_session=True,
-                                        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+        self.process = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log,
+                                        start_new_session=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
 
     @property
     def output(self) -> str:

@@ -18,6 +18,7 @@ NODE = '/robot/mf_attitude'
 RUN = ('run', 'mf_attitude_node', 'mf-attitude', '--ros-args')
 LAUNCH = ('launch', 'mf_attitude_node')
 ROBOT = (sys.executable, str(Path(__file__).with_name('robot.py')))
+ECHO = ('topic', 'echo', '--no-daemon', '--no-lost-messages', '--qos-reliability', 'reliable')
 DIRECT = ('--no-daemon', '--spin-time', '4')  # Fast DDS repeats a missed announcement after 3 s.
 
 
@@ -36,13 +37,14 @@ class Checks:
         cls.addClassCleanup(subprocess.run, ['rm', '-r', cls.folder])
 
         # The automatic choice is left to work wherever it should give the transport under test.
-        cls.choice = 'dds' if cls.transport == 'dds' and HAS_RCLDOTNET else 'auto'
+        cls.choice = 'auto' if cls.transport == ('rcl' if HAS_RCLDOTNET else 'librcl') else cls.transport
         cls.params = cls.folder / 'params.yaml'
         cls.params.write_text(yaml.dump({
             '/**': {'ros__parameters': {'transport': cls.choice}},
-            NODE: {'ros__parameters': {'fixed_frame': 'world', 'propagator': 'unscented'}},
+            NODE: {'ros__parameters': {'fixed_frame': 'world', 'propagator': 'unscented', 'gyro_bias': [1e-5, 0.0, 0.0]}},
         }))
-        cls.node = Program(cls.environment, 'ros2', *LAUNCH, 'attitude.launch.py', 'namespace:=robot', f'params_file:={cls.params}', 'propagator:=first_order')
+        arguments = ('namespace:=robot', f'params_file:={cls.params}', 'propagator:=first_order')
+        cls.node = Program(cls.environment, 'ros2', *LAUNCH, 'attitude.launch.py', *arguments)
         cls.addClassCleanup(cls.node.close)
         cls.addClassCleanup(Program(cls.environment, *ROBOT, '--ros-args', '-r', '__ns:=/robot').close)
         cls.node.expect('[robot.mf_attitude]')
@@ -54,7 +56,8 @@ class Checks:
 
     def run_node(self, name: str, *arguments: str, **variables: str) -> Program:
         """A second node, which leaves TF to the first."""
-        return self.start('ros2', *RUN, '-r', f'__node:={name}', '-p', f'transport:={self.choice}', '-p', 'publish_tf:=false', *arguments, **variables)
+        usual = ('-r', f'__node:={name}', '-p', f'transport:={self.choice}', '-p', 'publish_tf:=false')
+        return self.start('ros2', *RUN, *usual, *arguments, **variables)
 
     def ros2(self, *arguments: str) -> str:
         done = subprocess.run(['ros2', *arguments], env=self.environment, text=True, timeout=PATIENCE_S, capture_output=True)
@@ -62,7 +65,7 @@ class Checks:
         return done.stdout or done.stderr
 
     def echo(self, topic: str, message_type: str) -> dict[str, Any]:
-        output = self.ros2('topic', 'echo', '--once', '--no-lost-messages', '--qos-reliability', 'reliable', '--no-daemon', topic, message_type)
+        output = self.ros2(*ECHO, '--once', topic, message_type)
         return next(yaml.safe_load_all(output))
 
     def need_services(self) -> None:
@@ -74,7 +77,25 @@ class Checks:
 
     def test_the_first_log_line_names_the_transport(self) -> None:
         first = next(line for line in self.node.output.splitlines() if '[robot.mf_attitude]' in line)
-        self.assertIn(f'rcldotnet ({self.middleware})' if self.transport == 'rcl' else 'built-in DDS', first)
+        names = {'rcl': f'rcldotnet ({self.middleware})', 'librcl': f'librcl ({self.middleware})', 'dds': 'built-in DDS'}
+        self.assertIn(f'Transport: {names[self.transport]}', first)
+
+    def test_rosout_has_the_log_from_its_first_line_unless_it_is_disabled(self) -> None:
+        self.run_node('quiet', '--disable-rosout-logs', '-r', '__ns:=/quiet').expect('Inputs:')
+        rosout = self.start('ros2', *ECHO, '--qos-durability', 'transient_local', '--qos-depth', '100', '/rosout', 'rcl_interfaces/msg/Log')
+        rosout.expect('level: 20\nname: robot.mf_attitude\nmsg: \'Transport: ')
+        self.run_node('loud', '-r', '__ns:=/loud', '-p', 'use_mgg:=false')
+        rosout.expect('level: 30\nname: loud.loud')
+        self.assertNotIn('name: quiet', rosout.output)
+
+    def test_after_ctrl_c_the_node_leaves_the_graph_at_once(self) -> None:
+        watcher = self.start(sys.executable, str(Path(__file__).with_name('watcher.py')), 'brief')
+        node = self.run_node('brief', '-r', '__ns:=/brief')
+        watcher.expect('came')
+        self.assertEqual(0, node.interrupt(), node.output)
+        ended = time.monotonic()
+        watcher.expect('went')
+        self.assertLess(time.monotonic() - ended, 5)  # Half of the lease, which would remove it anyway.
 
     def test_topic_echo_shows_every_output(self) -> None:
         self.assertTrue(self.echo('/diagnostics', 'diagnostic_msgs/msg/DiagnosticArray')['status'])
@@ -96,7 +117,7 @@ class Checks:
         info = self.ros2('node', 'info', *DIRECT, NODE)
         self.assertIn('/robot/imu/data_raw: sensor_msgs/msg/Imu', info)
         self.assertIn('/robot/imu/attitude: mf_msgs/msg/AttitudeEstimate', info)
-        self.assertEqual(self.transport == 'rcl' or self.middleware == 'rmw_cyclonedds_cpp', 'set_parameters' in info)
+        self.assertEqual(self.transport != 'dds' or self.middleware == 'rmw_cyclonedds_cpp', 'set_parameters' in info)
 
     def test_param_set_switches_the_propagator_and_refuses_a_bad_value(self) -> None:
         self.need_services()
@@ -116,6 +137,15 @@ class Checks:
         saved.write_text(dump.replace(NODE, '/**'))
         self.run_node('restored', '--params-file', str(saved)).expect('fixed_frame=world')
 
+    def test_param_load_takes_the_nodes_own_dump(self) -> None:
+        self.need_services()
+        saved = self.folder / 'own_dump.yaml'
+        saved.write_text(self.ros2('param', 'dump', *DIRECT, NODE))
+        load = self.start('ros2', 'param', 'load', *DIRECT, NODE, str(saved))
+        self.assertEqual(0, load.process.wait(PATIENCE_S), load.output)
+        self.assertIn('fixed_frame successful', load.output)
+        self.assertNotIn('failed', load.output)
+
     def test_the_reset_service_takes_an_f(self) -> None:
         self.need_services()
         call = ('service', 'call', f'{NODE}/reset', 'mf_msgs/srv/Reset')
@@ -129,8 +159,10 @@ class Checks:
 
     def test_a_parameter_file_of_imu_filter_madgwick_works_as_it_is(self) -> None:
         theirs = self.folder / 'imu_filter.yaml'
-        theirs.write_text(yaml.dump({'imu_filter': {'ros__parameters': {'gain': 0.1, 'zeta': 0.0, 'use_mag': False, 'remove_gravity_vector': True}}}))
-        self.run_node('imu_filter', '--params-file', str(theirs), '-r', 'imu/data_raw:=/robot/imu/data_raw').expect('gain and zeta are not needed')
+        values = {'gain': 0.1, 'zeta': 0.0, 'use_mag': False, 'remove_gravity_vector': True}
+        theirs.write_text(yaml.dump({'imu_filter': {'ros__parameters': values}}))
+        node = self.run_node('imu_filter', '--params-file', str(theirs), '-r', 'imu/data_raw:=/robot/imu/data_raw')
+        node.expect('gain and zeta are not needed')
         imu = self.echo('/imu/data', 'sensor_msgs/msg/Imu')
         self.assert_rolled(imu['orientation'])
         self.assertLess(math.hypot(*imu['linear_acceleration'].values()), 0.5)
@@ -143,7 +175,7 @@ class Checks:
         node.expect('published as geometry_msgs/msg/Vector3Stamped')
 
     def test_a_stalled_subscriber_does_not_hold_up_the_node(self) -> None:
-        echo = ('ros2', 'topic', 'echo', '--no-daemon', '--qos-reliability', 'reliable', '--field', 'header.stamp.sec', '/robot/imu/attitude', 'mf_msgs/msg/AttitudeEstimate')
+        echo = ('ros2', *ECHO, '--field', 'header.stamp.sec', '/robot/imu/attitude', 'mf_msgs/msg/AttitudeEstimate')
         stalled, healthy = self.start(*echo), self.start(*echo)
         stalled.expect('---')
         healthy.expect('---')
@@ -153,7 +185,8 @@ class Checks:
         def seconds_answered() -> int:
             return len({word for word in healthy.output.split() if word.isdigit()})
 
-        (goal, started) = (seconds_answered() + 6, time.monotonic())
+        goal = seconds_answered() + 6
+        started = time.monotonic()
         wait_for(lambda: 'more answers', lambda: seconds_answered() >= goal)
         self.assertLess(time.monotonic() - started, 9)
 
@@ -188,6 +221,25 @@ class Checks:
                 self.assertEqual(0, launch.interrupt())
                 self.assertIn('finished cleanly', launch.output)
 
+    def test_in_a_parents_launch_file_neither_takes_the_others_settings(self) -> None:
+        theirs = self.folder / 'navigation.yaml'
+        sections = {'amcl': {'ros__parameters': {'max_particles': 2000}}, '/**': {'ros__parameters': {'use_sim_time': False}}}
+        theirs.write_text(yaml.dump(sections))
+        parent = str(Path(__file__).with_name('parent.launch.py'))
+        launch = self.start('ros2', 'launch', parent, f'params_file:={theirs}')
+        launch.expect('[rover.mf_attitude]: Settings')
+        launch.expect("There is no parameter 'robot_radius'")
+        self.assertIn('motion_model=ground_vehicle', launch.output)
+        self.assertNotIn('no section matched', launch.output)
+        self.assertEqual(0, launch.interrupt())
+
+        launch = self.start('ros2', 'launch', parent)
+        launch.expect("The parent has its own.yaml and true")
+
+    def test_a_params_file_for_this_node_replaces_a_stacks_own(self) -> None:
+        launch = self.start('ros2', *LAUNCH, 'ground_robot.launch.py', 'namespace:=own', f'params_file:={self.params}')
+        launch.expect('motion_model=general')
+
     def test_launch_plays_a_bag_into_the_node(self) -> None:
         if 'ros2bag' not in get_resources('packages'):
             self.skipTest('the sourced ROS 2 has no ros2 bag')
@@ -198,7 +250,8 @@ class Checks:
         time.sleep(4)
         recorder.interrupt()
         robot.interrupt()
-        self.start('ros2', *LAUNCH, 'attitude.launch.py', f'bag:={bag}', 'namespace:=played', 'use_sim_time:=true', f'params_file:={self.params}')
+        arguments = (f'bag:={bag}', 'namespace:=played', 'use_sim_time:=true', f'params_file:={self.params}')
+        self.start('ros2', *LAUNCH, 'attitude.launch.py', *arguments)
         self.assertEqual('imu_link', self.echo('/played/imu/data', 'sensor_msgs/msg/Imu')['header']['frame_id'])
 
 
@@ -208,6 +261,14 @@ class RclOnCyclone(Checks, unittest.TestCase):
 
 class RclOnFastDds(Checks, unittest.TestCase):
     transport, middleware = 'rcl', 'rmw_fastrtps_cpp'
+
+
+class LibrclOnCyclone(Checks, unittest.TestCase):
+    transport, middleware = 'librcl', 'rmw_cyclonedds_cpp'
+
+
+class LibrclOnFastDds(Checks, unittest.TestCase):
+    transport, middleware = 'librcl', 'rmw_fastrtps_cpp'
 
 
 class BuiltInWithCyclone(Checks, unittest.TestCase):

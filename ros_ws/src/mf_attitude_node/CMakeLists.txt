@@ -14,6 +14,7 @@ get_filename_component(repository "${package}/../../.." ABSOLUTE)
 # Self-contained, so that the robot needs no .NET. Not Native AOT, which could not load rcldotnet.
 add_custom_target(node ALL
   COMMAND "${DOTNET}" publish Cli --nologo --configuration Release --use-current-runtime --self-contained --disable-build-servers
+    -p:PublishReadyToRun=true
     --artifacts-path "${PROJECT_BINARY_DIR}/artifacts" --output "${PROJECT_BINARY_DIR}/publish"
   WORKING_DIRECTORY "${package}"
   VERBATIM)

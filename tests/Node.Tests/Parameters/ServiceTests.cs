@@ -86,6 +86,14 @@ public class ServiceTests
     }
 
     [Fact]
+    public void What_ros2_param_load_makes_of_a_dump_is_taken()
+    {
+        Assert.True(Set("body_frame", new() { Type = 4, StringValue = "None" }).Successful);
+        Assert.True(Set("gyro_noise_density", new() { Type = 4, StringValue = "[5e-05, 0.001, 0.001]" }).Successful);
+        Assert.Equal([5e-5, 0.001, 0.001], Get("gyro_noise_density").DoubleArrayValue);
+    }
+
+    [Fact]
     public void A_reset_starts_from_the_given_F_and_counts_as_a_jump()
     {
         List<RobotSample> samples = [.. Rig.Resting.Run()];

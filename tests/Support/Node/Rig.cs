@@ -142,7 +142,7 @@ internal sealed class Rig : ILogEventSink
     public void Emit(LogEvent logEvent)
     {
         using var line = new StringWriter();
-        new RosLog(Settings.Arguments.LoggerName).Format(logEvent, line);
+        new RosLog(Settings.Arguments.Log.LoggerName).Format(logEvent, line);
         Log.Add(line.ToString());
     }
 

@@ -8,6 +8,7 @@ internal static class Program
 {
     private static int Main(string[] args)
     {
+        StandardStreams.SilenceClosed();
         (List<string> ownArgs, List<string> rosArgs) = SplitOffRosArgs(args);
         RootCommand root = NodeCommand.Create(rosArgs);
         root.Add(ReplayCommand.Create(rosArgs));
@@ -22,25 +23,26 @@ internal static class Program
             ParseResult parsed = root.Parse(ownArgs, new() { ResponseFileTokenReplacer = null });
             if (parsed.Action is System.CommandLine.Invocation.ParseErrorAction)
             {
-                ownArgs.ForEach(arg => RosArguments.RefuseRos1Style(arg, ParameterTable.Schema.FixedNames));
-                throw new UsageException(parsed.Errors[0].Message);
+                throw new UsageException(ownArgs.Find(RosOptions.IsRos1Style) is { } bare
+                    ? RosOptions.DescribeRos1Style(bare, ParameterTable.Schema.FixedNames)
+                    : parsed.Errors[0].Message);
             }
 
             return parsed.Invoke(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
         catch (UsageException error)
         {
-            Console.Error.WriteLine($"mf-attitude: {error.Message} See mf-attitude --help.");
+            StandardStreams.Complain($"{error.Message} See mf-attitude --help.");
             return 2;
         }
         catch (Exception error) when (error is InputException or IOException or UnauthorizedAccessException)
         {
-            Console.Error.WriteLine($"mf-attitude: {error.Message}");
+            StandardStreams.Complain(error.Message);
             return 1;
         }
         catch (ArgumentOutOfRangeException error) when (OutputFile.IsTooLarge(error))
         {
-            Console.Error.WriteLine("mf-attitude: a file grew larger than its file system or ulimit allows, and was not written.");
+            StandardStreams.Complain("a file grew larger than its file system or ulimit allows, and was not written.");
             return 1;
         }
     }
@@ -53,9 +55,9 @@ internal static class Program
         bool inSection = false;
         foreach (string arg in args)
         {
-            if (arg == "--ros-args" || (inSection && arg == "--"))
+            if (arg == RosOptions.SectionStart || (inSection && arg == RosOptions.SectionEnd))
             {
-                inSection = arg != "--";
+                inSection = arg == RosOptions.SectionStart;
             }
             else
             {
@@ -63,6 +65,7 @@ internal static class Program
             }
         }
 
-        return (own, ros);
+        // Without a command it is a ROS 2 node, and those still take a bare from:=to.
+        return own.Count > 0 && own.TrueForAll(RosOptions.IsRos1Style) ? ([], [RosOptions.SectionEnd, .. args]) : (own, ros);
     }
 }

@@ -6,8 +6,8 @@ namespace MfAttitude.Node;
 /// <summary>The parameters of the node as a whole.</summary>
 internal static class NodeParameters
 {
-    public static readonly Parameter<string> Transport = Parameter.Choice("transport", ["auto", "rcl", "dds"],
-        "rcl is rcldotnet, and dds the built-in Cyclone DDS. auto takes rcl where the workspace has it.");
+    public static readonly Parameter<string> Transport = Parameter.Choice("transport", ["auto", "rcl", "librcl", "dds"],
+        "rcl is rcldotnet, librcl any sourced ROS 2, and dds the built-in Cyclone DDS. auto takes the first that can be used.");
 
     public static readonly Parameter<bool> UseSimTime = Parameter.Flag("use_sim_time", false,
         "Take the node's own time from /clock. The filter always goes by the stamps.");

@@ -28,7 +28,7 @@ internal static class StartupLog
     {
         if (endpoints.LacksServices)
         {
-            log.Information("ros2 param and the node's services are off: they need rcldotnet, or RMW_IMPLEMENTATION=rmw_cyclonedds_cpp.");
+            log.Information("ros2 param and the node's services are off: they need librcl, or RMW_IMPLEMENTATION=rmw_cyclonedds_cpp.");
         }
 
         foreach (string unused in endpoints.UnusedQosOverrides)

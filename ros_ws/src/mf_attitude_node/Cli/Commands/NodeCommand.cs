@@ -3,8 +3,6 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using MfAttitude.Node;
 using MfAttitude.Ros;
-using MfAttitude.Transports;
-using Serilog.Core;
 
 namespace MfAttitude.Cli;
 
@@ -15,13 +13,7 @@ internal static class NodeCommand
         var root = new RootCommand("Estimates a robot's attitude with the matrix Fisher filter. Without a command, it runs as the ROS 2 node mf_attitude.");
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithParameters((HelpAction)help.Action!);
-        root.SetAction(_ =>
-        {
-            var settings = ParameterTable.Load(rosArgs);
-            RosArguments names = settings.Arguments;
-            using Logger log = RosLog.Create(names);
-            NodeHost.Run(settings, () => TransportChoice.Open(settings.Get(NodeParameters.Transport), names.Name, names.Namespace, log, names.Enclave), log);
-        });
+        root.SetAction(_ => NodeHost.Run(ParameterTable.Load(rosArgs)));
         return root;
     }
 

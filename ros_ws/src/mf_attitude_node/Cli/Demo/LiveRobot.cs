@@ -26,7 +26,7 @@ internal sealed class LiveRobot : IDisposable
 
     public LiveRobot(DdsSettings settings)
     {
-        _transport = new(settings, "simulated_robot", "/", Serilog.Core.Logger.None);
+        _transport = new(settings, new("simulated_robot"), Serilog.Core.Logger.None);
         _imuPublisher = _transport.Advertise<Imu>("/imu/data_raw", Reliable);
         _fieldPublisher = _transport.Advertise<MagneticField>("/imu/mag", Reliable);
         _transport.Subscribe<AttitudeEstimate>("/imu/attitude", Reliable, Show);

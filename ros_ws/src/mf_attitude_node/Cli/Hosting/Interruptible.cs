@@ -27,7 +27,7 @@ internal static class Interruptible
         }
         catch (OperationCanceledException)
         {
-            Console.Error.WriteLine("mf-attitude: interrupted. No file was written.");
+            StandardStreams.Complain("interrupted. No file was written.");
             return status;
         }
     }

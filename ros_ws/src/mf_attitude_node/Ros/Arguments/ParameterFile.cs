@@ -50,7 +50,9 @@ internal sealed class ParameterFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause = Directory.Exists(path) ? "is a folder" : File.Exists(path) ? $"cannot be read: {UserText.OneLine(error.Message).TrimEnd('.')}" : "does not exist";
+            string cause = Directory.Exists(path) ? "is a folder"
+                : File.Exists(path) ? $"cannot be read: {UserText.OneLine(error.Message).TrimEnd('.')}"
+                : "does not exist";
             throw new InputException($"The parameter file {UserText.Quote(path)} {cause}.", error);
         }
     }
@@ -73,6 +75,8 @@ internal sealed class ParameterFile
     /// <summary>The value of a scalar, a null or a flat list.</summary>
     public static WrittenValue ValueOf(YamlNode node, string place) => node switch
     {
+        { MayHoldDecimalCommas: true } => throw new InputException(
+            $"{place}: a comma in this list may be a decimal comma. Write decimal points, and a space after each comma."),
         { Items: { } items } when items.All(item => item.Text is not null) => new([.. items.Select(item => item.Text!)], IsList: true),
         { Items: null, Entries: null } => new(node.Text is null ? [] : [node.Text]),
         _ => throw new InputException($"{place}: a parameter is one value or one flat list of values."),
@@ -107,7 +111,8 @@ internal sealed class ParameterFile
         {
             if (!seen.TryAdd(next.Name, next) && !seen[next.Name].Value.Items.SequenceEqual(next.Value.Items))
             {
-                throw new InputException($"{next.Origin}: {UserText.Quote(next.Name)} already has another value, at {seen[next.Name].Origin}.");
+                throw new InputException(
+                    $"{next.Origin}: {UserText.Quote(next.Name)} already has another value, at {seen[next.Name].Origin}.");
             }
         }
     }
@@ -118,7 +123,8 @@ internal sealed class ParameterFile
     {
         if (node is not { Text: null, Items: null })
         {
-            throw new InputException($"{Place(node.Line)}: a value stands outside any section. Start the file with '/**:', and under that '{ParametersKey}:'.");
+            throw new InputException(
+                $"{Place(node.Line)}: a value stands outside any section. Start the file with '/**:', and under that '{ParametersKey}:'.");
         }
 
         foreach ((YamlNode key, YamlNode value) in node.Entries ?? [])
@@ -157,6 +163,7 @@ internal sealed class ParameterFile
         _charactersOfNames += name.Length + 8;
         return depth <= YamlNode.MaxDepth && _charactersOfNames <= MaxCharactersOfNames
             ? name
-            : throw new InputException($"{Place(key.Line)}: written out in full, the file passes the limits of {YamlNode.MaxDepth} levels or 4 MiB of names.");
+            : throw new InputException(
+                $"{Place(key.Line)}: written out in full, the file passes the limits of {YamlNode.MaxDepth} levels or 4 MiB of names.");
     }
 }

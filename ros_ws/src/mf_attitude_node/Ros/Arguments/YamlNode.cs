@@ -5,11 +5,16 @@ using YamlDotNet.Core.Events;
 
 namespace MfAttitude.Ros;
 
-/// <summary>YAML as untyped text with line numbers, within limits. A node is a scalar, a list, a map, or (with none of them) null.</summary>
-internal sealed record YamlNode(long Line, string? Text = null, List<YamlNode>? Items = null, List<(YamlNode Key, YamlNode Value)>? Entries = null)
+/// <summary>YAML as untyped text with line numbers, within limits. A node is a scalar, a list, a map, or else null.</summary>
+internal sealed record YamlNode(
+    long Line, string? Text = null, List<YamlNode>? Items = null, List<(YamlNode Key, YamlNode Value)>? Entries = null)
 {
     public const int MaxBytes = 1 << 20;
     public const int MaxDepth = 32;
+    private const string TextTag = "tag:yaml.org,2002:str";
+
+    /// <summary>In <c>[0,5, 1]</c> the tight comma may be a decimal one. Tight rows of three, as in a matrix, cannot be.</summary>
+    public bool MayHoldDecimalCommas { get; private init; }
 
     /// <summary>Text in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else in Latin-1.</summary>
     public static string Decode(byte[] bytes)
@@ -69,7 +74,8 @@ internal sealed record YamlNode(long Line, string? Text = null, List<YamlNode>? 
         {
             if (parser.TryConsume<AnchorAlias>(out AnchorAlias? alias))
             {
-                return _anchors.GetValueOrDefault(alias.Value) ?? throw Error($"the alias {UserText.Quote(alias.Value.Value)} has no anchor before it");
+                return _anchors.GetValueOrDefault(alias.Value)
+                    ?? throw Error($"the alias {UserText.Quote(alias.Value.Value)} has no anchor before it");
             }
 
             NodeEvent start = parser.Consume<NodeEvent>();
@@ -77,9 +83,10 @@ internal sealed record YamlNode(long Line, string? Text = null, List<YamlNode>? 
             YamlNode node = start switch
             {
                 _ when depth > MaxDepth => throw Error($"the nesting is deeper than the limit of {MaxDepth}"),
+                Scalar text when text.Tag == TextTag => new(Line, Text: text.Value),
                 Scalar { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" } => new(Line),
                 Scalar scalar => new(Line, Text: scalar.Value),
-                SequenceStart => new(Line, Items: ReadItems(depth + 1)),
+                SequenceStart => ReadList(depth + 1),
                 _ => new(Line, Entries: ReadEntries(depth + 1)),
             };
             if (!start.Anchor.IsEmpty)
@@ -101,23 +108,24 @@ internal sealed record YamlNode(long Line, string? Text = null, List<YamlNode>? 
             return entries;
         }
 
-        /// <summary>In <c>[0,5, 1]</c> the tight comma may be a decimal one. Tight rows of three, as in a matrix, cannot be.</summary>
-        private List<YamlNode> ReadItems(int depth)
+        private YamlNode ReadList(int depth)
         {
+            long line = Line;
             List<YamlNode> items = [];
-            (long previousEnd, int run, int longestRun) = (-2, 0, 0);
+            long? tightStart = null; // Where a number would start if only a comma lay between it and a whole number.
+            int tightRun = 0;
+            int longestRun = 0;
             while (!parser.TryConsume<SequenceEnd>(out _))
             {
-                bool isNumber = parser.Accept<Scalar>(out Scalar? scalar) && scalar.Value is [>= '0' and <= '9' or '-', ..];
-                run = isNumber && scalar!.Start.Index == previousEnd + 1 ? run + 1 : 1;
-                (longestRun, previousEnd) = (Math.Max(longestRun, run), isNumber && !scalar!.Value.Contains('.') ? scalar.End.Index : -2);
+                Scalar? number = parser.Current is Scalar { Value: [>= '0' and <= '9' or '-', ..] } scalar ? scalar : null;
+                tightRun = number is not null && number.Start.Index == tightStart ? tightRun + 1 : 1;
+                longestRun = Math.Max(longestRun, tightRun);
+                tightStart = number is null || number.Value.Contains('.') ? null : number.End.Index + 1;
                 items.Add(ReadNode(depth));
             }
 
-            bool mayHoldDecimalCommas = longestRun == 2 && !items.Any(item => item.Text?.Contains('.') == true);
-            return mayHoldDecimalCommas && items.Count > 2
-                ? throw Error("a comma in this list may be a decimal comma. Write decimal points, and a space after each comma")
-                : items;
+            bool hasPoints = items.Exists(item => item.Text?.Contains('.') == true);
+            return new(line, Items: items) { MayHoldDecimalCommas = longestRun == 2 && items.Count > 2 && !hasPoints };
         }
 
         private InputException Error(string cause) => new($"{placeOfLine(Line)}: {cause}.");

@@ -19,7 +19,8 @@ internal sealed class Endpoints(NodeSettings settings, ITransport transport)
     public IEnumerable<string> Loops => _advertised.Where(_subscriptions.ContainsKey);
 
     public IEnumerable<string> UnusedQosOverrides => settings.Declared.Select(parameter => parameter.Name).Where(name =>
-        name.Split('.') is ["qos_overrides", string topic, string end, _] && !(end == "publisher" ? _advertised.Contains(topic) : _subscriptions.ContainsKey(topic)));
+        name.Split('.') is ["qos_overrides", string topic, string end, _]
+        && !(end == "publisher" ? _advertised.Contains(topic) : _subscriptions.ContainsKey(topic)));
 
     public string Resolve(string name) => settings.Arguments.Resolve(name);
 
@@ -39,7 +40,8 @@ internal sealed class Endpoints(NodeSettings settings, ITransport transport)
         }
         else
         {
-            throw new InputException($"The settings read {topic} as {new T().TypeName} and as another type too. Give each source its own topic.");
+            throw new InputException(
+                $"The settings read {topic} as {new T().TypeName} and as another type too. Give each source its own topic.");
         }
     }
 
@@ -55,16 +57,9 @@ internal sealed class Endpoints(NodeSettings settings, ITransport transport)
     public void Serve<TRequest, TResponse>(string name, Action<TRequest, TResponse> handler)
         where TRequest : class, IMessage, new()
         where TResponse : class, IMessage, new() =>
-        LacksServices |= !transport.TryServe(Resolve(name), handler);
+        LacksServices |= !transport.TryServe(settings.Arguments.ResolveService(name), handler);
 
-    private Qos Overridden(Qos qos, string topic, string end)
-    {
-        string owner = $"qos_overrides.{topic}.{end}";
-        return new(
-            settings.Get(QosOverrides.Reliability.Of(owner)) switch { "reliable" => true, "best_effort" => false, _ => qos.Reliable },
-            settings.Get(QosOverrides.Durability.Of(owner)) switch { "transient_local" => true, "volatile" => false, _ => qos.TransientLocal },
-            (int?)settings.Get(QosOverrides.Depth.Of(owner)) ?? qos.Depth);
-    }
+    private Qos Overridden(Qos qos, string topic, string end) => QosOverrides.Apply(qos, $"qos_overrides.{topic}.{end}", settings.ValueOf);
 
     private sealed class Subscription<T>
     {

@@ -14,7 +14,9 @@ internal sealed class ParameterServices
 
     private ParameterServices(NodeSettings settings, Endpoints endpoints, NodeClock clock, ILogger log)
     {
-        (_settings, _clock, _log) = (settings, clock, log);
+        _settings = settings;
+        _clock = clock;
+        _log = log;
         _events = endpoints.Advertise<ParameterEvent>("/parameter_events");
     }
 
@@ -25,7 +27,7 @@ internal sealed class ParameterServices
         endpoints.Serve<DescribeParametersRequest, DescribeParametersResponse>("~/describe_parameters",
             (request, response) => response.Descriptors.AddRange(request.Names.Select(services.Describe)));
         endpoints.Serve<GetParametersRequest, GetParametersResponse>("~/get_parameters",
-            (request, response) => response.Values.AddRange(request.Names.Select(name => services.Fill(new(), name))));
+            (request, response) => response.Values.AddRange(request.Names.Select(services.Get)));
         endpoints.Serve<GetParameterTypesRequest, GetParameterTypesResponse>("~/get_parameter_types",
             (request, response) => response.Types.AddRange(request.Names.Select(name => services.Fill(new(), name).Type)));
         endpoints.Serve<SetParametersRequest, SetParametersResponse>("~/set_parameters",
@@ -41,7 +43,9 @@ internal sealed class ParameterServices
         ParameterType.Integer => new([Parameter.ToYaml(value.IntegerValue)]),
         ParameterType.Double => new([Digits(value.DoubleValue)]),
 
-        // This is how `ros2 param load` sends the null and the empty list of a dump.
+        // This is how `ros2 param load` sends a dump's null, and a list in which only some numbers have an exponent.
+        ParameterType.String when value.StringValue is ['[', .. string items, ']'] && items.Contains(", ", StringComparison.Ordinal) =>
+            new(items.Split(", "), IsList: true),
         ParameterType.String => new(value.StringValue is "None" or "null" ? [] : [value.StringValue]),
         ParameterType.ByteArray => new([.. value.ByteArrayValue.Select(item => Digits(item))], IsList: true),
         ParameterType.BoolArray => new([.. value.BoolArrayValue.Select(item => Parameter.ToYaml(item))], IsList: true),
@@ -56,9 +60,9 @@ internal sealed class ParameterServices
     private void List(ListParametersRequest request, ListParametersResponse response)
     {
         bool IsShallow(string rest) => request.Depth == 0 || (ulong)rest.Count(c => c == '.') < request.Depth;
-        bool IsAskedFor(string name) => request.Prefixes.Count == 0
-            ? IsShallow(name)
-            : request.Prefixes.Any(prefix => name == prefix || (name.StartsWith(prefix + ".", StringComparison.Ordinal) && IsShallow(name[(prefix.Length + 1)..])));
+        bool IsUnder(string name, string prefix) =>
+            name == prefix || (name.StartsWith(prefix + ".", StringComparison.Ordinal) && IsShallow(name[(prefix.Length + 1)..]));
+        bool IsAskedFor(string name) => request.Prefixes.Count == 0 ? IsShallow(name) : request.Prefixes.Any(prefix => IsUnder(name, prefix));
 
         List<string> names = response.Result.Names;
         names.AddRange(_settings.Declared.Select(parameter => parameter.Name).Where(IsAskedFor));
@@ -73,8 +77,11 @@ internal sealed class ParameterServices
             return descriptor;
         }
 
-        (descriptor.Type, descriptor.Description, descriptor.AdditionalConstraints) = ((byte)parameter.Type, parameter.Description, parameter.Rule);
-        (descriptor.ReadOnly, descriptor.DynamicTyping) = (!parameter.ChangesWhileRunning, parameter.Default is null);
+        descriptor.Type = (byte)parameter.Type;
+        descriptor.Description = parameter.Description;
+        descriptor.AdditionalConstraints = parameter.Rule;
+        descriptor.ReadOnly = !parameter.ChangesWhileRunning;
+        descriptor.DynamicTyping = parameter.Default is null;
         if (parameter is { Type: ParameterType.Integer, Range: var (lowest, highest) })
         {
             descriptor.IntegerRange.Add(new() { FromValue = (long)lowest, ToValue = (long)highest });
@@ -85,6 +92,14 @@ internal sealed class ParameterServices
         }
 
         return descriptor;
+    }
+
+    /// <summary>Humble's <c>ros2 param load</c> fails on an empty text in a dump, so unless the release is later, that reads as unset.</summary>
+    private ParameterValueMessage Get(string name)
+    {
+        ParameterValueMessage value = Fill(new(), name);
+        bool mayBeHumble = Environment.GetEnvironmentVariable("ROS_DISTRO") is null or "humble";
+        return mayBeHumble && value is { Type: (byte)ParameterType.String, StringValue: "" } ? new() : value;
     }
 
     private ParameterValueMessage Fill(ParameterValueMessage message, string name)
@@ -106,7 +121,8 @@ internal sealed class ParameterServices
                 message.StringValue = text;
                 break;
             case double[] and [double only]:
-                (message.Type, message.DoubleValue) = ((byte)ParameterType.Double, only);
+                message.Type = (byte)ParameterType.Double;
+                message.DoubleValue = only;
                 break;
             case double[] numbers:
                 message.DoubleArrayValue.AddRange(numbers);

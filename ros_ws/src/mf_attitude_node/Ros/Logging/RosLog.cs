@@ -1,4 +1,5 @@
 using System.Globalization;
+using MfAttitude.Ros.Messages;
 using Serilog;
 using Serilog.Core;
 using Serilog.Events;
@@ -12,26 +13,50 @@ internal sealed class RosLog(string loggerName) : ITextFormatter
 {
     private readonly MessageTemplateTextFormatter _message = new("{Message:l}", CultureInfo.InvariantCulture);
 
-    /// <summary>A log on standard error, at the level that the arguments ask for.</summary>
-    public static Logger Create(RosArguments arguments) => new LoggerConfiguration()
-        .MinimumLevel.Is(arguments.LogLevel)
-        .MinimumLevel.Override("Microsoft", LevelAlias.Off)
-        .WriteTo.Console(new RosLog(arguments.LoggerName), standardErrorFromLevel: LogEventLevel.Verbose)
-        .CreateLogger();
+    /// <summary>A log on standard error, and for a live node on /rosout too, as the arguments ask.</summary>
+    public static Logger Create(RosArguments arguments, ILogEventSink? rosout = null)
+    {
+        LoggerConfiguration log = new LoggerConfiguration()
+            .MinimumLevel.Is(arguments.Log.Level)
+            .MinimumLevel.Override("Microsoft", LevelAlias.Off);
+        if (arguments.Log.ToConsole)
+        {
+            log.WriteTo.Console(new RosLog(arguments.Log.LoggerName), standardErrorFromLevel: LogEventLevel.Verbose);
+        }
+
+        if (rosout is not null)
+        {
+            log.WriteTo.Sink(rosout);
+        }
+
+        return log.CreateLogger();
+    }
 
     public void Format(LogEvent logEvent, TextWriter output)
     {
-        string level = logEvent.Level switch
-        {
-            LogEventLevel.Information => "INFO",
-            LogEventLevel.Warning => "WARN",
-            LogEventLevel.Error => "ERROR",
-            LogEventLevel.Fatal => "FATAL",
-            _ => "DEBUG",
-        };
+        LogMessage line = ToMessage(logEvent);
+        output.Write($"[{Describe(logEvent.Level).Name}] [{line.Stamp.Sec}.{line.Stamp.Nanosec:D9}] [{line.Name}]: {line.Text}\n");
+    }
+
+    public LogMessage ToMessage(LogEvent logEvent)
+    {
         using var text = new StringWriter(CultureInfo.InvariantCulture);
         _message.Format(logEvent, text);
-        (long seconds, long ticks) = Math.DivRem((logEvent.Timestamp - DateTimeOffset.UnixEpoch).Ticks, TimeSpan.TicksPerSecond);
-        output.Write($"[{level}] [{seconds}.{ticks * TimeSpan.NanosecondsPerTick:D9}] [{loggerName}]: {UserText.OneLine(text.ToString())}\n");
+        return new()
+        {
+            Stamp = { TotalNs = (logEvent.Timestamp - DateTimeOffset.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick },
+            Level = Describe(logEvent.Level).Number,
+            Name = loggerName,
+            Text = UserText.OneLine(text.ToString()),
+        };
     }
+
+    private static (string Name, byte Number) Describe(LogEventLevel level) => level switch
+    {
+        LogEventLevel.Information => ("INFO", 20),
+        LogEventLevel.Warning => ("WARN", 30),
+        LogEventLevel.Error => ("ERROR", 40),
+        LogEventLevel.Fatal => ("FATAL", 50),
+        _ => ("DEBUG", 10),
+    };
 }

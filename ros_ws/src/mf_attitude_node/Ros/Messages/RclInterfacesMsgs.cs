@@ -164,3 +164,27 @@ internal sealed class ParameterEvent : IMessage
         visitor.Sequence("deleted_parameters", DeletedParameters);
     }
 }
+
+internal sealed class LogMessage : IMessage
+{
+    public readonly Time Stamp = new();
+    public byte Level;
+    public string Name = "";
+    public string Text = "";
+    public string File = "";
+    public string Function = "";
+    public uint Line;
+
+    public string TypeName => "rcl_interfaces/msg/Log";
+
+    public void Visit(FieldVisitor visitor)
+    {
+        visitor.Nested("stamp", Stamp);
+        visitor.Field("level", ref Level);
+        visitor.Field("name", ref Name);
+        visitor.Field("msg", ref Text);
+        visitor.Field("file", ref File);
+        visitor.Field("function", ref Function);
+        visitor.Field("line", ref Line);
+    }
+}

@@ -23,7 +23,8 @@ internal sealed class NodeSettings
         DeclareSources();
         others.ForEach(DeclareIfQosOverride);
         Take(others.Where(IsDeclared));
-        RefuseOrWarn(others.FindAll(assignment => !IsDeclared(assignment) && !IsIgnored(assignment)));
+        WarnOfQosShortfalls();
+        WarnOfUnknownNames(others.FindAll(assignment => !IsDeclared(assignment) && !IsIgnored(assignment)));
         schema.Check(this);
     }
 
@@ -156,23 +157,32 @@ internal sealed class NodeSettings
         }
     }
 
-    /// <summary>A file may serve several nodes, so a name that only a file gives is no error.</summary>
-    private void RefuseOrWarn(List<Assignment> unknown)
+    private void WarnOfQosShortfalls() => Arguments.Warnings.AddRange(_given
+        .Where(given => given.Key.StartsWith("qos_overrides.", StringComparison.Ordinal))
+        .Select(given => QosOverrides.FindShortfall(given.Key, given.Value))
+        .OfType<string>());
+
+    /// <summary>A file may serve several nodes, and a parent launch file's SetParameter reaches them all, so these are no errors.</summary>
+    private void WarnOfUnknownNames(List<Assignment> unknown)
     {
-        if (unknown.Find(assignment => assignment.Origin is null) is { } typed)
+        foreach ((string name, _, string? origin) in unknown.Take(MaxUnknownNamesReported))
         {
-            throw new InputException(NoSuchParameter(typed.Name));
+            Arguments.Warnings.Add($"{(origin is null ? "" : origin + ": ")}{NoSuchParameter(name)} It is ignored.");
         }
 
-        Arguments.Warnings.AddRange(unknown.Take(MaxUnknownNamesReported).Select(assignment => $"{assignment.Origin}: {NoSuchParameter(assignment.Name)} It is ignored."));
         if (unknown.Count > MaxUnknownNamesReported)
         {
-            Arguments.Warnings.Add($"The parameter files have {unknown.Count - MaxUnknownNamesReported} more unknown names, which are ignored too.");
+            Arguments.Warnings.Add($"There are {unknown.Count - MaxUnknownNamesReported} more unknown names, which are ignored too.");
         }
     }
 
     private string NoSuchParameter(string name)
     {
+        if (name.Split('.') is ["qos_overrides", _, _, string unsupported] && QosOverrides.IsUnsupported(unsupported))
+        {
+            return $"The node cannot honour {UserText.Quote(name)}, as it leaves that policy at ROS 2's default.";
+        }
+
         string advice = name.Split('.') switch
         {
             ["qos_overrides", ..] => $"An override is {QosOverrides.Group.Prefix}POLICY, with publisher or subscription for END, "

@@ -89,7 +89,8 @@ internal abstract record Parameter(string Name, ParameterType Type, object? Defa
         return value ?? throw new InputException($"{Name} must be {Rule}, but is {UserText.Quote(written.ToString())}.{Hint(written)}");
     }
 
-    private static string Brief(double bound) => bound.ToString(Math.Abs(bound) is 0 or (>= 1e-3 and <= 1e4) ? "G" : "0.#e0", CultureInfo.InvariantCulture);
+    private static string Brief(double bound) =>
+        bound.ToString(Math.Abs(bound) is 0 or (>= 1e-3 and <= 1e4) ? "G" : "0.#e0", CultureInfo.InvariantCulture);
 
     /// <summary>YAML 1.1 takes a number for a real only if it has a point.</summary>
     private static string RealToYaml(double number)
@@ -108,7 +109,8 @@ internal abstract record Parameter(string Name, ParameterType Type, object? Defa
 
     /// <summary>A message type may also be given without its <c>msg/</c>, or without its package.</summary>
     private static bool Means(string text, string choice) =>
-        new[] { choice, choice.Replace("/msg/", "/"), choice[(choice.LastIndexOf('/') + 1)..] }.Contains(text, StringComparer.OrdinalIgnoreCase);
+        new[] { choice, choice.Replace("/msg/", "/"), choice[(choice.LastIndexOf('/') + 1)..] }
+            .Contains(text, StringComparer.OrdinalIgnoreCase);
 
     private double? ReadNumber(string text) =>
         double.TryParse(text.Trim().Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
@@ -129,7 +131,8 @@ internal abstract record Parameter(string Name, ParameterType Type, object? Defa
 }
 
 /// <summary>A parameter whose value is read as a <typeparamref name="T"/>.</summary>
-internal sealed record Parameter<T>(string Name, ParameterType Type, object? Default, string Description) : Parameter(Name, Type, Default, Description)
+internal sealed record Parameter<T>(string Name, ParameterType Type, object? Default, string Description)
+    : Parameter(Name, Type, Default, Description)
 {
     /// <summary>This parameter of one source or topic, as in <c>mocap.topic</c>.</summary>
     public Parameter<T> Of(string owner) => this with { Name = $"{owner}.{Name}" };

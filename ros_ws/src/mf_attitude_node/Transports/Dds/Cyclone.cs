@@ -3,7 +3,7 @@ using MfAttitude.Ros;
 
 namespace MfAttitude.Transports.Dds;
 
-/// <summary>The part of Cyclone DDS 0.10's C API that the transport calls. Names and layouts are those of <c>dds/dds.h</c>.</summary>
+/// <summary>The part of Cyclone's C API that the transport calls, as in <c>dds/dds.h</c>. It is the same from 0.8 to 11.</summary>
 internal static unsafe partial class Cyclone
 {
     public const int PreconditionNotMet = -4;
@@ -11,11 +11,29 @@ internal static unsafe partial class Cyclone
 
     private const string Library = "ddsc";
 
-    private static readonly Lazy<nint> Handle = new(() =>
+    private static readonly Lazy<nint> Handle = new(Open);
+
+    /// <summary>Cyclone 11.0 does not export it.</summary>
+    public static bool HasLogSink => Exports(nameof(dds_set_log_sink));
+
+    /// <summary>Ubuntu 22.04 has 0.8, whose configuration is spelt otherwise.</summary>
+    public static bool IsOlderThan09 => !Exports("dds_qset_data_representation");
+
+    /// <summary>Passes on a handle or a count, and turns an error code into a message about <paramref name="action"/>.</summary>
+    public static int Check(int result, string action) => result >= 0
+        ? result
+        : throw new InputException($"Cyclone DDS cannot {action}: {CycloneLog.TakeError() ?? Text(dds_strretcode(result))}.");
+
+    public static string Text(byte* utf8) => Marshal.PtrToStringUTF8((nint)utf8) ?? "";
+
+    private static bool Exports(string function) => NativeLibrary.TryGetExport(Handle.Value, function, out _);
+
+    /// <summary>The copy that dist/ carries, or else ROS's or the system's.</summary>
+    private static nint Open()
     {
-        // The copy that dist/ carries, then ROS's, then Debian's.
-        string[] names = [Path.Combine(AppContext.BaseDirectory, "lib", "libddsc.so.0debian"), "libddsc.so.0", "libddsc.so.0debian"];
-        foreach (string name in names)
+        string carried = Path.Combine(AppContext.BaseDirectory, "lib");
+        string[] names = ["libddsc.so.11", "libddsc.so.11debian", "libddsc.so.0", "libddsc.so.0debian"];
+        foreach (string name in names.Select(name => Path.Combine(carried, name)).Concat(names))
         {
             if (NativeLibrary.TryLoad(name, out nint handle))
             {
@@ -24,17 +42,9 @@ internal static unsafe partial class Cyclone
             }
         }
 
-        throw new InputException("Cyclone DDS (libddsc) cannot be loaded. Install libddsc0debian, or ros-$ROS_DISTRO-cyclonedds in a ROS 2 installation.");
-    });
-
-    public static void Load() => _ = Handle.Value;
-
-    /// <summary>Passes on a handle or a count, and turns an error code into a message about <paramref name="action"/>.</summary>
-    public static int Check(int result, string action) => result >= 0
-        ? result
-        : throw new InputException($"Cyclone DDS cannot {action}: {CycloneLog.TakeError() ?? Text(dds_strretcode(result))}.");
-
-    public static string Text(byte* utf8) => Marshal.PtrToStringUTF8((nint)utf8) ?? "";
+        throw new InputException("Cyclone DDS (libddsc) cannot be loaded. Source a ROS 2, or install the package that has it: "
+            + "libddsc0debian on Debian 12, libddsc0 on Ubuntu 22.04, and libddsc0t64 on later ones.");
+    }
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int dds_create_domain(uint domain, string config);
@@ -112,7 +122,8 @@ internal static unsafe partial class Cyclone
     public static partial void dds_qset_durability(nint qos, int kind);
 
     [LibraryImport(Library)]
-    public static partial void dds_qset_durability_service(nint qos, long cleanupNs, int historyKind, int depth, int maxSamples, int maxInstances, int maxPerInstance);
+    public static partial void dds_qset_durability_service(
+        nint qos, long cleanupNs, int historyKind, int depth, int maxSamples, int maxInstances, int maxPerInstance);
 
     [LibraryImport(Library)]
     public static partial void dds_qset_writer_data_lifecycle(nint qos, byte autodispose);

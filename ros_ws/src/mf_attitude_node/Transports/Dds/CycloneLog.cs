@@ -13,7 +13,14 @@ internal static unsafe partial class CycloneLog
     /// <summary>Raised on Cyclone's threads with the DDS name of a topic on which a sample could not be decoded.</summary>
     public static event Action<string>? SampleRefused;
 
-    public static void Capture() => Cyclone.dds_set_log_sink(&OnLine, 0);
+    /// <summary>Where Cyclone has no sink, it goes on printing to standard error.</summary>
+    public static void Capture()
+    {
+        if (Cyclone.HasLogSink)
+        {
+            Cyclone.dds_set_log_sink(&OnLine, 0);
+        }
+    }
 
     /// <summary>The first error since the last call: those that follow it are mostly its consequences.</summary>
     public static string? TakeError() => Interlocked.Exchange(ref _firstError, null);

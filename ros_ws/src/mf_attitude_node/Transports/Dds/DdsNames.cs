@@ -10,7 +10,8 @@ internal static class DdsNames
     public static string Replies(string service) => $"rr{service}Reply";
 
     /// <summary>From <c>sensor_msgs/msg/Imu</c> to <c>sensor_msgs::msg::dds_::Imu_</c>.</summary>
-    public static string Type(string rosType) => rosType.Insert(rosType.LastIndexOf('/'), "/dds_").Replace("/", "::", StringComparison.Ordinal) + "_";
+    public static string Type(string rosType) =>
+        rosType.Insert(rosType.LastIndexOf('/'), "/dds_").Replace("/", "::", StringComparison.Ordinal) + "_";
 
     public static string RosType(string ddsType) =>
         ddsType.Replace("::dds_::", "::", StringComparison.Ordinal).Replace("::", "/", StringComparison.Ordinal).TrimEnd('_');

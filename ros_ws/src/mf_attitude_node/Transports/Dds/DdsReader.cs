@@ -14,7 +14,10 @@ internal sealed unsafe class DdsReader
 
     public DdsReader(Participant participant, string name, string ddsTopic, IMessage example, Qos qos, Inbox.Lane lane)
     {
-        (_name, _ddsTopic, _rosType, _lane) = (name, ddsTopic, example.TypeName, lane);
+        _name = name;
+        _ddsTopic = ddsTopic;
+        _rosType = example.TypeName;
+        _lane = lane;
         Handle = participant.CreateReader(ddsTopic, new(example), qos, TakeAll);
     }
 
@@ -52,7 +55,8 @@ internal sealed unsafe class DdsReader
         _reportedPublications.IntersectWith(publications.Keys);
         foreach ((ulong id, Publication publication) in publications)
         {
-            if (publication.DdsTopic == _ddsTopic && DdsNames.RosType(publication.DdsType) is var found && found != _rosType && _reportedPublications.Add(id))
+            string found = DdsNames.RosType(publication.DdsType);
+            if (publication.DdsTopic == _ddsTopic && found != _rosType && _reportedPublications.Add(id))
             {
                 listener.OnWrongType(_name, found, _rosType);
             }

@@ -21,17 +21,15 @@ internal sealed class DdsTransport : LiveTransport
     private long _nextErrorLogMs;
     private int _checkedReaders;
 
-    public DdsTransport(DdsSettings settings, string nodeName, string nodeNamespace, ILogger log, string? enclave = null)
+    public DdsTransport(DdsSettings settings, NodeIdentity node, ILogger log)
     {
-        (_settings, _log) = (settings, log);
-        _participant = new(settings, enclave ?? "/");
-        _announcer = new(_participant, nodeName, nodeNamespace, settings.Distro);
+        _settings = settings;
+        _log = log;
+        _participant = new(settings, node.Enclave ?? "/");
+        _announcer = new(_participant, node, settings.Distro);
     }
 
     public override string Name => $"built-in DDS (Cyclone, domain {_settings.DomainId}){Remark}";
-
-    /// <summary>Ends the name, to say why this transport was chosen.</summary>
-    public string Remark { get; init; } = "";
 
     public override void Subscribe<T>(string topic, Qos qos, Action<T> handler) =>
         AddReader(topic, DdsNames.Topic(topic), qos, () => new T(), (message, _) => handler((T)message));
@@ -48,29 +46,33 @@ internal sealed class DdsTransport : LiveTransport
         var replies = new ServiceReplies(AddWriter(service, DdsNames.Replies(service), ServiceQos, new ServiceCall(new TResponse())));
         _services.Add(replies);
         DdsReader? requests = null;
-        requests = AddReader(service, DdsNames.Requests(service), ServiceQos, () => new ServiceCall(new TRequest()), (message, sender) =>
+        void Answer(IMessage message, ulong sender)
         {
             if (ServiceReplies.FindCaller(requests!.Handle, sender) is { } caller)
             {
-                (var request, var response) = ((ServiceCall)message, new TResponse());
+                var request = (ServiceCall)message;
+                var response = new TResponse();
                 handler((TRequest)request.Body, response);
                 replies.Send(caller, new(response) { Client = request.Client, Sequence = request.Sequence });
             }
-        });
+        }
+
+        requests = AddReader(service, DdsNames.Requests(service), ServiceQos, () => new ServiceCall(new TRequest()), Answer);
         return true;
     }
 
     public override void Dispose()
     {
+        _announcer.Withdraw();
         _participant.Dispose();
         _readers.ForEach(reader => CycloneLog.SampleRefused -= reader.CountIfOwn);
     }
 
     protected override void Start()
     {
-        if (_settings.AsksForSecurity)
+        foreach (string shortcoming in _settings.Shortcomings)
         {
-            _log.Warning("ROS_SECURITY_ENABLE is true, but the built-in DDS transport has no security: this node runs open. The rcldotnet transport has it.");
+            _log.Warning("{Shortcoming:l} The node from colcon build has no such limit, in a sourced ROS 2.", shortcoming);
         }
     }
 

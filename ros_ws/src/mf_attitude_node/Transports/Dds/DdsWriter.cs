@@ -15,13 +15,16 @@ internal sealed class DdsWriter : IPublisher<IMessage>
     public DdsWriter(Participant participant, string name, string ddsTopic, IMessage example, Qos qos)
     {
         var layout = new SampleLayout(example);
-        (_name, _sampleSize, _latched) = (name, layout.Size, qos.TransientLocal);
+        _name = name;
+        _sampleSize = layout.Size;
+        _latched = qos.TransientLocal;
         Handle = participant.CreateWriter(ddsTopic, layout, qos);
     }
 
     public int Handle { get; }
 
-    public bool IsWanted => _latched || (Cyclone.dds_get_publication_matched_status(Handle, out Cyclone.Status matched) == 0 && matched.Detail > 0);
+    public bool IsWanted =>
+        _latched || (Cyclone.dds_get_publication_matched_status(Handle, out Cyclone.Status matched) == 0 && matched.Detail > 0);
 
     public void Publish(IMessage message)
     {

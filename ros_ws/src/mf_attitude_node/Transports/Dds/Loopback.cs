@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.NetworkInformation;
 
 namespace MfAttitude.Transports.Dds;
@@ -10,7 +11,8 @@ internal static class Loopback
     public static Dictionary<string, string> NewEnvironment()
     {
         // A domain's ports start at 7400 + 250 × its id, and below domain 101 they stay clear of the ephemeral ones.
-        HashSet<int> taken = [.. IPGlobalProperties.GetIPGlobalProperties().GetActiveUdpListeners().Select(socket => (socket.Port - 7400) / 250)];
+        IPEndPoint[] sockets = IPGlobalProperties.GetIPGlobalProperties().GetActiveUdpListeners();
+        HashSet<int> taken = [.. sockets.Select(socket => (socket.Port - 7400) / 250)];
         int domain;
         do
         {

@@ -22,9 +22,8 @@ internal sealed unsafe class Participant : IDisposable
 
     public Participant(DdsSettings settings, string enclave)
     {
-        Load();
         CycloneLog.Capture();
-        _domain = dds_create_domain(settings.DomainId, settings.CycloneConfig);
+        _domain = dds_create_domain(settings.DomainId, IsOlderThan09 ? settings.ConfigForCyclone08 : settings.CycloneConfig);
         if (_domain != PreconditionNotMet) // Which means that this process has joined the domain already.
         {
             Check(_domain, $"join domain {settings.DomainId}");
@@ -33,7 +32,8 @@ internal sealed unsafe class Participant : IDisposable
         nint qos = CreateQos($"enclave={enclave};");
         _handle = dds_create_participant(settings.DomainId, qos, 0);
         dds_delete_qos(qos);
-        _publicationReader = Check(dds_create_reader(Check(_handle, "create a participant"), PublicationsTopic, 0, 0), "watch the graph");
+        Check(_handle, "create a participant");
+        _publicationReader = Check(dds_create_reader(_handle, PublicationsTopic, 0, 0), "watch the graph");
     }
 
     public Guid Id => IdOf(_handle);
@@ -45,25 +45,27 @@ internal sealed unsafe class Participant : IDisposable
     /// <summary>As of the last <see cref="UpdatePublications"/>, by their handles.</summary>
     public IReadOnlyDictionary<ulong, Publication> Publications => _publications;
 
-    public int CreateWriter(string ddsTopic, SampleLayout layout, Qos qos) => CreateEndpoint(ddsTopic, layout, qos, WriterIds, (topic, policies) =>
-        dds_create_writer(_handle, topic, policies, 0));
+    public int CreateWriter(string ddsTopic, SampleLayout layout, Qos qos) =>
+        CreateEndpoint(ddsTopic, layout, qos, WriterIds, (topic, policies) => dds_create_writer(_handle, topic, policies, 0));
 
     /// <summary><paramref name="onData"/> gets the reader, on one of Cyclone's threads, as each sample arrives.</summary>
-    public int CreateReader(string ddsTopic, SampleLayout layout, Qos qos, Action<int> onData) => CreateEndpoint(ddsTopic, layout, qos, ReaderIds, (topic, policies) =>
+    public int CreateReader(string ddsTopic, SampleLayout layout, Qos qos, Action<int> onData)
     {
         _callbacks.Add(GCHandle.Alloc(onData));
         nint listener = dds_create_listener(GCHandle.ToIntPtr(_callbacks[^1]));
         dds_lset_data_available(listener, &OnData);
-        int reader = dds_create_reader(_handle, topic, policies, listener);
+        int reader = CreateEndpoint(ddsTopic, layout, qos, ReaderIds,
+            (topic, policies) => dds_create_reader(_handle, topic, policies, listener));
         dds_delete_listener(listener);
         return reader;
-    });
+    }
 
     /// <summary>True if any came or went.</summary>
     public bool UpdatePublications()
     {
         bool changed = false;
-        for (Endpoint* endpoint = null; dds_take(_publicationReader, (void**)&endpoint, out SampleInfo info, 1, 1) == 1; endpoint = null)
+        Endpoint* endpoint = null;
+        while (dds_take(_publicationReader, (void**)&endpoint, out SampleInfo info, 1, 1) == 1)
         {
             if (info.InstanceState != Alive)
             {
@@ -77,6 +79,7 @@ internal sealed unsafe class Participant : IDisposable
             }
 
             _ = dds_return_loan(_publicationReader, (void**)&endpoint, 1);
+            endpoint = null;
             changed = true;
         }
 

@@ -4,7 +4,7 @@ using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Transports.Dds;
 
-/// <summary>Copies between a message and the C struct of its <see cref="SampleLayout"/>. Once warm it allocates no managed memory.</summary>
+/// <summary>Copies between a message and the C struct of its <see cref="SampleLayout"/>, without allocating managed memory.</summary>
 internal sealed unsafe class SampleCopier : FieldVisitor
 {
     private readonly Dictionary<Type, int> _elementSizes = [];
@@ -133,7 +133,12 @@ internal sealed unsafe class SampleCopier : FieldVisitor
     private Cyclone.Sequence NextSequence(int count, int elementSize)
     {
         var slot = (Cyclone.Sequence*)NextSlot(sizeof(Cyclone.Sequence));
-        return _reading ? *slot : *slot = new() { Capacity = (uint)count, Length = (uint)count, Buffer = Allocate(count * elementSize) };
+        if (!_reading)
+        {
+            *slot = new() { Capacity = (uint)count, Length = (uint)count, Buffer = Allocate(count * elementSize) };
+        }
+
+        return *slot;
     }
 
     private byte* NextSlot(int bytes)

@@ -32,7 +32,14 @@ internal sealed unsafe class SampleLayout : FieldVisitor
         fixed (byte* name = Encoding.UTF8.GetBytes(_typeName + '\0'))
         fixed (uint* program = _ops.ToArray())
         {
-            var descriptor = new Cyclone.TopicDescriptor { Size = (uint)Size, Alignment = 8, TypeName = name, OpCount = (uint)_ops.Count, Ops = program };
+            var descriptor = new Cyclone.TopicDescriptor
+            {
+                Size = (uint)Size,
+                Alignment = 8,
+                TypeName = name,
+                OpCount = (uint)_ops.Count,
+                Ops = program,
+            };
             return Cyclone.Check(Cyclone.dds_create_topic(participant, &descriptor, ddsTopic, 0, 0), $"create the topic {ddsTopic}");
         }
     }
@@ -80,7 +87,8 @@ internal sealed unsafe class SampleLayout : FieldVisitor
         AddSequence(Struct, [(uint)element.Size, ((uint)(4 + element._ops.Count) << 16) | 4, .. element._ops]);
     }
 
-    private void AddSequence(uint elementType, params ReadOnlySpan<uint> operands) => Add(SequenceOf, elementType, sizeof(Cyclone.Sequence), operands);
+    private void AddSequence(uint elementType, params ReadOnlySpan<uint> operands) =>
+        Add(SequenceOf, elementType, sizeof(Cyclone.Sequence), operands);
 
     private void Add(uint type, uint elementType, int bytes, params ReadOnlySpan<uint> operands)
     {

@@ -31,8 +31,12 @@ internal sealed unsafe class ServiceReplies(DdsWriter writer)
     private readonly List<(Guid Participant, ServiceCall Reply)> _held = [];
 
     /// <summary>The participant that sent a request, or null if it has left or does not frame its calls as Cyclone's clients do.</summary>
-    public static Guid? FindCaller(int reader, ulong sender) =>
-        ParticipantOf(Cyclone.dds_get_matched_publication_data(reader, sender)) is { } id && id.ToByteArray() is [0x01, 0x10, ..] ? id : null;
+    public static Guid? FindCaller(int reader, ulong sender)
+    {
+        Guid? participant = ParticipantOf(Cyclone.dds_get_matched_publication_data(reader, sender));
+        bool isOfCyclone = participant?.ToByteArray() is [0x01, 0x10, ..];
+        return isOfCyclone ? participant : null;
+    }
 
     public void Send(Guid caller, ServiceCall reply)
     {
@@ -50,7 +54,8 @@ internal sealed unsafe class ServiceReplies(DdsWriter writer)
 
         ulong[] readers = new ulong[Math.Max(Cyclone.dds_get_matched_subscriptions(writer.Handle, default, 0), 1)];
         _ = Cyclone.dds_get_matched_subscriptions(writer.Handle, readers, (nuint)readers.Length);
-        HashSet<Guid?> listening = [.. readers.Select(reader => ParticipantOf(Cyclone.dds_get_matched_subscription_data(writer.Handle, reader)))];
+        HashSet<Guid?> listening =
+            [.. readers.Select(reader => ParticipantOf(Cyclone.dds_get_matched_subscription_data(writer.Handle, reader)))];
         _held.FindAll(call => listening.Contains(call.Participant)).ForEach(call => writer.Publish(call.Reply));
         _held.RemoveAll(call => listening.Contains(call.Participant));
     }

@@ -2,7 +2,7 @@ using MfAttitude.Ros;
 
 namespace MfAttitude.Transports;
 
-/// <summary>The wording of the faults that both live transports find.</summary>
+/// <summary>The wording of the faults that all live transports find.</summary>
 internal static class FaultReports
 {
     public static void OnWrongType(this ITransportListener listener, string topic, string found, string needed) =>
@@ -17,6 +17,6 @@ internal static class FaultReports
     public static void OnOverflow(this ITransportListener listener, string topic, long count) =>
         listener.OnFault(TransportFault.Dropped, topic, "they came faster than they could be handled", count);
 
-    public static void OnFullSocket(this ITransportListener listener, long packets) =>
-        listener.OnFault(TransportFault.Dropped, "network", "the receive buffer that all topics share was full. Lighten this computer's load, or raise net.core.rmem_max", packets);
+    public static void OnFullSocket(this ITransportListener listener, long packets) => listener.OnFault(TransportFault.Dropped, "network",
+        "the receive buffer that all topics share was full. Lighten this computer's load, or raise net.core.rmem_max", packets);
 }

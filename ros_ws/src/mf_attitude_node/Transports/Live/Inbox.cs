@@ -42,12 +42,14 @@ internal sealed class Inbox
 
     private Lane? FindOldest()
     {
-        (Lane? oldest, long first) = (null, long.MaxValue);
+        Lane? oldest = null;
+        long first = long.MaxValue;
         foreach (Lane lane in _lanes)
         {
             if (lane.Waiting.TryPeek(out Letter letter) && letter.Arrival < first)
             {
-                (oldest, first) = (lane, letter.Arrival);
+                oldest = lane;
+                first = letter.Arrival;
             }
         }
 
@@ -62,6 +64,17 @@ internal sealed class Inbox
         private long _dropped;
 
         public Queue<Letter> Waiting { get; } = [];
+
+        public bool IsEmpty
+        {
+            get
+            {
+                lock (inbox._lanes)
+                {
+                    return Waiting.Count == 0;
+                }
+            }
+        }
 
         /// <summary>A message to fill in and <see cref="Post"/>.</summary>
         public IMessage Rent()

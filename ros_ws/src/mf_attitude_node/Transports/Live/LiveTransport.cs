@@ -10,6 +10,9 @@ internal abstract class LiveTransport : ITransport
 
     public abstract string Name { get; }
 
+    /// <summary>Ends the name, to say why this transport was chosen.</summary>
+    public string Remark { get; init; } = "";
+
     public long NowNs => (DateTime.UtcNow - DateTime.UnixEpoch).Ticks * TimeSpan.NanosecondsPerTick;
 
     public Inbox Inbox { get; } = new();

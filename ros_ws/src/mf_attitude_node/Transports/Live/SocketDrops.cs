@@ -12,10 +12,7 @@ internal sealed unsafe partial class SocketDrops
     private const string OpenFiles = "/proc/self/fd";
     private const int SocketLevel = 1, MemoryInfo = 55, DropsIndex = 8;
 
-    private readonly int[] _sockets = Directory.Exists(OpenFiles)
-        ? [.. Directory.GetFileSystemEntries(OpenFiles).Select(path => int.Parse(Path.GetFileName(path), CultureInfo.InvariantCulture)).Where(file => DropsAt(file) is not null)]
-        : [];
-
+    private readonly int[] _sockets = [.. ListOpenFiles().Where(file => DropsAt(file) is not null)];
     private long _reported;
 
     /// <summary>How many since the last call.</summary>
@@ -27,15 +24,21 @@ internal sealed unsafe partial class SocketDrops
             total += DropsAt(socket) ?? 0;
         }
 
-        (long dropped, _reported) = (Math.Max(total - _reported, 0), total);
+        long dropped = Math.Max(total - _reported, 0);
+        _reported = total;
         return dropped;
     }
+
+    private static IEnumerable<int> ListOpenFiles() => Directory.Exists(OpenFiles)
+        ? Directory.GetFileSystemEntries(OpenFiles).Select(path => int.Parse(Path.GetFileName(path), CultureInfo.InvariantCulture))
+        : [];
 
     private static uint? DropsAt(int file)
     {
         uint* info = stackalloc uint[DropsIndex + 1];
         int size = (DropsIndex + 1) * sizeof(uint);
-        return getsockopt(file, SocketLevel, MemoryInfo, info, ref size) == 0 && size > DropsIndex * sizeof(uint) ? info[DropsIndex] : null;
+        bool hasCount = getsockopt(file, SocketLevel, MemoryInfo, info, ref size) == 0 && size > DropsIndex * sizeof(uint);
+        return hasCount ? info[DropsIndex] : null;
     }
 
     [LibraryImport("libc")]

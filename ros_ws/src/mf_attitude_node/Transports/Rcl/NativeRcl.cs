@@ -1,34 +1,42 @@
 using System.Runtime.InteropServices;
+using MfAttitude.Ros;
 
 namespace MfAttitude.Transports.Rcl;
 
-/// <summary>The few functions of rcl's C API that rcldotnet does not wrap. Their layouts are the same in Humble and Jazzy.</summary>
+/// <summary>
+/// The functions of rcl's C API that watch a node and its endpoints, whoever made them.
+/// Those of rmw and rcutils are found through librcl too, which links them.
+/// </summary>
 internal static unsafe partial class NativeRcl
 {
+    public const string Library = "librcl.so";
+    public const int Ok = 0;
     public const int IncompatibleQosEvent = 2;
 
-    private const string Rcl = "rcl";
+    public delegate int SetArrivalCallback(nint endpoint, delegate* unmanaged<nint, nuint, void> callback, nint argument);
 
-    /// <summary>The types that the graph's publishers and subscribers give each topic.</summary>
-    public static List<(string Topic, string Type)> GetTopicTypes(SafeHandle node)
+    public static string MiddlewareName => Marshal.PtrToStringUTF8(rmw_get_implementation_identifier()) ?? "";
+
+    /// <summary>Why librcl cannot be called, as a clause, or null if it can.</summary>
+    public static string? FindObstacleToLoading()
     {
-        List<(string, string)> found = [];
-        Allocator allocator = rcutils_get_default_allocator();
-        NamesAndTypes table = default;
-        if (rcl_get_topic_names_and_types(node, &allocator, 0, &table) == 0)
+        if (!NativeLibrary.TryLoad(Library, out nint library))
         {
-            for (nuint topic = 0; topic < table.Names.Count; topic++)
-            {
-                for (nuint type = 0; type < table.Types[topic].Count; type++)
-                {
-                    found.Add((table.Names[topic], table.Types[topic][type]));
-                }
-            }
-
-            _ = rcl_names_and_types_fini(&table);
+            return $"{Library} cannot be loaded through LD_LIBRARY_PATH";
         }
 
-        return found;
+        return NativeLibrary.TryGetExport(library, nameof(rcl_subscription_set_on_new_message_callback), out _)
+            ? null
+            : "the sourced ROS 2 is older than Humble";
+    }
+
+    /// <summary>Ends the node, with rcl's reason, if a call that sets it up has failed.</summary>
+    public static void Check(int status, string action)
+    {
+        if (status != Ok)
+        {
+            throw new InputException($"ROS 2 cannot {action}: {UserText.OneLine(TakeError() ?? $"status {status}")}");
+        }
     }
 
     /// <summary>The error that a call left on this thread, if any, which is then cleared.</summary>
@@ -44,74 +52,109 @@ internal static unsafe partial class NativeRcl
         return Marshal.PtrToStringUTF8((nint)error.Utf8);
     }
 
-    [LibraryImport("rcldotnet_native", StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int native_rcl_init(int count, string[] arguments);
+    /// <summary>rcl gets no other argument, as the node has applied them already and every name would be remapped twice.</summary>
+    public static string[] CommandLine(string? enclave) =>
+        enclave is null ? ["mf-attitude"] : ["mf-attitude", "--ros-args", "--enclave", enclave];
 
-    [LibraryImport("rcutils", StringMarshalling = StringMarshalling.Utf8)]
+    /// <summary>The types that the graph's publishers and subscribers give each topic.</summary>
+    public static List<(string Topic, string Type)> GetTopicTypes(nint node)
+    {
+        List<(string, string)> found = [];
+        Allocator allocator = rcutils_get_default_allocator();
+        NamesAndTypes table = default;
+        if (rcl_get_topic_names_and_types(node, &allocator, noDemangle: 0, &table) == Ok)
+        {
+            for (nuint topic = 0; topic < table.Names.Count; topic++)
+            {
+                for (nuint type = 0; type < table.Types[topic].Count; type++)
+                {
+                    found.Add((table.Names[topic], table.Types[topic][type]));
+                }
+            }
+
+            _ = rcl_names_and_types_fini(&table);
+        }
+
+        return found;
+    }
+
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial byte rcutils_set_env(string name, string value);
 
-    [LibraryImport("rcutils")]
+    [LibraryImport(Library)]
     public static partial void rcutils_reset_error();
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_subscription_set_on_new_message_callback(SafeHandle subscription, delegate* unmanaged<nint, nuint, void> callback, nint argument);
+    [LibraryImport(Library)]
+    public static partial Allocator rcutils_get_default_allocator();
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_service_set_on_new_request_callback(SafeHandle service, delegate* unmanaged<nint, nuint, void> callback, nint argument);
+    [LibraryImport(Library)]
+    public static partial int rcl_subscription_set_on_new_message_callback(
+        nint subscription, delegate* unmanaged<nint, nuint, void> callback, nint argument);
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_publisher_get_subscription_count(SafeHandle publisher, out nuint count);
+    [LibraryImport(Library)]
+    public static partial int rcl_service_set_on_new_request_callback(
+        nint service, delegate* unmanaged<nint, nuint, void> callback, nint argument);
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_subscription_get_publisher_count(SafeHandle subscription, out nuint count);
+    [LibraryImport(Library)]
+    public static partial int rcl_publisher_get_subscription_count(nint publisher, out nuint count);
 
-    [LibraryImport(Rcl, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int rcl_count_publishers(SafeHandle node, string topic, out nuint count);
+    [LibraryImport(Library)]
+    public static partial int rcl_subscription_get_publisher_count(nint subscription, out nuint count);
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_publisher_event_init(ref nint rclEvent, SafeHandle publisher, int kind);
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int rcl_count_publishers(nint node, string topic, out nuint count);
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_subscription_event_init(ref nint rclEvent, SafeHandle subscription, int kind);
+    [LibraryImport(Library)]
+    public static partial int rcl_publisher_event_init(ref nint rclEvent, nint publisher, int kind);
 
-    [LibraryImport(Rcl)]
-    public static partial int rcl_take_event(in nint rclEvent, out Mismatches status);
+    [LibraryImport(Library)]
+    public static partial int rcl_subscription_event_init(ref nint rclEvent, nint subscription, int kind);
 
-    [LibraryImport(Rcl)]
+    [LibraryImport(Library)]
+    public static partial int rcl_take_event(in nint rclEvent, out QosMismatches status);
+
+    [LibraryImport(Library)]
     public static partial int rcl_event_fini(ref nint rclEvent);
 
-    [LibraryImport(Rcl)]
-    private static partial int rcl_get_topic_names_and_types(SafeHandle node, Allocator* allocator, byte noDemangle, NamesAndTypes* table);
+    [LibraryImport(Library)]
+    private static partial int rcl_get_topic_names_and_types(nint node, Allocator* allocator, byte noDemangle, NamesAndTypes* table);
 
-    [LibraryImport(Rcl)]
+    [LibraryImport(Library)]
     private static partial int rcl_names_and_types_fini(NamesAndTypes* table);
 
-    [LibraryImport("rcutils")]
-    private static partial Allocator rcutils_get_default_allocator();
+    [LibraryImport(Library)]
+    private static partial nint rmw_get_implementation_identifier();
 
-    [LibraryImport("rcutils")]
+    [LibraryImport(Library)]
     private static partial byte rcutils_error_is_set();
 
-    [LibraryImport("rcutils")]
+    [LibraryImport(Library)]
     private static partial ErrorText rcutils_get_error_string();
 
     [StructLayout(LayoutKind.Sequential)]
-    public struct Mismatches
+    public struct QosMismatches
     {
         public int Total, New, PolicyKind;
 
-        public readonly string Policy => PolicyKind switch { 2 => "durability", 4 => "deadline", 8 => "liveliness", 16 => "reliability", _ => "policy" };
+        public readonly string Policy => PolicyKind switch
+        {
+            2 => "durability",
+            4 => "deadline",
+            8 => "liveliness",
+            16 => "reliability",
+            _ => "policy",
+        };
+    }
+
+    [StructLayout(LayoutKind.Sequential)]
+    public struct Allocator
+    {
+        public nint Allocate, Deallocate, Reallocate, ZeroAllocate, State;
     }
 
     private struct ErrorText
     {
         public fixed byte Utf8[1024];
-    }
-
-    [StructLayout(LayoutKind.Sequential)]
-    private struct Allocator
-    {
-        public nint Allocate, Deallocate, Reallocate, ZeroAllocate, State;
     }
 
     [StructLayout(LayoutKind.Sequential)]

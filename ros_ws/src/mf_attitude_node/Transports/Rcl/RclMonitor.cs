@@ -1,57 +1,47 @@
-using System.Runtime.InteropServices;
 using MfAttitude.Ros;
 using static MfAttitude.Transports.Rcl.NativeRcl;
 
 namespace MfAttitude.Transports.Rcl;
 
 /// <summary>Watches the node's endpoints for what keeps messages from getting through.</summary>
-internal sealed class RclMonitor(SafeHandle node) : IDisposable
+internal sealed class RclMonitor(nint node) : IDisposable
 {
     private const int TicksPerGraphCheck = 10;
 
-    private readonly List<(nint Event, Action<ITransportListener, Mismatches> Report)> _events = [];
-    private readonly List<(string Topic, string Type, SafeHandle Handle, Inbox.Lane Lane)> _subscriptions = [];
-    private readonly Dictionary<(TransportFault Fault, string Topic), (string Detail, long Count)> _failedCalls = [];
-    private HashSet<(string Topic, string Type)> _wrongTypes = [];
+    private readonly List<QosWatch> _qosWatches = [];
+    private readonly List<Subscription> _subscriptions = [];
+    private HashSet<(Subscription Ours, string FoundType)> _wrongTypes = [];
     private long _ticks;
 
-    private delegate int EventInit(ref nint rclEvent, SafeHandle endpoint, int kind);
+    private delegate int EventInit(ref nint rclEvent, nint endpoint, int kind);
 
-    public void WatchPublisher(string topic, SafeHandle publisher) =>
-        Watch(rcl_publisher_event_init, publisher, (listener, status) => listener.OnIncompatibleSubscriber(topic, status.Policy, status.New));
+    public void WatchPublisher(string topic, nint publisher) => WatchQos(rcl_publisher_event_init, publisher,
+        (listener, status) => listener.OnIncompatibleSubscriber(topic, status.Policy, status.New));
 
-    public void WatchSubscription(string topic, string type, SafeHandle subscription, Inbox.Lane lane)
+    public void WatchSubscription(string topic, string rosType, nint subscription, Inbox.Lane lane)
     {
-        _subscriptions.Add((topic, type, subscription, lane));
-        Watch(rcl_subscription_event_init, subscription, (listener, status) => listener.OnIncompatiblePublisher(topic, status.Policy, status.New));
+        _subscriptions.Add(new(topic, rosType, subscription, lane));
+        WatchQos(rcl_subscription_event_init, subscription,
+            (listener, status) => listener.OnIncompatiblePublisher(topic, status.Policy, status.New));
     }
-
-    public void Count(TransportFault fault, string topic, string reason) =>
-        _failedCalls[(fault, topic)] = ($"the middleware says: {reason}", _failedCalls.GetValueOrDefault((fault, topic)).Count + 1);
 
     public void Report(ITransportListener listener)
     {
-        // Copies, since the listener may create endpoints.
-        foreach ((nint rclEvent, Action<ITransportListener, Mismatches> report) in _events.ToArray())
+        // By index, since the listener may create endpoints.
+        for (int i = 0; i < _qosWatches.Count; i++)
         {
-            if (rcl_take_event(rclEvent, out Mismatches status) == 0 && status.New > 0)
+            if (rcl_take_event(_qosWatches[i].Event, out QosMismatches status) == Ok && status.New > 0)
             {
-                report(listener, status);
+                _qosWatches[i].Report(listener, status);
             }
         }
 
-        foreach ((string topic, _, _, Inbox.Lane lane) in _subscriptions.ToArray())
+        for (int i = 0; i < _subscriptions.Count; i++)
         {
-            if (lane.TakeDropCount() is > 0 and long dropped)
+            if (_subscriptions[i].Lane.TakeDropCount() is > 0 and long dropped)
             {
-                listener.OnOverflow(topic, dropped);
+                listener.OnOverflow(_subscriptions[i].Topic, dropped);
             }
-        }
-
-        foreach (((TransportFault fault, string topic), (string detail, long count)) in _failedCalls.ToArray())
-        {
-            _failedCalls.Remove((fault, topic));
-            listener.OnFault(fault, topic, detail, count);
         }
 
         if (_ticks++ % TicksPerGraphCheck == 0)
@@ -60,14 +50,21 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
         }
     }
 
-    public void Dispose() => _events.ForEach(watched => _ = rcl_event_fini(ref watched.Event));
+    public void Dispose()
+    {
+        foreach (QosWatch watch in _qosWatches)
+        {
+            nint rclEvent = watch.Event;
+            _ = rcl_event_fini(ref rclEvent);
+        }
+    }
 
-    private void Watch(EventInit init, SafeHandle endpoint, Action<ITransportListener, Mismatches> report)
+    private void WatchQos(EventInit init, nint endpoint, Action<ITransportListener, QosMismatches> report)
     {
         nint rclEvent = 0;
-        if (init(ref rclEvent, endpoint, IncompatibleQosEvent) == 0)
+        if (init(ref rclEvent, endpoint, IncompatibleQosEvent) == Ok)
         {
-            _events.Add((rclEvent, report));
+            _qosWatches.Add(new(rclEvent, report));
         }
         else
         {
@@ -75,23 +72,33 @@ internal sealed class RclMonitor(SafeHandle node) : IDisposable
         }
     }
 
+    /// <summary>The graph is listed only while some publisher is unmatched, as that takes long in a large one.</summary>
     private void ReportWrongTypes(ITransportListener listener)
     {
-        (HashSet<(string, string)> reported, _wrongTypes) = (_wrongTypes, []);
-        var conflicts =
-            from used in GetTopicTypes(node)
-            join ours in _subscriptions on used.Topic equals ours.Topic
-            where used.Type != ours.Type && HasUnmatchedPublisher(ours.Topic, ours.Handle)
-            select (ours.Topic, used.Type, ours.Type);
-        foreach ((string topic, string found, string needed) in conflicts.ToArray())
+        HashSet<(Subscription Ours, string FoundType)> reported = _wrongTypes;
+        _wrongTypes = [];
+        List<Subscription> suspects = _subscriptions.FindAll(HasUnmatchedPublisher);
+        if (suspects.Count == 0)
         {
-            if (_wrongTypes.Add((topic, found)) && !reported.Contains((topic, found)))
+            return;
+        }
+
+        foreach ((string topic, string foundType) in GetTopicTypes(node))
+        {
+            Subscription? ours = suspects.Find(suspect => suspect.Topic == topic && suspect.RosType != foundType);
+            if (ours is not null && _wrongTypes.Add((ours, foundType)) && !reported.Contains((ours, foundType)))
             {
-                listener.OnWrongType(topic, found, needed);
+                listener.OnWrongType(topic, foundType, ours.RosType);
             }
         }
     }
 
-    private bool HasUnmatchedPublisher(string topic, SafeHandle subscription) =>
-        rcl_count_publishers(node, topic, out nuint all) == 0 && rcl_subscription_get_publisher_count(subscription, out nuint matched) == 0 && all > matched;
+    private bool HasUnmatchedPublisher(Subscription subscription) =>
+        rcl_count_publishers(node, subscription.Topic, out nuint all) == Ok
+        && rcl_subscription_get_publisher_count(subscription.Handle, out nuint matched) == Ok
+        && all > matched;
+
+    private sealed record QosWatch(nint Event, Action<ITransportListener, QosMismatches> Report);
+
+    private sealed record Subscription(string Topic, string RosType, nint Handle, Inbox.Lane Lane);
 }

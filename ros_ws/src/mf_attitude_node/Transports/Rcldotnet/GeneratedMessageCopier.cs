@@ -4,10 +4,10 @@ using System.Reflection;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
-namespace MfAttitude.Transports.Rcl;
+namespace MfAttitude.Transports.Rcldotnet;
 
 /// <summary>Copies between our messages and rcldotnet's generated ones, whose properties are the fields in Pascal case.</summary>
-[RequiresUnreferencedCode(Rcldotnet.Reason)]
+[RequiresUnreferencedCode(RcldotnetApi.Reason)]
 internal sealed class GeneratedMessageCopier : FieldVisitor
 {
     private readonly Dictionary<(Type, string), PropertyInfo> _properties = [];
@@ -84,7 +84,8 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
 
     private void Copy(IMessage ours, object theirs)
     {
-        (object outer, _generated) = (_generated, theirs);
+        object outer = _generated;
+        _generated = theirs;
         ours.Visit(this);
         _generated = outer;
     }
@@ -101,13 +102,15 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
         }
     }
 
-    private void CopyArray(Array ours, Array theirs) => Array.Copy(_reading ? theirs : ours, _reading ? ours : theirs, ours.Length);
+    private void CopyArray(Array ours, Array theirs) =>
+        Array.Copy(_reading ? theirs : ours, _reading ? ours : theirs, ours.Length);
 
     private void CopyList<T>(string name, List<T> ours)
     {
-        (List<T> source, List<T> target) = _reading ? (Get<List<T>>(name), ours) : (ours, Get<List<T>>(name));
+        List<T> theirs = Get<List<T>>(name);
+        List<T> target = _reading ? ours : theirs;
         target.Clear();
-        target.AddRange(source);
+        target.AddRange(_reading ? theirs : ours);
     }
 
     private T Get<T>(string name) => (T)Property(name).GetValue(_generated)!;
@@ -120,7 +123,7 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
             // C# forbids a member named as its class, so the generator adds an underscore to such a one.
             string pascal = string.Concat(name.Split('_').Select(word => char.ToUpperInvariant(word[0]) + word[1..]));
             _properties[(type, name)] = property = type.GetProperty(pascal == type.Name ? pascal + "_" : pascal)
-                ?? throw new InputException($"The workspace's {type.FullName} has no field {name}. Rebuild it, or set transport to dds.");
+                ?? throw new InputException($"The workspace's {type} has no field {name}. Rebuild it, or set transport to librcl.");
         }
 
         return property;
