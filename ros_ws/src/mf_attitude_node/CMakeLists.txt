@@ -12,6 +12,7 @@ get_filename_component(package "${PROJECT_SOURCE_DIR}" REALPATH)
 get_filename_component(repository "${package}/../../.." ABSOLUTE)
 
 # Self-contained, so that the robot needs no .NET. Not Native AOT, which could not load rcldotnet.
+# ReadyToRun, so that its first seconds leave little to compile.
 add_custom_target(node ALL
   COMMAND "${DOTNET}" publish Cli --nologo --configuration Release --use-current-runtime --self-contained --disable-build-servers
     -p:PublishReadyToRun=true

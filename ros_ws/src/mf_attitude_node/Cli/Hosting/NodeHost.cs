@@ -33,6 +33,7 @@ internal sealed class NodeHost(NodeSettings settings, Rosout rosout, ILogger log
 
     private void RunNode(CancellationToken stopping)
     {
+        Rehearsal.RunIfCompiledJustInTime(settings);
         using ITransport transport = OpenTransport();
         try
         {
