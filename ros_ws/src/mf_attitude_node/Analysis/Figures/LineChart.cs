@@ -23,7 +23,7 @@ internal static class LineChart
 
     public static Panel Draw(string title, string xLabel, IReadOnlyList<Curve> curves, bool logarithmic = false)
     {
-        (double X, double Y)[][] lines = [.. curves.Select(curve => curve.Points.Select(p => (p.X, Y: logarithmic ? Math.Log10(p.Y) : p.Y)).Where(p => double.IsFinite(p.Y)).ToArray())];
+        (double X, double Y)[][] lines = [.. curves.Select(curve => Drawable(curve, logarithmic))];
         double[] xTicks = Ticks(lines.SelectMany(line => line).Select(p => p.X), 0);
         double[] yTicks = Ticks(lines.SelectMany(line => line).Select(p => p.Y), logarithmic ? 1 : 0);
         double X(double x) => double.Lerp(Left, Right, (x - xTicks[0]) / (xTicks[^1] - xTicks[0]));
@@ -37,7 +37,8 @@ internal static class LineChart
 
         foreach (double y in yTicks)
         {
-            svg.Append(Svg.Line([(Left, Y(y)), (Right, Y(y))], "#ddd")).Append(Svg.Text(Left - 6, Y(y) + 4, Invariant($"{(logarithmic ? Math.Pow(10, y) : y):G4}"), "end"));
+            svg.Append(Svg.Line([(Left, Y(y)), (Right, Y(y))], "#ddd"));
+            svg.Append(Svg.Text(Left - 6, Y(y) + 4, Invariant($"{(logarithmic ? Math.Pow(10, y) : y):G4}"), "end"));
         }
 
         double legendX = Left;
@@ -46,13 +47,17 @@ internal static class LineChart
             svg.Append(Svg.Line(line.Select(p => (X(p.X), Y(p.Y))), curve.Colour, 1.3, curve.Dashed));
             if (curve.Name is not null)
             {
-                svg.Append(Svg.Line([(legendX, 37), (legendX + 18, 37)], curve.Colour, 2, curve.Dashed)).Append(Svg.Text(legendX + 22, 41, curve.Name, "start"));
+                svg.Append(Svg.Line([(legendX, 37), (legendX + 18, 37)], curve.Colour, 2, curve.Dashed));
+                svg.Append(Svg.Text(legendX + 22, 41, curve.Name, "start"));
                 legendX += 36 + (6.5 * curve.Name.Length);
             }
         }
 
         return new(Width, Height, svg.ToString());
     }
+
+    private static (double X, double Y)[] Drawable(Curve curve, bool logarithmic) =>
+        [.. curve.Points.Select(p => (p.X, Y: logarithmic ? Math.Log10(p.Y) : p.Y)).Where(p => double.IsFinite(p.Y))];
 
     /// <summary>At most eight round numbers that span the values. A step of 30 suits degrees.</summary>
     private static double[] Ticks(IEnumerable<double> values, double leastStep)

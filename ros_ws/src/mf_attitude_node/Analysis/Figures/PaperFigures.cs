@@ -10,32 +10,39 @@ internal static class PaperFigures
 
     public static string Examples()
     {
-        Mat3 c = Mat3.Diagonal(25, 5, 1), a = Rotation.Exp(new(0, 0, Math.PI / 6)).ToMatrix();
-        (string Title, Mat3 F)[] examples =
-        [
-            ("F = 5·I", 5 * Mat3.Identity), ("F = 20·I", 20 * Mat3.Identity), ("F = S = diag(25, 5, 1)", c),
-            ("A·S, where A turns 30° about Z", a * c), ("A·S·Aᵀ", a * c * a.Transposed()), ("diag(0, 0, 100): heading unknown", Mat3.Diagonal(0, 0, 100)),
-        ];
-        return Svg.Document(3, [.. examples.Select(example => SphereFigure.Draw(new(example.F), SphereFigure.Facing(Rotation.Identity), example.Title))]);
+        static Panel Sphere(string title, Mat3 f) => SphereFigure.Draw(new(f), SphereFigure.Facing(Rotation.Identity), title);
+
+        Mat3 s = Mat3.Diagonal(25, 5, 1);
+        Mat3 a = Rotation.Exp(new(0, 0, Math.PI / 6)).ToMatrix();
+        return Svg.Document(
+            3,
+            Sphere("F = 5·I", 5 * Mat3.Identity),
+            Sphere("F = 20·I", 20 * Mat3.Identity),
+            Sphere("F = S = diag(25, 5, 1)", s),
+            Sphere("A·S, where A turns 30° about Z", a * s),
+            Sphere("A·S·Aᵀ", a * s * a.Transposed()),
+            Sphere("diag(0, 0, 100): heading unknown", Mat3.Diagonal(0, 0, 100)));
     }
 
     public static string Cumulative()
     {
-        static Curve Of(double s, string colour)
+        static Curve Within(double s, string colour)
         {
             var belief = new MatrixFisher(s * Mat3.Identity);
-            return new(Invariant($"s = {s}"), colour, Enumerable.Range(0, 181).Select(degrees => ((double)degrees, belief.ProbabilityWithin(double.DegreesToRadians(degrees)))));
+            return new(Invariant($"s = {s}"), colour, Tabulate(180, degrees => belief.ProbabilityWithin(double.DegreesToRadians(degrees))));
         }
 
         static Curve Holding(double probability, string colour) => new(
             Invariant($"{100 * probability}%"),
             colour,
-            Enumerable.Range(0, 101).Select(s => ((double)s, double.RadiansToDegrees(new MatrixFisher(s * Mat3.Identity).AngleHolding(probability)))));
+            Tabulate(100, s => Degrees(new MatrixFisher(s * Mat3.Identity).AngleHolding(probability))));
 
+        Curve[] within = [Within(0, LineChart.Grey), Within(1, LineChart.Green), Within(10, LineChart.Blue), Within(100, LineChart.Red)];
+        Curve[] holding = [Holding(0.5, LineChart.Green), Holding(0.9, LineChart.Blue), Holding(0.99, LineChart.Red)];
         return Svg.Document(
             2,
-            LineChart.Draw("Probability within an angle, for F = s·I", "angle (°)", [Of(0, LineChart.Grey), Of(1, LineChart.Green), Of(10, LineChart.Blue), Of(100, LineChart.Red)]),
-            LineChart.Draw("Angle (°) that holds a probability", "s", [Holding(0.5, LineChart.Green), Holding(0.9, LineChart.Blue), Holding(0.99, LineChart.Red)], logarithmic: true));
+            LineChart.Draw("Probability within an angle, for F = s·I", "angle (°)", within),
+            LineChart.Draw("Angle (°) that holds a probability", "s", holding, logarithmic: true));
     }
 
     public static string Sensors()
@@ -49,7 +56,7 @@ internal static class PaperFigures
         IEnumerable<(double, double)> errors =
             from sample in run
             where sample.MeasuredAttitude.HasValue
-            select (sample.Seconds, double.RadiansToDegrees(sample.WorldFromBody.AngleTo(sample.MeasuredAttitude!.Value)));
+            select (sample.Seconds, Degrees(sample.WorldFromBody.AngleTo(sample.MeasuredAttitude!.Value)));
         return Svg.Document(
             2,
             LineChart.Draw("Body rate (rad/s)", "time (s)", [.. rates]),
@@ -65,35 +72,41 @@ internal static class PaperFigures
             ("unscented", LineChart.Blue, true, [.. new PendulumExperiment(Propagator.Unscented, initialF).Run(1)]),
         ];
         IEnumerable<Curve> errors = filters.Select(filter =>
-            new Curve(filter.Name, filter.Colour, filter.Run.Select(each => (each.Seconds, double.RadiansToDegrees(each.Error))), filter.Dashed));
+            new Curve(filter.Name, filter.Colour, filter.Run.Select(each => (each.Seconds, Degrees(each.Error))), filter.Dashed));
         IEnumerable<Curve> spreads =
             from filter in filters[1..]
             from axis in Enumerable.Range(0, 3)
-            select new Curve(axis == 0 ? filter.Name : null, filter.Colour, filter.Run.Select(each => (each.Seconds, 1 / ProperSvd.Of(each.F).Kappa[axis])), filter.Dashed);
+            let points = filter.Run.Select(each => (each.Seconds, 1 / ProperSvd.Of(each.F).Kappa[axis]))
+            select new Curve(axis == 0 ? filter.Name : null, filter.Colour, points, filter.Dashed);
         return Svg.Document(
             2,
             LineChart.Draw("Error of the mean (°)", "time (s)", [.. errors]),
             LineChart.Draw("Uncertainty 1/κ about each principal axis", "time (s)", [.. spreads], logarithmic: true));
     }
 
-    public static string Spheres(PendulumExperiment experiment) => Svg.Document(
-        3,
-        [
-            .. from estimate in experiment.Run(1)
-               where SphereSeconds.Any(seconds => Math.Abs(seconds - estimate.Seconds) < 1e-9)
-               let belief = new MatrixFisher(estimate.F)
-               select SphereFigure.Draw(belief, SphereFigure.Facing(belief.Mean), Invariant($"t = {estimate.Seconds:0.##} s")),
-        ]);
+    public static string Spheres(PendulumExperiment experiment)
+    {
+        IEnumerable<Panel> spheres =
+            from estimate in experiment.Run(1)
+            where SphereSeconds.Any(seconds => Math.Abs(seconds - estimate.Seconds) < 1e-9)
+            let belief = new MatrixFisher(estimate.F)
+            select SphereFigure.Draw(belief, SphereFigure.Facing(belief.Mean), Invariant($"t = {estimate.Seconds:0.##} s"));
+        return Svg.Document(3, [.. spheres]);
+    }
 
-    public static string Sweep(params (string Title, SweepPoint[] Points)[] sweeps) => Svg.Document(
-        2,
-        [
-            .. sweeps.Select(sweep => LineChart.Draw(
-                $"Mean error (°) from 0.1 s to 1 s, {sweep.Title}",
-                "initial error (°)",
-                [
-                    new("matrix Fisher", LineChart.Red, sweep.Points.Select(p => (double.RadiansToDegrees(p.InitialError), double.RadiansToDegrees(p.MatrixFisherError)))),
-                    new("MEKF", LineChart.Green, sweep.Points.Select(p => (double.RadiansToDegrees(p.InitialError), double.RadiansToDegrees(p.MekfError)))),
-                ])),
-        ]);
+    public static string Sweep(params (string Title, SweepPoint[] Points)[] sweeps) =>
+        Svg.Document(2, [.. sweeps.Select(sweep => SweepChart(sweep.Title, sweep.Points))]);
+
+    private static Panel SweepChart(string title, SweepPoint[] points)
+    {
+        Curve ours = new("matrix Fisher", LineChart.Red, points.Select(p => (Degrees(p.InitialError), Degrees(p.MatrixFisherError))));
+        Curve mekf = new("MEKF", LineChart.Green, points.Select(p => (Degrees(p.InitialError), Degrees(p.MekfError))));
+        return LineChart.Draw($"Mean error (°) from 0.1 s to 1 s, {title}", "initial error (°)", [ours, mekf]);
+    }
+
+    /// <summary>A function at the whole numbers from 0 to the last.</summary>
+    private static IEnumerable<(double X, double Y)> Tabulate(int last, Func<double, double> function) =>
+        Enumerable.Range(0, last + 1).Select(x => ((double)x, function(x)));
+
+    private static double Degrees(double radians) => double.RadiansToDegrees(radians);
 }

@@ -31,7 +31,8 @@ internal static class SphereFigure
         var svg = new StringBuilder(Svg.Text(CentreX, 22, title));
         svg.Append(Invariant($"<image x=\"{CentreX - Radius}\" y=\"{CentreY - Radius}\" width=\"{2 * Radius}\" height=\"{2 * Radius}\" "));
         svg.Append("href=\"data:image/png;base64,").Append(Convert.ToBase64String(Shade(belief, viewFromWorld))).Append("\"/>\n");
-        svg.Append(Invariant($"<circle cx=\"{CentreX}\" cy=\"{CentreY}\" r=\"{Radius}\" fill=\"none\" stroke=\"#888\" stroke-width=\"1.5\"/>\n"));
+        svg.Append(Invariant($"<circle cx=\"{CentreX}\" cy=\"{CentreY}\" r=\"{Radius}\" "));
+        svg.Append("fill=\"none\" stroke=\"#888\" stroke-width=\"1.5\"/>\n");
         foreach ((string name, Vec3 axis, Vec3 rgb) in Axes)
         {
             svg.Append(GreatCircle(viewFromWorld * axis));
@@ -45,7 +46,8 @@ internal static class SphereFigure
             {
                 string colour = Invariant($"rgb({rgb.X},{rgb.Y},{rgb.Z})");
                 svg.Append("<g stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\" font-weight=\"bold\">");
-                svg.Append(Svg.Text(CentreX + (Radius * mean.X) + 14, CentreY - (Radius * mean.Y) - 10, name, colour: colour)).Append("</g>\n");
+                svg.Append(Svg.Text(CentreX + (Radius * mean.X) + 14, CentreY - (Radius * mean.Y) - 10, name, colour: colour));
+                svg.Append("</g>\n");
             }
         }
 

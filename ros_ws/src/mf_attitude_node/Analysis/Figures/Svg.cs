@@ -18,13 +18,15 @@ internal static class Svg
         int height = panels.Max(panel => panel.Height);
         int totalWidth = width * Math.Min(columns, panels.Count);
         int totalHeight = height * ((panels.Count + columns - 1) / columns);
-        IEnumerable<string> placed = panels.Select((panel, i) => Invariant($"<g transform=\"translate({i % columns * width} {i / columns * height})\">\n{panel.Elements}</g>\n"));
-        return Invariant($"""
-            <svg xmlns="http://www.w3.org/2000/svg" width="{totalWidth}" height="{totalHeight}" viewBox="0 0 {totalWidth} {totalHeight}" font-family="sans-serif" font-size="12">
+        IEnumerable<string> placed = panels.Select((panel, i) =>
+            Invariant($"<g transform=\"translate({i % columns * width} {i / columns * height})\">\n{panel.Elements}</g>\n"));
+        string size = Invariant($"width=\"{totalWidth}\" height=\"{totalHeight}\" viewBox=\"0 0 {totalWidth} {totalHeight}\"");
+        return $"""
+            <svg xmlns="http://www.w3.org/2000/svg" {size} font-family="sans-serif" font-size="12">
             <rect width="100%" height="100%" fill="#fff"/>
             {string.Concat(placed)}</svg>
 
-            """);
+            """;
     }
 
     public static void Save(string path, string document)
@@ -37,6 +39,10 @@ internal static class Svg
     public static string Text(double x, double y, string text, string anchor = "middle", string colour = "#222") =>
         Invariant($"<text x=\"{x:F1}\" y=\"{y:F1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{SecurityElement.Escape(text)}</text>\n");
 
-    public static string Line(IEnumerable<(double X, double Y)> points, string colour, double width = 1, bool dashed = false) => Invariant(
-        $"<polyline points=\"{string.Join(' ', points.Select(p => Invariant($"{p.X:0.#},{p.Y:0.#}")))}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{(dashed ? " stroke-dasharray=\"5 4\"" : "")}/>\n");
+    public static string Line(IEnumerable<(double X, double Y)> points, string colour, double width = 1, bool dashed = false)
+    {
+        string path = string.Join(' ', points.Select(p => Invariant($"{p.X:0.#},{p.Y:0.#}")));
+        string dashes = dashed ? " stroke-dasharray=\"5 4\"" : "";
+        return Invariant($"<polyline points=\"{path}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\"{dashes}/>\n");
+    }
 }

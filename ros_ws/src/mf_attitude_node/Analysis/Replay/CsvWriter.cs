@@ -58,7 +58,8 @@ internal sealed class CsvWriter
         }
 
         // The size is mantissa · 2^(exponent − 52), and 78913 / 2¹⁸ is log₁₀ 2.
-        (int exponent, ulong mantissa) = (Math.ILogB(value), (BitConverter.DoubleToUInt64Bits(value) << 12 >> 12) | (1UL << 52));
+        int exponent = Math.ILogB(value);
+        ulong mantissa = (BitConverter.DoubleToUInt64Bits(value) << 12 >> 12) | (1UL << 52);
         int decimals = 16 - ((exponent * 78913) >> 18);
         ulong digits = ((ulong)(Math.BigMul(mantissa, PowersOfFive[decimals]) >> (51 - exponent - decimals)) + 1) / 2;
 

@@ -27,7 +27,8 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
 
     /// <summary>Replays one bag, or every bag in a folder, on all cores.</summary>
     /// <exception cref="InputException">A bag or the arguments cannot be used.</exception>
-    public static Evaluation Of(string path, IReadOnlyList<string> rosArgs, string truthTopic = Scenario.TruthTopic, CancellationToken cancellation = default)
+    public static Evaluation Of(
+        string path, IReadOnlyList<string> rosArgs, string truthTopic = Scenario.TruthTopic, CancellationToken cancellation = default)
     {
         Accuracy Replay(string bag)
         {
@@ -35,7 +36,8 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
             {
                 using var run = new Replayer(bag, ParameterTable.Load(rosArgs), truthTopic, Logger.None, cancellation);
                 run.Run();
-                return new(Path.GetFileName(Path.TrimEndingDirectorySeparator(bag)), run.Score.TotalDegrees, run.Score.HeadingDegrees, run.Score.InclinationDegrees, run.Score.Coverage)
+                string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(bag));
+                return new(name, run.Score.TotalDegrees, run.Score.HeadingDegrees, run.Score.InclinationDegrees, run.Score.Coverage)
                 {
                     Warnings = [.. run.Remarks.Where(remark => remark.IsWarning).Select(remark => remark.Text)],
                 };
@@ -67,7 +69,8 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
         output.WriteLine($"{UserText.OneLine(title).PadRight(width)}    total  heading  inclination  coverage");
         foreach ((string name, double? total, double? heading, double inclination, double coverage) in Recordings.Append(Mean))
         {
-            output.WriteLine($"{UserText.OneLine(name).PadRight(width)} {Degrees(total),8} {Degrees(heading),8} {Degrees(inclination),12} {100 * coverage,8:F1}%");
+            string errors = $"{Degrees(total),8} {Degrees(heading),8} {Degrees(inclination),12}";
+            output.WriteLine($"{UserText.OneLine(name).PadRight(width)} {errors} {100 * coverage,8:F1}%");
         }
     }
 }

@@ -102,18 +102,23 @@ internal sealed class Replayer : IDisposable
         _node.Run(_cancellation);
         if (SampleCount == 0)
         {
-            IEnumerable<string> causes = _node.Findings.All.Where(finding => finding.Topic == ImuKind.Topic(Settings)).Select(finding => finding.Text);
-            throw new InputException(UserText.OneLine($"{Path} has no usable IMU sample on {ImuKind.Topic(Settings)}. {causes.FirstOrDefault()}").TrimEnd());
+            string topic = ImuKind.Topic(Settings);
+            string? cause = _node.Findings.All.FirstOrDefault(finding => finding.Topic == topic)?.Text;
+            throw new InputException(UserText.OneLine($"{Path} has no usable IMU sample on {topic}. {cause}").TrimEnd());
         }
 
         if (_truthTopic is not null && Score.Count == 0)
         {
-            throw new InputException(UserText.OneLine($"Nothing can be scored in {Path}: no message on {TruthTopic} has both a valid attitude and a stamp among those of the IMU."));
+            throw new InputException(UserText.OneLine(
+                $"Nothing can be scored in {Path}: no message on {TruthTopic} has both a valid attitude "
+                + "and a stamp among those of the IMU."));
         }
 
         if (Score.Count < 0.9 * _truthTopic?.MessageCount)
         {
-            Note(new($"{TruthTopic}: only {Score.Count} of its {_truthTopic!.MessageCount} messages are scored. The others hold no attitude, or are stamped where there is no estimate.", IsWarning: true));
+            string text = $"{TruthTopic}: only {Score.Count} of its {_truthTopic!.MessageCount} messages are scored. "
+                + "The others hold no attitude, or are stamped where there is no estimate.";
+            Note(new(text, IsWarning: true));
         }
     }
 
@@ -146,7 +151,7 @@ internal sealed class Replayer : IDisposable
         _latestNs = stampNs;
         Latest = estimate;
         Estimated?.Invoke(estimate);
-        _matcher?.AddEstimate(stampNs, estimate.Mean.ToRotation().GetValueOrDefault(), Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
+        _matcher?.AddEstimate(stampNs, estimate.Mean.ToRotation() ?? default, Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
     }
 
     private void OnTruth(AttitudeReading reading)

@@ -42,7 +42,8 @@ internal sealed record SampleCost(int Samples, int Passes, double Nanoseconds, d
         }
 
         passes.Sort();
-        return new(samples, passes.Count, passes[passes.Count / 2].Nanoseconds / samples, passes[0].Nanoseconds / samples, passes.Average(pass => pass.Bytes) / samples);
+        double median = passes[passes.Count / 2].Nanoseconds;
+        return new(samples, passes.Count, median / samples, passes[0].Nanoseconds / samples, passes.Average(pass => pass.Bytes) / samples);
     }
 
     private static List<Reading> Collect(Replayer run)
@@ -62,7 +63,8 @@ internal sealed record SampleCost(int Samples, int Passes, double Nanoseconds, d
         {
             run.Transport.Subscribe<MagneticField>(MagnetometerKind.Topic(settings), default, message =>
             {
-                if (readings.Count < MostReadings && message.Field.Value.Length is > AttitudeFilter.SmallestField and < AttitudeFilter.LargestField)
+                bool isUsable = message.Field.Value.Length is > AttitudeFilter.SmallestField and < AttitudeFilter.LargestField;
+                if (isUsable && readings.Count < MostReadings)
                 {
                     readings.Add(new(message.Header.Stamp.TotalNs, IsField: true, message.Field.Value, null));
                 }

@@ -10,7 +10,8 @@ internal static class Summary
     public static string Headline(Replayer run) =>
         $"{Plural.Of(run.SampleCount, "IMU sample")} on {ImuKind.Topic(run.Settings)} over {run.Seconds:F1} s"
         + (run.Seconds > 0 ? $" ({(run.SampleCount - 1) / run.Seconds:F0} Hz)" : "")
-        + $", through the {run.Settings.Get(FilterParameters.Filter)} filter with the {run.Settings.Get(FilterParameters.Propagator)} propagator.";
+        + $", through the {run.Settings.Get(FilterParameters.Filter)} filter"
+        + $" with the {run.Settings.Get(FilterParameters.Propagator)} propagator.";
 
     public static IEnumerable<(string Name, string Value)> Figures(Score score)
     {
@@ -53,7 +54,8 @@ internal static class Summary
 
         if (run.TruthTopic is not null)
         {
-            Line($"Against {run.TruthTopic}, at {Plural.Of(run.Score.Count, "stamp")}{(run.Score.HeadingKnown ? "" : "; nothing measured heading, so it is not scored")}:");
+            string caveat = run.Score.HeadingKnown ? "" : "; nothing measured heading, so it is not scored";
+            Line($"Against {run.TruthTopic}, at {Plural.Of(run.Score.Count, "stamp")}{caveat}:");
             foreach ((string name, string value) in Figures(run.Score))
             {
                 Line($"  {name,-20}{value,8}");
@@ -62,6 +64,6 @@ internal static class Summary
     }
 
     /// <summary>Adding zero turns −0 into 0.</summary>
-    private static string Fixed(double value, int decimals) =>
+    public static string Fixed(double value, int decimals) =>
         (Math.Round(value, decimals) + 0.0).ToString($"F{decimals}", CultureInfo.InvariantCulture);
 }

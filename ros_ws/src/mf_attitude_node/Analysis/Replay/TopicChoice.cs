@@ -12,8 +12,13 @@ internal static class TopicChoice
 
     private static readonly string[] TruthTypes =
     [
-        .. new IMessage[] { new QuaternionStamped(), new PoseStamped(), new PoseWithCovarianceStamped(), new TransformStamped(), new Odometry(), new Imu(), new AttitudeEstimate() }
-            .Select(message => message.TypeName),
+        new QuaternionStamped().TypeName,
+        new PoseStamped().TypeName,
+        new PoseWithCovarianceStamped().TypeName,
+        new TransformStamped().TypeName,
+        new Odometry().TypeName,
+        new Imu().TypeName,
+        new AttitudeEstimate().TypeName,
     ];
 
     /// <summary>Points the settings at the bag's IMU and field.</summary>
@@ -80,16 +85,30 @@ internal static class TopicChoice
     }
 
     private static List<string> TopicsOfType(Bag bag, string type) =>
-        [.. bag.Topics.Where(topic => topic.Type == type && topic.MessageCount > 0).Select(topic => topic.Name).Distinct().Order(StringComparer.Ordinal)];
+    [
+        .. bag.Topics
+            .Where(topic => topic.Type == type && topic.MessageCount > 0)
+            .Select(topic => topic.Name)
+            .Distinct()
+            .Order(StringComparer.Ordinal),
+    ];
 
     private static InputException Refusal(Bag bag, string cause, string[] advice)
     {
-        List<BagTopic> listed = [.. bag.Topics.OrderBy(topic => !TruthTypes.Contains(topic.Type)).ThenBy(topic => topic.Name, StringComparer.Ordinal).Take(MostListed)];
+        List<BagTopic> listed =
+        [
+            .. bag.Topics
+                .OrderBy(topic => !TruthTypes.Contains(topic.Type))
+                .ThenBy(topic => topic.Name, StringComparer.Ordinal)
+                .Take(MostListed),
+        ];
         int width = Math.Min(listed.Select(topic => topic.Name.Length).DefaultIfEmpty().Max(), 60);
+        string Row(BagTopic topic) => $"  {topic.Name.PadRight(width)} {topic.MessageCount,8}  {topic.Type}"
+            + (topic.Format is null ? $", encoded as {topic.Encoding}" : "");
         string[] lines =
         [
             $"{cause} {(listed.Count > 0 ? "Its topics, with their counts:" : "It has no topics at all.")}",
-            .. listed.Select(topic => $"  {topic.Name.PadRight(width)} {topic.MessageCount,8}  {topic.Type}{(topic.Format is null ? $", encoded as {topic.Encoding}" : "")}"),
+            .. listed.Select(Row),
             .. bag.Topics.Count > MostListed ? [$"  and {bag.Topics.Count - MostListed} more"] : Array.Empty<string>(),
             .. advice.Take(MostListed),
         ];

@@ -60,6 +60,9 @@ internal sealed class HistoryPoint(long sample, double seconds, AttitudeEstimate
     private void Include(Rotation? truthFromEstimate, AttitudeError error)
     {
         TruthFromEstimate ??= truthFromEstimate;
-        LargestError = new(Math.Max(LargestError.Total, error.Total), Math.Max(LargestError.Heading, error.Heading), Math.Max(LargestError.Inclination, error.Inclination));
+        LargestError = new(
+            Math.Max(LargestError.Total, error.Total),
+            Math.Max(LargestError.Heading, error.Heading),
+            Math.Max(LargestError.Inclination, error.Inclination));
     }
 }

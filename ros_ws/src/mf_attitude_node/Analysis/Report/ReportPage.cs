@@ -23,25 +23,20 @@ internal sealed partial class ReportPage
     }
 
     /// <summary>The template is filled in one pass, so that text from the bag is never taken for a placeholder.</summary>
-    public void Write(Stream output) => output.Write(Encoding.UTF8.GetBytes(Placeholder().Replace(Asset("report.html"), match => match.Groups[1].Value switch
+    public void Write(Stream output)
     {
-        "title" => Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_run.Path)))),
-        "subtitle" => Text(Summary.Headline(_run)),
-        "findings" => string.Concat(Findings().Select(finding => $"\n<li class=\"{finding.Kind}\">{Text(finding.Text)}</li>")),
-        "figures" => string.Concat(Summary.Figures(_run.Score).Select(figure => $"<div><dt>{Text(figure.Name)}</dt><dd>{Text(figure.Value)}</dd></div>")),
-        "settings" => Rows(_run.Settings.Declared.OrderBy(parameter => !_run.Settings.IsGiven(parameter))
-            .Select(parameter => new[] { parameter.Name, Parameter.ToYaml(_run.Settings.ValueOf(parameter)), _run.Settings.IsGiven(parameter) ? "given" : "" })),
-        "topics" => Rows(_run.Bag.Topics.OrderBy(topic => !topic.IsWanted)
-            .Select(topic => new[] { topic.Name, topic.Type, Plural.Of(topic.MessageCount, "message"), topic.IsWanted ? "read" : "" })),
-        "data" => PlotData.Of(_history),
-        string file => Asset(file),
-    })));
+        string page = Placeholder().Replace(Asset("report.html"), match => Fill(match.Groups[1].Value));
+        output.Write(Encoding.UTF8.GetBytes(page));
+    }
 
     private static string Text(string text) =>
         WebUtility.HtmlEncode(UserText.OneLine(text.Length > LongestText ? $"{text[..LongestText]}…" : text));
 
     private static string Rows(IEnumerable<string[]> rows) =>
         string.Concat(rows.Take(MostRows).Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{Text(cell)}</td>"))}</tr>"));
+
+    private static string[] TopicRow(BagTopic topic) =>
+        [topic.Name, topic.Type, Plural.Of(topic.MessageCount, "message"), topic.IsWanted ? "read" : ""];
 
     private static string Asset(string name)
     {
@@ -51,6 +46,22 @@ internal sealed partial class ReportPage
 
     [GeneratedRegex(@"\{\{([a-z.]+)\}\}")]
     private static partial Regex Placeholder();
+
+    private string Fill(string placeholder) => placeholder switch
+    {
+        "title" => Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_run.Path)))),
+        "subtitle" => Text(Summary.Headline(_run)),
+        "findings" => string.Concat(Findings().Select(finding => $"\n<li class=\"{finding.Kind}\">{Text(finding.Text)}</li>")),
+        "figures" => string.Concat(Summary.Figures(_run.Score)
+            .Select(figure => $"<div><dt>{Text(figure.Name)}</dt><dd>{Text(figure.Value)}</dd></div>")),
+        "settings" => Rows(_run.Settings.Declared.OrderBy(parameter => !_run.Settings.IsGiven(parameter)).Select(SettingRow)),
+        "topics" => Rows(_run.Bag.Topics.OrderBy(topic => !topic.IsWanted).Select(TopicRow)),
+        "data" => PlotData.Of(_history),
+        _ => Asset(placeholder),
+    };
+
+    private string[] SettingRow(Parameter parameter) =>
+        [parameter.Name, Parameter.ToYaml(_run.Settings.ValueOf(parameter)), _run.Settings.IsGiven(parameter) ? "given" : ""];
 
     private IEnumerable<(string Kind, string Text)> Findings() =>
     [

@@ -17,15 +17,22 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
     private const string ImuFrame = "imu_link";
     private const string WorldFrame = "odom";
 
-    public static Calibration TypicalErrors { get; } = new(new(0.01, -0.02, 0.015), Mat3.Diagonal(0.003, -0.002, 0.002), new(2e-6, -1e-6, 1e-6));
+    public static Calibration TypicalErrors { get; } =
+        new(GyroBias: new(0.01, -0.02, 0.015), GyroScaleError: Mat3.Diagonal(0.003, -0.002, 0.002), HardIron: new(2e-6, -1e-6, 1e-6));
 
     public static IReadOnlyList<Scenario> All { get; } =
     [
         new(
             "pendulum",
             "The paper's 3D pendulum: 10 s of a poor gyro and a poor attitude sensor.",
-            ["filter:=basic", "use_accel:=false", "use_mag:=false", $"gyro_noise_density:={Listed(Pendulum.PaperGyroNoiseDensity)}", "attitude_sources:=[tracker]",
-                $"tracker.noise_f:={Listed(Pendulum.AttitudeNoiseF.Row0, Pendulum.AttitudeNoiseF.Row1, Pendulum.AttitudeNoiseF.Row2)}"],
+            [
+                "filter:=basic",
+                "use_accel:=false",
+                "use_mag:=false",
+                $"gyro_noise_density:={Listed(Pendulum.PaperGyroNoiseDensity)}",
+                "attitude_sources:=[tracker]",
+                $"tracker.noise_f:={Listed(Pendulum.AttitudeNoiseF.Row0, Pendulum.AttitudeNoiseF.Row1, Pendulum.AttitudeNoiseF.Row2)}",
+            ],
             WritePendulum),
         Of("rest", "A 9-axis IMU lying still and tilted.", new(Motion.Rest(Rotation.FromRollPitchYaw(0.3, -0.2, 2)))),
         Of("handheld", "The IMU at rest for 5 s, then waved about.", new(Motion.Handheld().AfterRest(5)) { DurationSeconds = 60 }),
@@ -34,8 +41,10 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
             DurationSeconds = 60,
             FieldInWorld = t => SimulatedRobot.EarthField + (t is > 25 and < 35 ? new Vec3(25e-6, 10e-6, -15e-6) : Vec3.Zero),
         }),
-        Of("multirotor", "A vibrating drone that flies figures of eight.", new(Motion.Multirotor()) { DurationSeconds = 60, Vibration = 2 }, "motion_model:=multirotor"),
-        Of("ground_vehicle", "A car that speeds up, corners and brakes.", new(Motion.GroundVehicle()) { DurationSeconds = 160, RateHz = 100 }, "motion_model:=ground_vehicle"),
+        Of("multirotor", "A vibrating drone that flies figures of eight.",
+            new(Motion.Multirotor()) { DurationSeconds = 60, Vibration = 2 }, "motion_model:=multirotor"),
+        Of("ground_vehicle", "A car that speeds up, corners and brakes.",
+            new(Motion.GroundVehicle()) { DurationSeconds = 160, RateHz = 100 }, "motion_model:=ground_vehicle"),
     ];
 
     /// <summary>Writes a robot's IMU, field and truth under the node's default topic names.</summary>

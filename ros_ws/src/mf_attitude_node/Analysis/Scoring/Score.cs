@@ -23,7 +23,9 @@ internal sealed class Score
     public void Add(in Comparison comparison)
     {
         (double total, double heading, double inclination) = comparison.Error;
-        _squares = (_squares.Total + (total * total), _squares.Heading + (heading * heading), _squares.Inclination + (inclination * inclination));
+        _squares.Total += total * total;
+        _squares.Heading += heading * heading;
+        _squares.Inclination += inclination * inclination;
         _covered += comparison.IsCovered ? 1 : 0;
         HeadingKnown |= comparison.HeadingKnown;
         Count++;

@@ -75,7 +75,8 @@ internal sealed class TruthMatcher(Action<Comparison> compared)
         // The mean is the mode, so tr(Fᵀ·mean) is tr S, and this is 2(tr S − tr FᵀR).
         double deviance = 2 * estimate.F.Dot(estimate.Mean.ToMatrix() - truth.ToMatrix());
         bool isCovered = deviance < (estimate.HeadingKnown ? RegionWithHeading : RegionWithoutHeading);
-        compared(new(sample, truth * estimate.Mean.Inverse(), AttitudeError.Between(estimate.Mean, truth), estimate.HeadingKnown, isCovered));
+        var error = AttitudeError.Between(estimate.Mean, truth);
+        compared(new(sample, truth * estimate.Mean.Inverse(), error, estimate.HeadingKnown, isCovered));
     }
 
     private readonly record struct Estimate(long StampNs, Rotation Mean, Mat3 F, bool HeadingKnown);

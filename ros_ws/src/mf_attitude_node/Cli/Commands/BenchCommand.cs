@@ -12,8 +12,10 @@ internal static class BenchCommand
     {
         Argument<string> bag = ReplayCommand.BagArgument();
         var json = new Option<bool>("--json") { Description = "Print one JSON object." };
-        var command = new Command("bench", "Measure what one IMU sample of a bag costs the filter on this computer. Takes --ros-args.") { bag, json };
-        command.SetAction(parsed => Interruptible.Run(cancellation => Run(parsed.GetRequiredValue(bag), parsed.GetValue(json), rosArgs, cancellation)));
+        const string Description = "Measure what one IMU sample of a bag costs the filter on this computer. Takes --ros-args.";
+        var command = new Command("bench", Description) { bag, json };
+        command.SetAction(parsed => Interruptible.Run(cancellation =>
+            Run(parsed.GetRequiredValue(bag), parsed.GetValue(json), rosArgs, cancellation)));
         return command;
     }
 
@@ -22,14 +24,20 @@ internal static class BenchCommand
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
         using var run = new Replayer(bagPath, settings, truthTopic: null, log, cancellation);
-        (int samples, int passes, double nanoseconds, double fastest, double bytes) = SampleCost.Measure(run, cancellation);
-        string? filter = settings.Get(FilterParameters.Filter);
-        string? propagator = settings.Get(FilterParameters.Propagator);
-        Console.WriteLine(asJson
-            ? $$"""{"ns_per_sample": {{nanoseconds:F1}}, "bytes_per_sample": {{bytes}}, "fastest_ns_per_sample": {{fastest:F1}}, "samples": {{samples}}, "passes": {{passes}}, "filter": "{{filter}}", "propagator": "{{propagator}}"}"""
-            : $"""
-                One sample takes {nanoseconds:F0} ns and allocates {bytes:0.##} bytes, with the {filter} filter and the {propagator} propagator.
-                That is the median of {passes} passes over {samples} samples; the fastest took {fastest:F0} ns. At 1 kHz it is {nanoseconds / 1e4:F3}% of one core.
-                """);
+        SampleCost cost = SampleCost.Measure(run, cancellation);
+        string filter = settings.Get(FilterParameters.Filter);
+        string propagator = settings.Get(FilterParameters.Propagator);
+        Console.WriteLine(asJson ? AsJson(cost, filter, propagator) : AsText(cost, filter, propagator));
     }
+
+    private static string AsJson(SampleCost cost, string filter, string propagator) =>
+        $"{{\"ns_per_sample\": {cost.Nanoseconds:F1}, \"bytes_per_sample\": {cost.Bytes}, "
+        + $"\"fastest_ns_per_sample\": {cost.FastestNanoseconds:F1}, \"samples\": {cost.Samples}, \"passes\": {cost.Passes}, "
+        + $"\"filter\": \"{filter}\", \"propagator\": \"{propagator}\"}}";
+
+    private static string AsText(SampleCost cost, string filter, string propagator) =>
+        $"One sample takes {cost.Nanoseconds:F0} ns and allocates {cost.Bytes:0.##} bytes, "
+        + $"with the {filter} filter and the {propagator} propagator.\n"
+        + $"That is the median of {cost.Passes} passes over {cost.Samples} samples; the fastest took {cost.FastestNanoseconds:F0} ns. "
+        + $"At 1 kHz it is {cost.Nanoseconds / 1e4:F3}% of one core.";
 }

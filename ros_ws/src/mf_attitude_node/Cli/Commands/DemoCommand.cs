@@ -101,7 +101,8 @@ internal static class DemoCommand
                 bag.Finish();
             }
 
-            ProcessStartInfo start = ThisProgram(["replay", path, "--truth", Scenario.TruthTopic, "--report", report, .. RosArgs, "--log-level", "error"]);
+            ProcessStartInfo start = ThisProgram(
+                ["replay", path, "--truth", Scenario.TruthTopic, "--report", report, .. RosArgs, "--log-level", "error"]);
             start.RedirectStandardOutput = true;
             using Process replay = Process.Start(start)!;
             replay.StandardOutput.ReadToEnd();

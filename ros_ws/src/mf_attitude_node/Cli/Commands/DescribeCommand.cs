@@ -13,7 +13,12 @@ internal static class DescribeCommand
 {
     public static Command Create()
     {
-        var f = new Option<string>("--f") { Description = "The parameter F: nine numbers, row by row.", HelpName = "F00,F01,…,F22", Required = true };
+        var f = new Option<string>("--f")
+        {
+            Description = "The parameter F: nine numbers, row by row.",
+            HelpName = "F00,F01,…,F22",
+            Required = true,
+        };
         var json = new Option<bool>("--json") { Description = "Print one JSON object, with angles in radians." };
         var plot = new Option<string>("--plot") { Description = "Draw where each body axis may point.", HelpName = "FILE.svg" };
         var command = new Command("describe", "Say what an F means: its mean, principal axes and spread.") { f, json, plot };
@@ -40,21 +45,23 @@ internal static class DescribeCommand
                 : throw new InputException($"--f takes finite numbers of at most 1e17, and '{word}' is not one."));
         return numbers.Length == 9
             ? new(Mat3.FromRowMajor(numbers))
-            : throw new InputException(Invariant($"--f takes nine numbers, row by row, with commas between them and decimal points within; it has {numbers.Length}."));
+            : throw new InputException(
+                $"--f takes nine numbers, row by row, with commas between them and decimal points within; it has {numbers.Length}.");
     }
 
     private static void Plot(MatrixFisher belief, string path)
     {
         OutputFile.ExtensionOf(path, "--plot", ".svg");
         Vec3 front = SphereFigure.Facing(belief.Mean);
-        Svg.Save(path, Svg.Document(2, SphereFigure.Draw(belief, front, "Body axes x, y, z in the world X, Y, Z"), SphereFigure.Draw(belief, -front, "From behind")));
+        Panel near = SphereFigure.Draw(belief, front, "Body axes x, y, z in the world X, Y, Z");
+        Panel far = SphereFigure.Draw(belief, -front, "From behind");
+        Svg.Save(path, Svg.Document(2, near, far));
     }
 
     private static string AsText(MatrixFisher belief)
     {
-        // Rounding first keeps a tiny negative number from printing as -0.
-        static string Cells(Vec3 v, int decimals, int width = 0) => string.Join(
-            ' ', Enumerable.Range(0, 3).Select(i => (Math.Round(v[i], decimals) + 0.0).ToString(Invariant($"F{decimals}"), CultureInfo.InvariantCulture).PadLeft(width)));
+        static string Cells(Vec3 v, int decimals, int width = 0) =>
+            string.Join(' ', Enumerable.Range(0, 3).Select(i => Summary.Fixed(v[i], decimals).PadLeft(width)));
 
         string Axis(int i)
         {
@@ -62,13 +69,15 @@ internal static class DescribeCommand
             Vec3 inBody = belief.PrincipalAxesInBody.ToMatrix().Column(i);
             double deviation = double.RadiansToDegrees(Math.Sqrt(Math.Abs(inWorld.Dot(belief.CovarianceInWorld * inWorld))));
             string spread = IsFree(belief, i) ? "uniform" : Invariant($"{deviation:G3}°");
-            return Invariant($"{i + 1,4}   {Cells(inWorld, 3, 6)}   {Cells(inBody, 3, 6)}   {(IsFree(belief, i) ? 0 : belief.Concentrations[i]),13:G6}   {spread,9}");
+            double concentration = IsFree(belief, i) ? 0 : belief.Concentrations[i];
+            return Invariant($"{i + 1,4}   {Cells(inWorld, 3, 6)}   {Cells(inBody, 3, 6)}   {concentration,13:G6}   {spread,9}");
         }
 
         Rotation mean = belief.Mean.SignedLike(Rotation.Identity);
         Vec3 s = belief.SingularValues;
+        string caveat = IsFree(belief, 0) ? " (one of many: see the uniform axis below)" : "";
         return Invariant($"""
-            Mean roll, pitch, yaw   {Cells(180 / Math.PI * mean.ToRollPitchYaw(), 2)} degrees{(IsFree(belief, 0) ? " (one of many: see the uniform axis below)" : "")}
+            Mean roll, pitch, yaw   {Cells(180 / Math.PI * mean.ToRollPitchYaw(), 2)} degrees{caveat}
             Mean x, y, z, w         {Cells(mean.Imaginary, 6)} {Math.Abs(mean.W):F6}
             95% lies within         {double.RadiansToDegrees(belief.AngleHolding(0.95)):G3}° of the mean
             Singular values         {s.X:G6} {s.Y:G6} {s.Z:G6}

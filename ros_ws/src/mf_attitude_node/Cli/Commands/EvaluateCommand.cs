@@ -10,11 +10,22 @@ internal static class EvaluateCommand
 {
     public static Command Create(IReadOnlyList<string> rosArgs)
     {
-        var folders = new Argument<string[]>("FOLDER") { Description = "Folders of bags, each of which gets a table.", Arity = ArgumentArity.OneOrMore };
-        folders.Validators.Add(ReplayCommand.RefuseFlags);
-        var truth = new Option<string>("--truth") { Description = "The topic of the true attitude.", HelpName = "TOPIC", DefaultValueFactory = _ => Scenario.TruthTopic };
-        var command = new Command("evaluate", "Print the errors on every bag in a folder, and their means. Takes --ros-args.") { folders, truth };
-        command.SetAction(parsed => Interruptible.Run(cancellation => Run(parsed.GetRequiredValue(folders), parsed.GetRequiredValue(truth), rosArgs, cancellation)));
+        var folders = new Argument<string[]>("FOLDER")
+        {
+            Description = "Folders of bags, each of which gets a table.",
+            Arity = ArgumentArity.OneOrMore,
+            Validators = { ReplayCommand.RefuseFlags },
+        };
+        var truth = new Option<string>("--truth")
+        {
+            Description = "The topic of the true attitude.",
+            HelpName = "TOPIC",
+            DefaultValueFactory = _ => Scenario.TruthTopic,
+        };
+        const string Description = "Print the errors on every bag in a folder, and their means. Takes --ros-args.";
+        var command = new Command("evaluate", Description) { folders, truth };
+        command.SetAction(parsed => Interruptible.Run(cancellation =>
+            Run(parsed.GetRequiredValue(folders), parsed.GetRequiredValue(truth), rosArgs, cancellation)));
         return command;
     }
 
@@ -24,16 +35,26 @@ internal static class EvaluateCommand
         foreach (string folder in folders)
         {
             Evaluation evaluation = Evaluation.Of(folder, rosArgs, truthTopic, cancellation);
-            foreach (IGrouping<string, string> warning in evaluation.Recordings
-                .SelectMany(recording => recording.Warnings.Select(text => (recording.Name, Text: text))).GroupBy(warning => warning.Text, warning => warning.Name))
-            {
-                log.Warning("{Recordings}: {Text}", warning.Count() == 1 ? warning.First() : $"{warning.First()} and {warning.Count() - 1} more", warning.Key);
-            }
-
+            LogWarnings(evaluation, log);
             evaluation.Print(folder, Console.Out);
             Console.WriteLine();
         }
 
-        Console.WriteLine("Errors are RMSEs. Coverage is how often the 95% region held the truth. A dash means that nothing measured heading.");
+        Console.WriteLine("Errors are RMSEs. Coverage is how often the 95% region held the truth. "
+            + "A dash means that nothing measured heading.");
+    }
+
+    /// <summary>A warning that several recordings share is logged once.</summary>
+    private static void LogWarnings(Evaluation evaluation, Logger log)
+    {
+        IEnumerable<IGrouping<string, string>> namesByWarning =
+            from recording in evaluation.Recordings
+            from warning in recording.Warnings
+            group recording.Name by warning;
+        foreach (IGrouping<string, string> names in namesByWarning)
+        {
+            string recordings = names.Count() == 1 ? names.First() : $"{names.First()} and {names.Count() - 1} more";
+            log.Warning("{Recordings}: {Text}", recordings, names.Key);
+        }
     }
 }

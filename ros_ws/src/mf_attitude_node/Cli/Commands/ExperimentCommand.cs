@@ -23,9 +23,20 @@ internal static class ExperimentCommand
 
     public static Command Create()
     {
-        var seeds = new Option<int>("--seeds") { Description = "How many runs to average.", HelpName = "N", DefaultValueFactory = _ => 100 };
-        var output = new Option<string>("--output") { Description = "Where the figures go.", HelpName = "FOLDER", DefaultValueFactory = _ => "experiment" };
-        var command = new Command("experiment", "Repeat the paper's pendulum experiment: its table beside ours, and its figures.") { seeds, output };
+        var seeds = new Option<int>("--seeds")
+        {
+            Description = "How many runs to average.",
+            HelpName = "N",
+            DefaultValueFactory = _ => 100,
+        };
+        var output = new Option<string>("--output")
+        {
+            Description = "Where the figures go.",
+            HelpName = "FOLDER",
+            DefaultValueFactory = _ => "experiment",
+        };
+        const string Description = "Repeat the paper's pendulum experiment: its table beside ours, and its figures.";
+        var command = new Command("experiment", Description) { seeds, output };
         command.SetAction(parsed => Run(parsed.GetValue(seeds), parsed.GetRequiredValue(output), parsed.InvocationConfiguration.Output));
         return command;
     }
@@ -60,7 +71,8 @@ internal static class ExperimentCommand
         static string Ours(string name, PendulumExperiment experiment, int seeds)
         {
             (double error, double deviation, Vec3 kappa) = experiment.Settled(seeds);
-            return Invariant($"{name,-16}{double.RadiansToDegrees(error),6:F2}° ± {double.RadiansToDegrees(deviation):F2}{kappa.X,8:F2}{kappa.Y,8:F2}{kappa.Z,8:F2}");
+            string degrees = Invariant($"{double.RadiansToDegrees(error),6:F2}° ± {double.RadiansToDegrees(deviation):F2}");
+            return Invariant($"{name,-16}{degrees}{kappa.X,8:F2}{kappa.Y,8:F2}{kappa.Z,8:F2}");
         }
 
         output.WriteLine(Invariant($"""

@@ -10,7 +10,8 @@ internal static class NodeCommand
 {
     public static RootCommand Create(IReadOnlyList<string> rosArgs)
     {
-        var root = new RootCommand("Estimates a robot's attitude with the matrix Fisher filter. Without a command, it runs as the ROS 2 node mf_attitude.");
+        var root = new RootCommand(
+            "Estimates a robot's attitude with the matrix Fisher filter. Without a command, it runs as the ROS 2 node mf_attitude.");
         HelpOption help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithParameters((HelpAction)help.Action!);
         root.SetAction(_ => NodeHost.Run(ParameterTable.Load(rosArgs)));

@@ -12,12 +12,23 @@ internal static class ReplayCommand
     public static Command Create(IReadOnlyList<string> rosArgs)
     {
         Argument<string> bag = BagArgument();
-        var output = new Option<string>("--output") { Description = "Write the estimates to a .csv, or the node's output topics to an .mcap.", HelpName = "FILE" };
-        var truth = new Option<string>("--truth") { Description = "Score the estimates against the attitudes on this topic.", HelpName = "TOPIC" };
+        var output = new Option<string>("--output")
+        {
+            Description = "Write the estimates to a .csv, or the node's output topics to an .mcap.",
+            HelpName = "FILE",
+        };
+        var truth = new Option<string>("--truth")
+        {
+            Description = "Score the estimates against the attitudes on this topic.",
+            HelpName = "TOPIC",
+        };
         var report = new Option<string>("--report") { Description = "Write a page of findings and plots.", HelpName = "FILE.html" };
         var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { bag, output, truth, report };
-        command.SetAction(parsed => Interruptible.Run(cancellation =>
-            Run(parsed.GetRequiredValue(bag), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), rosArgs, cancellation)));
+        command.SetAction(parsed =>
+        {
+            Request request = new(parsed.GetRequiredValue(bag), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report));
+            return Interruptible.Run(cancellation => Run(request, rosArgs, cancellation));
+        });
         return command;
     }
 
@@ -37,10 +48,15 @@ internal static class ReplayCommand
         }
     }
 
-    private static void Run(string bagPath, string? outputPath, string? truthTopic, string? reportPath, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
+    private static void Run(Request request, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
+        (string bagPath, string? outputPath, string? truthTopic, string? reportPath) = request;
         string? format = outputPath is null ? null : OutputFile.ExtensionOf(outputPath, "--output", ".csv", ".mcap");
-        _ = reportPath is null ? null : OutputFile.ExtensionOf(reportPath, "--report", ".html");
+        if (reportPath is not null)
+        {
+            OutputFile.ExtensionOf(reportPath, "--report", ".html");
+        }
+
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
         using var run = new Replayer(bagPath, settings, truthTopic, log, cancellation);
@@ -48,23 +64,10 @@ internal static class ReplayCommand
         using OutputFile? output = outputPath is null ? null : OutputFile.Create(outputPath, inputs);
         using OutputFile? report = reportPath is null ? null : OutputFile.Create(reportPath, [.. inputs, outputPath ?? bagPath]);
 
-        CsvWriter? csv = format == ".csv" ? new(output!.Stream) : null;
-        using McapWriter? mcap = format == ".mcap" ? new(output!.Stream) : null;
+        CsvWriter? csv = format == ".csv" ? RecordCsv(run, output!.Stream) : null;
+        using McapWriter? mcap = format == ".mcap" ? RecordMcap(run, output!.Stream) : null;
         ReportPage? page = report is null ? null : new(run);
-        run.Estimated += csv is null ? null : csv.Write;
-
-        // The markers would make up most of the file.
-        foreach (string topic in mcap is null ? [] : run.Transport.Outputs.Except([settings.Arguments.Resolve("imu/attitude_markers")]))
-        {
-            run.Transport.Tap(topic, message => mcap!.Write(topic, run.Transport.NowNs, message));
-        }
-
-        using (ProgressLine? progress = Console.IsErrorRedirected ? null : new(Console.Error))
-        {
-            run.Estimated += progress is null ? null : _ => progress.Show(run.Bag.Progress);
-            run.Run();
-        }
-
+        RunWithProgress(run);
         csv?.Flush();
         mcap?.Finish();
         page?.Write(report!.Stream);
@@ -77,4 +80,37 @@ internal static class ReplayCommand
             Console.WriteLine($"Wrote {path}");
         }
     }
+
+    private static CsvWriter RecordCsv(Replayer run, Stream output)
+    {
+        var csv = new CsvWriter(output);
+        run.Estimated += csv.Write;
+        return csv;
+    }
+
+    private static McapWriter RecordMcap(Replayer run, Stream output)
+    {
+        var mcap = new McapWriter(output);
+
+        // The markers would make up most of the file.
+        foreach (string topic in run.Transport.Outputs.Except([run.Settings.Arguments.Resolve("imu/attitude_markers")]))
+        {
+            run.Transport.Tap(topic, message => mcap.Write(topic, run.Transport.NowNs, message));
+        }
+
+        return mcap;
+    }
+
+    private static void RunWithProgress(Replayer run)
+    {
+        using ProgressLine? progress = Console.IsErrorRedirected ? null : new(Console.Error);
+        if (progress is not null)
+        {
+            run.Estimated += _ => progress.Show(run.Bag.Progress);
+        }
+
+        run.Run();
+    }
+
+    private sealed record Request(string BagPath, string? OutputPath, string? TruthTopic, string? ReportPath);
 }

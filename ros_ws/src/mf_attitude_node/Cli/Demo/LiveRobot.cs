@@ -90,12 +90,14 @@ internal sealed class LiveRobot : IDisposable
         {
             if (_rows++ == 0)
             {
-                _table.WriteLine("\nThe robot lies level for 3 s and is then waved about. The node starts out sure that it is upside down.\n");
+                _table.WriteLine("\nThe robot lies level for 3 s and is then waved about. "
+                    + "The node starts out sure that it is upside down.\n");
                 _table.WriteLine("    time    error   spread");
             }
 
-            double spreadDegrees = double.RadiansToDegrees(Math.Sqrt(estimate.Covariance[0] + estimate.Covariance[4] + estimate.Covariance[8]));
-            _table.WriteLine($"{sample.Seconds,6:F2} s {_errorDegrees,7:F2}° {spreadDegrees,7:F2}°  {new string('#', (int)Math.Round(_errorDegrees / 4))}".TrimEnd());
+            double spreadDegrees = double.RadiansToDegrees(Math.Sqrt(Mat3.FromRowMajor(estimate.Covariance).Trace));
+            string bar = new('#', (int)Math.Round(_errorDegrees / 4));
+            _table.WriteLine($"{sample.Seconds,6:F2} s {_errorDegrees,7:F2}° {spreadDegrees,7:F2}°  {bar}".TrimEnd());
         }
     }
 }

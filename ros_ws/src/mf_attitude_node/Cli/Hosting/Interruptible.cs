@@ -19,7 +19,9 @@ internal static class Interruptible
             cancellation.Cancel();
         });
 
-        using PosixSignalRegistration hangUp = Handle(PosixSignal.SIGHUP, 1), interrupt = Handle(PosixSignal.SIGINT, 2), terminate = Handle(PosixSignal.SIGTERM, 15);
+        using PosixSignalRegistration hangUp = Handle(PosixSignal.SIGHUP, 1);
+        using PosixSignalRegistration interrupt = Handle(PosixSignal.SIGINT, 2);
+        using PosixSignalRegistration terminate = Handle(PosixSignal.SIGTERM, 15);
         try
         {
             work(cancellation.Token);
