@@ -35,6 +35,31 @@ public class StackTests
     }
 
     [Theory]
+    [InlineData("mocap", "/fmu/in/vehicle_mocap_odometry")]
+    [InlineData("visual_odometry", "/fmu/in/vehicle_visual_odometry")]
+    [InlineData("autopilot", "/fmu/out/vehicle_attitude")]
+    public void A_drone_on_px4(string source, string topic)
+    {
+        Rig rig = Load("px4", "-p", $"attitude_sources:=[{source}]");
+        SimulatedRobot robot = Rig.Waved with { Motion = Motion.Multirotor(), DurationSeconds = 30, Vibration = 2 };
+        rig.Play(robot, instant =>
+        {
+            instant.SendAsPx4();
+            var attitude = new VehicleAttitude { Timestamp = instant.Px4Imu.Timestamp };
+            var odometry = new VehicleOdometry { Timestamp = instant.Px4Imu.Timestamp, PoseFrame = 1 };
+            Px4.Quaternion(instant.Truth).CopyTo(attitude.Q, 0);
+            Px4.Quaternion(instant.Truth).CopyTo(odometry.Q, 0);
+            rig.Transport.Send(topic, source == "autopilot" ? attitude : null);
+            rig.Transport.Send(topic, source == "autopilot" ? null : odometry);
+        }).Finish();
+
+        Assert.InRange(rig.WorstError(from: 10), 0, 1);
+        Assert.All([source, "magnetometer"], sensor => Assert.Equal(SensorState.Used, rig.Latest.StateOf(sensor)));
+        Assert.DoesNotContain(rig.Transport.Publishers.Keys, name => name.StartsWith("/fmu", StringComparison.Ordinal) || name == "/tf");
+        rig.AssertNoWarning();
+    }
+
+    [Theory]
     [InlineData(true, true)]
     [InlineData(true, false)]
     [InlineData(false, true)]

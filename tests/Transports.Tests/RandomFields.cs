@@ -11,6 +11,8 @@ internal sealed class RandomFields(Random random) : FieldVisitor
 
     public override void Field(string name, ref byte value) => value = (byte)random.Next();
 
+    public override void Field(string name, ref ushort value) => value = (ushort)random.Next();
+
     public override void Field(string name, ref int value) => value = (int)random.NextInt64();
 
     public override void Field(string name, ref uint value) => value = (uint)random.NextInt64();
@@ -28,6 +30,8 @@ internal sealed class RandomFields(Random random) : FieldVisitor
     public override void Nested(string name, IMessage message) => message.Visit(this);
 
     public override void FixedArray(string name, double[] values) => Array.ConvertAll(values, _ => random.NextDouble()).CopyTo(values, 0);
+
+    public override void FixedArray(string name, float[] values) => Array.ConvertAll(values, _ => random.NextSingle()).CopyTo(values, 0);
 
     public override void FixedArray(string name, byte[] values) => random.NextBytes(values);
 

@@ -21,6 +21,10 @@ internal sealed class Instant(RobotSample sample, int index)
 
     public MagneticField Mag { get; set; } = new() { Header = { Stamp = { TotalNs = sample.StampNs }, FrameId = "imu_link" }, Field = { Value = sample.Field } };
 
+    public SensorCombined Px4Imu { get; set; }
+
+    public VehicleMagnetometer Px4Mag { get; set; }
+
     /// <summary>What the output is scored against.</summary>
     public Rotation Truth { get; set; } = sample.WorldFromBody;
 
@@ -93,6 +97,8 @@ internal sealed class Rig : ILogEventSink
             int before = Transport.CountOn(output);
             Transport.Send(MagnetometerKind.Topic(Settings), instant.Mag);
             Transport.Send(ImuKind.Topic(Settings), instant.Imu);
+            Transport.Send(MagnetometerKind.Topic(Settings), instant.Px4Mag);
+            Transport.Send(ImuKind.Topic(Settings), instant.Px4Imu);
             if (Transport.CountOn(output) > before)
             {
                 _errors.Add((sample.Seconds, AttitudeError.Between(Transport.Latest<AttitudeEstimate>(output).Mean.Value(), instant.Truth)));

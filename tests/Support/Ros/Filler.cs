@@ -25,6 +25,8 @@ internal sealed class Filler(int seed) : FieldVisitor
 
     public override void Field(string name, ref byte value) => value = Keep((byte)_random.Next());
 
+    public override void Field(string name, ref ushort value) => value = Keep((ushort)_random.Next());
+
     public override void Field(string name, ref int value) => value = Keep((int)_random.NextInt64());
 
     public override void Field(string name, ref uint value) => value = Keep((uint)_random.NextInt64());
@@ -42,6 +44,9 @@ internal sealed class Filler(int seed) : FieldVisitor
     public override void Nested(string name, IMessage message) => message.Visit(this);
 
     public override void FixedArray(string name, double[] values) => values.Select(_ => Real()).ToArray().CopyTo(values, 0);
+
+    public override void FixedArray(string name, float[] values) =>
+        values.Select(_ => Keep(_random.Next(-999, 999) / 8f)).ToArray().CopyTo(values, 0);
 
     public override void FixedArray(string name, byte[] values) => values.Select(_ => Keep((byte)_random.Next())).ToArray().CopyTo(values, 0);
 

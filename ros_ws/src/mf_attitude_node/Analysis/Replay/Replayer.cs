@@ -48,7 +48,7 @@ internal sealed class Replayer : IDisposable
             if (_truthTopic is not null)
             {
                 _matcher = new(OnComparison);
-                AttitudeReading.Subscribe(new(settings, Transport), _truthTopic.Type, _truthTopic.Name, OnTruth);
+                AttitudeReading.Subscribe(settings, new(settings, Transport), _truthTopic.Type, _truthTopic.Name, OnTruth);
             }
         }
         catch

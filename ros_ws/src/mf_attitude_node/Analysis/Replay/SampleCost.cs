@@ -61,7 +61,7 @@ internal sealed record SampleCost(int Samples, int Passes, double Nanoseconds, d
         });
         if (settings.Get(MagnetometerKind.UseMag))
         {
-            run.Transport.Subscribe<MagneticField>(MagnetometerKind.Topic(settings), default, message =>
+            ImuInputs.SubscribeToField(settings, new(settings, run.Transport), MagnetometerKind.Topic(settings), message =>
             {
                 bool isUsable = message.Field.Value.Length is > AttitudeFilter.SmallestField and < AttitudeFilter.LargestField;
                 if (isUsable && readings.Count < MostReadings)

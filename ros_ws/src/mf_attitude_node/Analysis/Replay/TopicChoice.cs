@@ -19,19 +19,27 @@ internal static class TopicChoice
         new Odometry().TypeName,
         new Imu().TypeName,
         new AttitudeEstimate().TypeName,
+        new VehicleAttitude().TypeName,
+        new VehicleOdometry().TypeName,
     ];
 
     /// <summary>Points the settings at the bag's IMU and field.</summary>
     /// <exception cref="InputException">It has no IMU topic, or several.</exception>
     public static void ChooseInputs(Bag bag, NodeSettings settings, Action<Remark> remark)
     {
-        List<string> imus = TopicsOfType(bag, new Imu().TypeName);
-        if (!TryChoose(settings, ImuKind.Input, imus, remark))
+        bool hasOnlyPx4 = TopicsOfType(bag, new Imu().TypeName).Count == 0 && TopicsOfType(bag, InputParameters.Px4ImuType).Count > 0;
+        if (hasOnlyPx4 && !settings.IsGiven(InputParameters.ImuType))
         {
-            throw NoImu(bag, ImuKind.Topic(settings), imus);
+            settings.Choose(InputParameters.ImuType, InputParameters.Px4ImuType);
         }
 
-        List<string> fields = TopicsOfType(bag, new MagneticField().TypeName);
+        List<string> imus = TopicsOfType(bag, settings.Get(InputParameters.ImuType));
+        if (!TryChoose(settings, ImuKind.Input, imus, remark))
+        {
+            throw NoImu(bag, settings, imus);
+        }
+
+        List<string> fields = TopicsOfType(bag, ImuInputs.FieldType(settings));
         if (settings.Get(MagnetometerKind.UseMag) && fields.Count > 0 && !TryChoose(settings, MagnetometerKind.Input, fields, remark))
         {
             string text = $"The bag has no field on {MagnetometerKind.Topic(settings)}, but has on {string.Join(", ", fields.Take(5))}. "
@@ -65,13 +73,13 @@ internal static class TopicChoice
         return candidates.Contains(topic);
     }
 
-    private static InputException NoImu(Bag bag, string topic, List<string> imus)
+    private static InputException NoImu(Bag bag, NodeSettings settings, List<string> imus)
     {
         if (imus.Count == 0)
         {
             return Refusal(
                 bag,
-                "The bag has no messages of type sensor_msgs/msg/Imu.",
+                $"The bag has no messages of type {settings.Get(InputParameters.ImuType)}.",
                 ["A replay needs such a topic: the only one, or the one named by --ros-args -r imu/data_raw:=TOPIC"]);
         }
 
@@ -81,7 +89,7 @@ internal static class TopicChoice
             advice.Add("If one topic has the rate and another the acceleration, choose the first and add -p accel_topic:=TOPIC.");
         }
 
-        return Refusal(bag, $"The bag has no IMU messages on {topic}.", [.. advice]);
+        return Refusal(bag, $"The bag has no IMU messages on {ImuKind.Topic(settings)}.", [.. advice]);
     }
 
     private static List<string> TopicsOfType(Bag bag, string type) =>

@@ -20,6 +20,14 @@ internal static class FrameParameters
 
     public static readonly Parameter[] All = [WorldFrame, YawOffset, Declination, BodyFrame, FixedFrame];
 
+    /// <summary>The axes that world_frame names, without the offsets.</summary>
+    public static Rotation AxesFromEnu(NodeSettings settings) => settings.Get(WorldFrame) switch
+    {
+        "nwu" => Rotation.Exp(new(0, 0, -Math.PI / 2)),
+        "ned" => Rotation.FromQuaternion(1, 1, 0, 0),
+        _ => Rotation.Identity,
+    };
+
     public static void Check(NodeSettings settings) =>
         InputException.ThrowUnless(FrameTree.Plain(settings.Get(FixedFrame)).Length > 0, "fixed_frame must not be empty.");
 }

@@ -18,11 +18,11 @@ internal static class MessageGeometry
     {
         public void Set(in Rotation rotation) => (q.X, q.Y, q.Z, q.W) = (rotation.X, rotation.Y, rotation.Z, rotation.W);
 
-        /// <summary>Null unless the length is near enough to 1 to be meant as a rotation.</summary>
-        public Rotation? ToRotation()
-        {
-            double lengthSquared = (q.X * q.X) + (q.Y * q.Y) + (q.Z * q.Z) + (q.W * q.W);
-            return lengthSquared is > 1e-2 and < 1e2 ? Rotation.FromQuaternion(q.X, q.Y, q.Z, q.W) : null;
-        }
+        /// <summary>Null if it is no rotation.</summary>
+        public Rotation? ToRotation() => ToRotation(q.X, q.Y, q.Z, q.W);
     }
+
+    /// <summary>Null unless the length is near enough to 1 to be meant as a rotation.</summary>
+    public static Rotation? ToRotation(double x, double y, double z, double w) =>
+        (x * x) + (y * y) + (z * z) + (w * w) is > 1e-2 and < 1e2 ? Rotation.FromQuaternion(x, y, z, w) : null;
 }

@@ -20,12 +20,7 @@ internal sealed class PublishedFrames
 
     public PublishedFrames(NodeSettings settings, FrameTree tree, Findings findings, SensorFindings imuFindings)
     {
-        _axesFromEnu = settings.Get(FrameParameters.WorldFrame) switch
-        {
-            "nwu" => AboutZ(-Math.PI / 2),
-            "ned" => Rotation.FromQuaternion(1, 1, 0, 0),
-            _ => Rotation.Identity,
-        };
+        _axesFromEnu = FrameParameters.AxesFromEnu(settings);
         WorldFromEnu = AboutZ(settings.Get(FrameParameters.YawOffset) - settings.Get(FrameParameters.Declination)) * _axesFromEnu;
         _relativeWorldFromEnu = WorldFromEnu;
         Tree = tree;

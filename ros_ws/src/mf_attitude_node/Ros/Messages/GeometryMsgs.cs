@@ -191,3 +191,31 @@ internal sealed class TwistWithCovariance : IMessage
         visitor.FixedArray("covariance", Covariance);
     }
 }
+
+internal sealed class TwistStamped : IMessage
+{
+    public readonly Header Header = new();
+    public readonly Twist Twist = new();
+
+    public string TypeName => "geometry_msgs/msg/TwistStamped";
+
+    public void Visit(FieldVisitor visitor)
+    {
+        visitor.Nested("header", Header);
+        visitor.Nested("twist", Twist);
+    }
+}
+
+internal sealed class TwistWithCovarianceStamped : IMessage
+{
+    public readonly Header Header = new();
+    public readonly TwistWithCovariance Twist = new();
+
+    public string TypeName => "geometry_msgs/msg/TwistWithCovarianceStamped";
+
+    public void Visit(FieldVisitor visitor)
+    {
+        visitor.Nested("header", Header);
+        visitor.Nested("twist", Twist);
+    }
+}

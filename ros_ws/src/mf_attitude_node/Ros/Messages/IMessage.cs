@@ -22,6 +22,8 @@ internal abstract class FieldVisitor
 
     public abstract void Field(string name, ref byte value);
 
+    public abstract void Field(string name, ref ushort value);
+
     public abstract void Field(string name, ref int value);
 
     public abstract void Field(string name, ref uint value);
@@ -40,6 +42,8 @@ internal abstract class FieldVisitor
 
     /// <summary>An array whose length is part of the type, as in <c>float64[9]</c>.</summary>
     public abstract void FixedArray(string name, double[] values);
+
+    public abstract void FixedArray(string name, float[] values);
 
     public abstract void FixedArray(string name, byte[] values);
 

@@ -39,3 +39,42 @@ internal sealed class MagneticField : IMessage
         visitor.FixedArray("magnetic_field_covariance", FieldCovariance);
     }
 }
+
+/// <summary>A negative status means that there is no fix.</summary>
+internal sealed class NavSatStatus : IMessage
+{
+    public sbyte Status;
+    public ushort Service;
+
+    public string TypeName => "sensor_msgs/msg/NavSatStatus";
+
+    public void Visit(FieldVisitor visitor)
+    {
+        visitor.Field("status", ref Status);
+        visitor.Field("service", ref Service);
+    }
+}
+
+internal sealed class NavSatFix : IMessage
+{
+    public readonly Header Header = new();
+    public readonly NavSatStatus Status = new();
+    public double Latitude;
+    public double Longitude;
+    public double Altitude;
+    public readonly double[] PositionCovariance = new double[9];
+    public byte PositionCovarianceType;
+
+    public string TypeName => "sensor_msgs/msg/NavSatFix";
+
+    public void Visit(FieldVisitor visitor)
+    {
+        visitor.Nested("header", Header);
+        visitor.Nested("status", Status);
+        visitor.Field("latitude", ref Latitude);
+        visitor.Field("longitude", ref Longitude);
+        visitor.Field("altitude", ref Altitude);
+        visitor.FixedArray("position_covariance", PositionCovariance);
+        visitor.Field("position_covariance_type", ref PositionCovarianceType);
+    }
+}

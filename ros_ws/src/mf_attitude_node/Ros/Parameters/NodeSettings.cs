@@ -43,6 +43,9 @@ internal sealed class NodeSettings
     /// <summary>Points an input at another topic, as a replay does at its bag's. Call it before the node is made.</summary>
     public void ChooseInput(string name, string topic) => _chosenInputs[name] = topic;
 
+    /// <summary>Gives a parameter a value, as a replay does to suit its bag. Call it before the node is made.</summary>
+    public void Choose<T>(Parameter<T> parameter, T value) => _given[parameter.Name] = value;
+
     /// <summary>Hands over a value now, and again after every change.</summary>
     public void Follow<T>(Parameter<T> parameter, Action<T> use)
     {

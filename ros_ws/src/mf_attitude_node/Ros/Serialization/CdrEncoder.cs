@@ -28,6 +28,8 @@ internal sealed class CdrEncoder : FieldVisitor
 
     public override void Field(string name, ref byte value) => Write(value);
 
+    public override void Field(string name, ref ushort value) => Write(value);
+
     public override void Field(string name, ref int value) => Write(value);
 
     public override void Field(string name, ref uint value) => Write(value);
@@ -50,6 +52,8 @@ internal sealed class CdrEncoder : FieldVisitor
     public override void Nested(string name, IMessage message) => message.Visit(this);
 
     public override void FixedArray(string name, double[] values) => Write<double>(values);
+
+    public override void FixedArray(string name, float[] values) => Write<float>(values);
 
     public override void FixedArray(string name, byte[] values) => Write<byte>(values);
 

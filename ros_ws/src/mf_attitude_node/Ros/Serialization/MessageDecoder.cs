@@ -62,6 +62,8 @@ internal sealed class MessageDecoder : FieldVisitor
 
     public override void Field(string name, ref byte value) => value = Read<byte>(name);
 
+    public override void Field(string name, ref ushort value) => value = Read<ushort>(name);
+
     public override void Field(string name, ref int value) => value = Read<int>(name);
 
     public override void Field(string name, ref uint value) => value = Read<uint>(name);
@@ -95,6 +97,8 @@ internal sealed class MessageDecoder : FieldVisitor
     }
 
     public override void FixedArray(string name, double[] values) => ReadAll<double>(name, values);
+
+    public override void FixedArray(string name, float[] values) => ReadAll<float>(name, values);
 
     public override void FixedArray(string name, byte[] values) => ReadAll<byte>(name, values);
 
@@ -184,6 +188,7 @@ internal sealed class MessageDecoder : FieldVisitor
     private static T Swapped<T>(T value)
         where T : unmanaged => Unsafe.SizeOf<T>() switch
         {
+            2 => Unsafe.BitCast<ushort, T>(BinaryPrimitives.ReverseEndianness(Unsafe.BitCast<T, ushort>(value))),
             4 => Unsafe.BitCast<uint, T>(BinaryPrimitives.ReverseEndianness(Unsafe.BitCast<T, uint>(value))),
             8 => Unsafe.BitCast<ulong, T>(BinaryPrimitives.ReverseEndianness(Unsafe.BitCast<T, ulong>(value))),
             _ => value,

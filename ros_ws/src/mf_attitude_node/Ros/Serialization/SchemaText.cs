@@ -32,6 +32,8 @@ internal sealed class SchemaText : FieldVisitor
 
     public override void Field(string name, ref byte value) => Add("uint8", name);
 
+    public override void Field(string name, ref ushort value) => Add("uint16", name);
+
     public override void Field(string name, ref int value) => Add("int32", name);
 
     public override void Field(string name, ref uint value) => Add("uint32", name);
@@ -49,6 +51,8 @@ internal sealed class SchemaText : FieldVisitor
     public override void Nested(string name, IMessage message) => Add(Use(message), name);
 
     public override void FixedArray(string name, double[] values) => Add($"float64[{values.Length}]", name);
+
+    public override void FixedArray(string name, float[] values) => Add($"float32[{values.Length}]", name);
 
     public override void FixedArray(string name, byte[] values) => Add($"uint8[{values.Length}]", name);
 

@@ -40,6 +40,8 @@ internal sealed unsafe class SampleCopier : FieldVisitor
 
     public override void Field(string name, ref byte value) => Inline<byte>(new(ref value));
 
+    public override void Field(string name, ref ushort value) => Inline<ushort>(new(ref value));
+
     public override void Field(string name, ref int value) => Inline<int>(new(ref value));
 
     public override void Field(string name, ref uint value) => Inline<uint>(new(ref value));
@@ -57,6 +59,8 @@ internal sealed unsafe class SampleCopier : FieldVisitor
     public override void Nested(string name, IMessage message) => message.Visit(this);
 
     public override void FixedArray(string name, double[] values) => Inline<double>(values);
+
+    public override void FixedArray(string name, float[] values) => Inline<float>(values);
 
     public override void FixedArray(string name, byte[] values) => Inline<byte>(values);
 

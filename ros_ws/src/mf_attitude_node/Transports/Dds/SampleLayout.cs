@@ -10,7 +10,7 @@ namespace MfAttitude.Transports.Dds;
 internal sealed unsafe class SampleLayout : FieldVisitor
 {
     private const uint Return = 0, Member = 1 << 24;
-    private const uint Bytes1 = 1, Bytes4 = 3, Bytes8 = 4, Text = 5, SequenceOf = 7, ArrayOf = 8, Struct = 10;
+    private const uint Bytes1 = 1, Bytes2 = 2, Bytes4 = 3, Bytes8 = 4, Text = 5, SequenceOf = 7, ArrayOf = 8, Struct = 10;
 
     private readonly List<uint> _ops = [];
     private readonly string _typeName;
@@ -50,6 +50,8 @@ internal sealed unsafe class SampleLayout : FieldVisitor
 
     public override void Field(string name, ref byte value) => Add(Bytes1, 0, 1);
 
+    public override void Field(string name, ref ushort value) => Add(Bytes2, 0, 2);
+
     public override void Field(string name, ref int value) => Add(Bytes4, 0, 4);
 
     public override void Field(string name, ref uint value) => Add(Bytes4, 0, 4);
@@ -67,6 +69,8 @@ internal sealed unsafe class SampleLayout : FieldVisitor
     public override void Nested(string name, IMessage message) => message.Visit(this);
 
     public override void FixedArray(string name, double[] values) => Add(ArrayOf, Bytes8, 8 * values.Length, (uint)values.Length);
+
+    public override void FixedArray(string name, float[] values) => Add(ArrayOf, Bytes4, 4 * values.Length, (uint)values.Length);
 
     public override void FixedArray(string name, byte[] values) => Add(ArrayOf, Bytes1, values.Length, (uint)values.Length);
 

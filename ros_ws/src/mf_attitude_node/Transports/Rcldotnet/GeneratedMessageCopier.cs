@@ -32,6 +32,8 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
 
     public override void Field(string name, ref byte value) => Scalar(name, ref value);
 
+    public override void Field(string name, ref ushort value) => Scalar(name, ref value);
+
     public override void Field(string name, ref int value) => Scalar(name, ref value);
 
     public override void Field(string name, ref uint value) => Scalar(name, ref value);
@@ -49,6 +51,8 @@ internal sealed class GeneratedMessageCopier : FieldVisitor
     public override void Nested(string name, IMessage message) => Copy(message, Get<object>(name));
 
     public override void FixedArray(string name, double[] values) => CopyArray(values, Get<double[]>(name));
+
+    public override void FixedArray(string name, float[] values) => CopyArray(values, Get<float[]>(name));
 
     public override void FixedArray(string name, byte[] values) => CopyArray(values, Get<byte[]>(name));
 

@@ -20,7 +20,10 @@ internal readonly record struct AttitudeReading(
     Mat3? F = null,
     bool IsMarkedAbsent = false)
 {
-    public static void Subscribe(Endpoints endpoints, string type, string topic, Action<AttitudeReading> handler)
+    /// <summary>Radians about each axis, where nobody says.</summary>
+    public const double DefaultStddev = 0.035;
+
+    public static void Subscribe(NodeSettings settings, Endpoints endpoints, string type, string topic, Action<AttitudeReading> handler)
     {
         void As<T>(Func<T, AttitudeReading> read)
             where T : class, IMessage, new()
@@ -38,6 +41,23 @@ internal readonly record struct AttitudeReading(
         As<Odometry>(message => Of(message.Header, message.Pose, message.ChildFrameId));
         As<AttitudeEstimate>(message => Of(message.Header, message.Mean, message.ChildFrameId) with { F = Mat3.FromRowMajor(message.F) });
         As<Imu>(Of);
+
+        var px4 = new Px4Frames(settings);
+        As<VehicleAttitude>(message => Of(px4, Px4Frames.StampNs(message.Timestamp, message.TimestampSample), message.Q));
+        As<VehicleOdometry>(message => Of(px4, message));
+    }
+
+    private static AttitudeReading Of(Px4Frames px4, long stampNs, float[] q) => new(stampNs, px4.Attitude(q), "", px4.Body);
+
+    /// <summary>Its variances are about the body's axes, and NaN where unknown.</summary>
+    private static AttitudeReading Of(Px4Frames px4, VehicleOdometry message)
+    {
+        float[] variances = message.OrientationVariance;
+        double Variance(int axis) => variances[axis] > 0 ? variances[axis] : DefaultStddev * DefaultStddev;
+
+        AttitudeReading reading = Of(px4, Px4Frames.StampNs(message.Timestamp, message.TimestampSample), message.Q);
+        Mat3 worldFromBody = (reading.Attitude ?? Rotation.Identity).ToMatrix();
+        return reading with { Covariance = EulerAxes.Transform(worldFromBody, Mat3.Diagonal(Variance(0), Variance(1), Variance(2))) };
     }
 
     private static AttitudeReading Of(Header header, Quaternion attitude, string sensorFrame = "") =>

@@ -6,7 +6,7 @@ namespace MfAttitude.Node;
 /// <summary>A source of whole attitudes. Each reading becomes the term that it adds to F, which a change of frame multiplies.</summary>
 internal sealed class AttitudeSource : AidingSensor
 {
-    private const double DefaultStddev = 0.035;
+    private const double DefaultStddev = AttitudeReading.DefaultStddev;
     private const double SmallestVariance = 1e-10;
 
     private readonly int _index;
@@ -56,7 +56,7 @@ internal sealed class AttitudeSource : AidingSensor
         }
         else
         {
-            AttitudeReading.Subscribe(endpoints, type, Topic, OnReading);
+            AttitudeReading.Subscribe(settings, endpoints, type, Topic, OnReading);
         }
     }
 

@@ -19,6 +19,7 @@ internal sealed class AttitudeSourceKind : SensorKind
         [
             "geometry_msgs/msg/PoseStamped", "geometry_msgs/msg/PoseWithCovarianceStamped", "geometry_msgs/msg/QuaternionStamped",
             "geometry_msgs/msg/TransformStamped", "nav_msgs/msg/Odometry", "sensor_msgs/msg/Imu", "mf_msgs/msg/AttitudeEstimate", TfType,
+            "px4_msgs/msg/VehicleAttitude", "px4_msgs/msg/VehicleOdometry",
         ],
         "Its message type. TFMessage follows the chain of transforms from fixed_frame.");
 

@@ -13,6 +13,7 @@ internal sealed class ImuSensor
     private const double AbsurdForce = 4000;
     private const double LongestForcePauseSeconds = 1;
 
+    private readonly NodeSettings _settings;
     private readonly FilterDriver _driver;
     private readonly ImuReader _reader;
     private readonly GravityCheck _gravity;
@@ -24,6 +25,7 @@ internal sealed class ImuSensor
 
     public ImuSensor(NodeSettings settings, Findings findings, PublishedFrames frames, FilterDriver driver)
     {
+        _settings = settings;
         _driver = driver;
         _usesForce = settings.Get(ImuKind.UseAccel);
         _forceTopic = ImuKind.ForceTopic(settings);
@@ -52,10 +54,10 @@ internal sealed class ImuSensor
 
     public void Subscribe(Endpoints endpoints, Action<Imu> handler)
     {
-        endpoints.Subscribe(Findings.Topic, handler);
+        ImuInputs.SubscribeToImu(_settings, endpoints, Findings.Topic, handler);
         if (_forceTopic != Findings.Topic)
         {
-            endpoints.Subscribe<Imu>(_forceTopic, _reader.ReadForce);
+            ImuInputs.SubscribeToImu(_settings, endpoints, _forceTopic, _reader.ReadForce);
         }
     }
 

@@ -68,7 +68,7 @@ internal sealed class Magnetometer : AidingSensor
             $"the value stays the same while the body turns, so the repeats are skipped. {AdviceIfUnusable}");
         ReadBias(settings);
         settings.Changed += () => ReadBias(settings);
-        endpoints.Subscribe<MagneticField>(Topic, OnMessage);
+        ImuInputs.SubscribeToField(settings, endpoints, Topic, OnMessage);
     }
 
     /// <summary>The latest usable field, in the IMU's frame.</summary>

@@ -1,0 +1,13 @@
+"""Starts the node on the topics that PX4 publishes through its uXRCE-DDS agent."""
+
+from launch import LaunchDescription
+from launch.actions import GroupAction, IncludeLaunchDescription
+from launch.substitutions import PathJoinSubstitution
+from launch_ros.actions import SetRemap
+from launch_ros.substitutions import FindPackageShare
+
+
+def generate_launch_description() -> LaunchDescription:
+    node = IncludeLaunchDescription(PathJoinSubstitution([FindPackageShare('mf_attitude_node'), 'launch', 'attitude.launch.py']))
+    remaps = [SetRemap('imu/data_raw', 'fmu/out/sensor_combined'), SetRemap('imu/mag', 'fmu/out/vehicle_magnetometer')]
+    return LaunchDescription([GroupAction([*remaps, node], launch_configurations={'mf_attitude_stack': 'px4'})])
