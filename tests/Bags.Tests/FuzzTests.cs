@@ -50,6 +50,15 @@ public class FuzzTests(ITestOutputHelper output)
         return Fuzz([.. from compression in new[] { "none", "none", "lz4", "bz2" } from closed in new[] { true, false } select Containers.Ros1(messages, compression, 6, closed)], 32 << 20, ReadBag);
     }
 
+    [Fact]
+    public Task ULog_files()
+    {
+        byte[] records = [.. ULogBuilder.Definitions, .. ULogBuilder.Samples(4), .. ULogBuilder.Gnss(1_040_000, [1, 2, 3])];
+        byte[] appended = [.. records, .. ULogBuilder.Samples(3, first: 4)];
+        int appendedAt = ULogBuilder.Log(records).Length;
+        return Fuzz([ULogBuilder.Log(records), ULogBuilder.Log(appended, incompatibleFlags: 1, appendedAt)], 1 << 20, ReadBag);
+    }
+
     /// <summary>SQLite is not ours, but what we make of its answers is. Each input needs a file, so there are fewer.</summary>
     [Fact]
     public async Task Databases()

@@ -3,7 +3,7 @@ using ZstdSharp;
 
 namespace MfAttitude.Bags;
 
-/// <summary>A recording in any container: MCAP, rosbag2's sqlite3 or a ROS 1 bag, in one file or a folder, compressed or not.</summary>
+/// <summary>A recording in any container: MCAP, rosbag2's sqlite3, ROS 1 or PX4's ULog, in one file or a folder, compressed or not.</summary>
 internal sealed class Bag : IDisposable
 {
     private readonly TopicCatalog _catalog = new();
@@ -34,7 +34,7 @@ internal sealed class Bag : IDisposable
     public static Bag Open(string path, Action<string> warn, CancellationToken cancellation = default) =>
         new Bag(warn, cancellation).Add(BagFolder.FilesOf(path, warn), BagFile.OpenRead);
 
-    /// <summary>Opens the bytes of an MCAP file or a ROS 1 bag.</summary>
+    /// <summary>Opens the bytes of an MCAP file, a ROS 1 bag or a ULog.</summary>
     public static Bag Open(Stream stream, string name, Action<string> warn) => new Bag(warn, default).Add([name], _ => stream);
 
     /// <summary>The messages of the wanted topics: file after file, and in each by record time.</summary>
@@ -125,6 +125,11 @@ internal sealed class Bag : IDisposable
             return new Ros1File(stream, context);
         }
 
+        if (start.StartsWith(ULogFile.Magic))
+        {
+            return new ULogFile(stream, context);
+        }
+
         using (stream)
         {
             if (start.StartsWith(SqliteFile.Magic))
@@ -142,7 +147,7 @@ internal sealed class Bag : IDisposable
                 !stream.CanSeek ? "it is a pipe, and a bag has to be a file."
                 : start.IsEmpty ? "it is empty."
                 : start.StartsWith("#ROS"u8) ? "it is a ROS 1 bag older than format 2.0, which `rosbag fix` converts."
-                : "it is not a bag: neither MCAP, nor sqlite3, nor ROS 1.");
+                : "it is not a bag: neither MCAP, nor sqlite3, nor ROS 1, nor ULog.");
         }
     }
 

@@ -31,7 +31,7 @@ internal static partial class BagFolder
 
         return Recordings(path) switch
         {
-            [] => throw new InputException($"{path} holds no bag: it has no .mcap, .db3 or .bag file."),
+            [] => throw new InputException($"{path} holds no bag: it has no .mcap, .db3, .bag or .ulg file."),
             [List<string> files] => files,
             var several => throw new InputException(
                 $"{path} holds {several.Count} separate recordings. Name one, such as {several[0][0]}."),
@@ -123,8 +123,8 @@ internal static partial class BagFolder
         return names;
     }
 
-    /// <summary>From Lyrical on, the number comes first, and each file ends in the time at which it was begun.</summary>
+    /// <summary>From Lyrical on, the number comes first, and each file ends in the time at which it was begun. A ULog is never split.</summary>
     [GeneratedRegex(@"^((?<number>[0-9]+)_(?<stem>.*)_[0-9]{4}(_[0-9]{2}){2}-[0-9]{2}(_[0-9]{2}){2}|(?<stem>[^.].*?)(_(?<number>[0-9]+))?)"
-        + @"\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$")]
+        + @"\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$|^(?<stem>[^.].*)\.(?<format>ulg)$")]
     private static partial Regex BagFileName();
 }

@@ -21,6 +21,13 @@ internal static class BagLimits
     public const int MetadataBytes = 16 * MiB;
     public const int MetadataDepth = 32;
 
+    /// <summary>The text of all of a ULog's formats, and how deeply they may nest.</summary>
+    public const int ULogFormatBytes = 4 * MiB;
+    public const int ULogFormatDepth = 16;
+
+    /// <summary>After so many damaged places, the rest of a ULog is given up.</summary>
+    public const int ULogDamagedPlaces = 10_000;
+
     /// <summary>How many times its own size a compressed file may unpack to, once that is past <see cref="HeldBytes"/>.</summary>
     public const int FileExpansion = 1000;
 

@@ -80,6 +80,13 @@ internal sealed class ByteReader(Stream file) : IDisposable
         return _buffer.AsSpan(_next - count, count);
     }
 
+    /// <summary>The next bytes, or as many as are left, without moving on. They are valid until the next read.</summary>
+    public ReadOnlySpan<byte> Peek(int count)
+    {
+        bool hasAll = count <= _end - _next || TryFill(count);
+        return _buffer.AsSpan(_next, hasAll ? count : _end - _next);
+    }
+
     public byte ReadByte() => Read(1)[0];
 
     public ushort ReadUInt16() => BinaryPrimitives.ReadUInt16LittleEndian(Read(2));

@@ -34,7 +34,7 @@ internal static class ReplayCommand
 
     public static Argument<string> BagArgument()
     {
-        var bag = new Argument<string>("BAG") { Description = "A rosbag2 folder, or an .mcap, .db3 or ROS 1 .bag file." };
+        var bag = new Argument<string>("BAG") { Description = "A rosbag2 folder, or an .mcap, .db3, ROS 1 .bag or PX4 .ulg file." };
         bag.Validators.Add(RefuseFlags);
         return bag;
     }

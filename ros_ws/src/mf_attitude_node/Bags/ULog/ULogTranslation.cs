@@ -1,0 +1,96 @@
+using MfAttitude.Ros.Messages;
+
+namespace MfAttitude.Bags;
+
+/// <summary>How one of a ULog's topics becomes ROS messages. Only the fields that the node reads are filled.</summary>
+/// <param name="Topic">The name under which they appear.</param>
+/// <param name="Message">Is filled anew for each record.</param>
+/// <param name="Fill">False if the record holds no such message.</param>
+internal sealed record ULogTranslation(string Topic, IMessage Message, Func<ULogRecord, bool> Fill)
+{
+    private const int Fix3D = 3;
+
+    /// <summary>None for a topic that is of no use to the node.</summary>
+    public static ULogTranslation[] Of(string name, ULogLayout layout) => name switch
+    {
+        // Early releases log the field with the IMU.
+        "sensor_combined" when layout.Fields.ContainsKey("magnetometer_ga") =>
+            [As<SensorCombined>(name, FillImu), As<VehicleMagnetometer>("vehicle_magnetometer", FillFieldFromImu)],
+        "sensor_combined" => [As<SensorCombined>(name, FillImu)],
+        "vehicle_magnetometer" => [As<VehicleMagnetometer>(name, FillField)],
+        "vehicle_attitude" or "vehicle_attitude_groundtruth" or "external_ins_attitude" => [As<VehicleAttitude>(name, FillAttitude)],
+        "vehicle_odometry" or "vehicle_visual_odometry" or "vehicle_mocap_odometry" => [As<VehicleOdometry>(name, FillOdometry)],
+        "vehicle_gps_position" or "sensor_gps" => [As<TwistWithCovarianceStamped>(name, FillGnssVelocity)],
+        _ => [],
+    };
+
+    private static ULogTranslation As<T>(string topic, Func<ULogRecord, T, bool> fill)
+        where T : IMessage, new()
+    {
+        var message = new T();
+        return new(topic, message, record => fill(record, message));
+    }
+
+    private static bool FillImu(ULogRecord record, SensorCombined message)
+    {
+        message.Timestamp = record.Microseconds("timestamp");
+        message.AccelerometerTimestampRelative = (int)record.Number("accelerometer_timestamp_relative");
+        record.CopyTo("gyro_rad", message.GyroRad);
+        record.CopyTo("accelerometer_m_s2", message.AccelerometerMS2);
+        return true;
+    }
+
+    private static bool FillField(ULogRecord record, VehicleMagnetometer message)
+    {
+        message.Timestamp = record.Microseconds("timestamp");
+        message.TimestampSample = record.Microseconds("timestamp_sample");
+        record.CopyTo("magnetometer_ga", message.MagnetometerGa);
+        return true;
+    }
+
+    private static bool FillFieldFromImu(ULogRecord record, VehicleMagnetometer message)
+    {
+        double relativeUs = record.Number("magnetometer_timestamp_relative");
+        FillField(record, message);
+        message.TimestampSample = (ulong)(message.Timestamp + relativeUs);
+        return relativeUs != SensorCombined.InvalidRelativeStamp;
+    }
+
+    private static bool FillAttitude(ULogRecord record, VehicleAttitude message)
+    {
+        message.Timestamp = record.Microseconds("timestamp");
+        message.TimestampSample = record.Microseconds("timestamp_sample");
+        record.CopyTo("q", message.Q);
+        return true;
+    }
+
+    private static bool FillOdometry(ULogRecord record, VehicleOdometry message)
+    {
+        message.Timestamp = record.Microseconds("timestamp");
+        message.TimestampSample = record.Microseconds("timestamp_sample");
+        message.VelocityFrame = (byte)record.Number("velocity_frame");
+        record.CopyTo("q", message.Q);
+        record.CopyTo("orientation_variance", message.OrientationVariance);
+        record.CopyTo("velocity", message.Velocity);
+        record.CopyTo("velocity_variance", message.VelocityVariance);
+        return true;
+    }
+
+    /// <summary>px4_msgs/SensorGps changes with each release, so this is what a ROS driver would send: east, north and up.</summary>
+    private static bool FillGnssVelocity(ULogRecord record, TwistWithCovarianceStamped message)
+    {
+        bool hasFix = record.Number("fix_type") >= Fix3D && record.Number("vel_ned_valid") != 0;
+        ulong sampledUs = record.Microseconds("timestamp_sample");
+        message.Header.Stamp.TotalNs = ULogFile.ToNs(sampledUs > 0 ? sampledUs : record.Microseconds("timestamp"));
+        Vector3 velocity = message.Twist.Twist.Linear;
+        velocity.X = hasFix ? record.Number("vel_e_m_s") : double.NaN;
+        velocity.Y = hasFix ? record.Number("vel_n_m_s") : double.NaN;
+        velocity.Z = hasFix ? -record.Number("vel_d_m_s") : double.NaN;
+
+        // Despite its name, this is a standard deviation.
+        double stddev = record.Number("s_variance_m_s");
+        double[] covariance = message.Twist.Covariance;
+        covariance[0] = covariance[7] = covariance[14] = stddev > 0 ? stddev * stddev : 0;
+        return true;
+    }
+}
