@@ -8,6 +8,7 @@ internal static class Program
 {
     private static int Main(string[] args)
     {
+        Avx2Build.SwitchIfSupported(args);
         StandardStreams.SilenceClosed();
         (List<string> ownArgs, List<string> rosArgs) = SplitOffRosArgs(args);
         RootCommand root = NodeCommand.Create(rosArgs);
