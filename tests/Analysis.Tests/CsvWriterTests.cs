@@ -29,7 +29,8 @@ public class CsvWriterTests
     private static IEnumerable<string> Written(double[] numbers)
     {
         var output = new MemoryStream();
-        (var csv, var estimate) = (new CsvWriter(output), new AttitudeEstimate());
+        var csv = new CsvWriter(output);
+        var estimate = new AttitudeEstimate();
         foreach (double number in numbers)
         {
             estimate.Mean.X = number;

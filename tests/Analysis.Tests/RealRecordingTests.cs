@@ -23,7 +23,8 @@ public class RealRecordingTests
         string[][] rows = [.. File.ReadLines($"{stem}.expected.csv").Skip(1).Select(line => line.Split(','))];
         Assert.Equal(rows.Select(row => row[0]), actual.Select(step => $"{step.StampNs}"));
         Assert.DoesNotContain(run.Remarks, remark => remark.IsWarning);
-        IEnumerable<Mat3> expected = rows.Select(row => Mat3.FromRowMajor([.. row[1..].Select(text => double.Parse(text, CultureInfo.InvariantCulture))]));
+        IEnumerable<Mat3> expected =
+            rows.Select(row => Mat3.FromRowMajor([.. row[1..].Select(text => double.Parse(text, CultureInfo.InvariantCulture))]));
         Assert.InRange(expected.Zip(actual).Max(step => (step.Second.F - step.First).Norm / Math.Max(step.First.Norm, 1e-9)), 0, tolerance);
     }
 
@@ -47,7 +48,8 @@ public class RealRecordingTests
     [InlineData("drone", "general", "unscented", null, 3.3)]
     [InlineData("drone", "multirotor", "first_order", null, 2.7)]
     [InlineData("drone", "multirotor", "unscented", null, 2.7)]
-    public void The_full_filter_is_within_its_bounds_and_knows_how_sure_it_is(string set, string motionModel, string propagator, double? totalDegrees, double inclinationDegrees)
+    public void The_full_filter_is_within_its_bounds_and_knows_how_sure_it_is(
+        string set, string motionModel, string propagator, double? totalDegrees, double inclinationDegrees)
     {
         Accuracy mean = Evaluation.Of(Folders.Shared(set), ["-p", $"motion_model:={motionModel}", "-p", $"propagator:={propagator}"]).Mean;
 
@@ -70,9 +72,11 @@ public class RealRecordingTests
     [InlineData("ros1-ardrone", null, 25217, null)]
     [InlineData("ros1-jackal-sim", null, 3061, "/imu/data")]
     [InlineData("ros1-novatel-no-gravity", null, 766, null)]
-    public void Every_bag_with_an_imu_gives_a_finite_estimate_for_each_sample(string name, string? imuTopic, int samples, string? onBoardEstimate)
+    public void Every_bag_with_an_imu_gives_a_finite_estimate_for_each_sample(
+        string name, string? imuTopic, int samples, string? onBoardEstimate)
     {
-        using Replayer run = Recordings.Open(Folders.Shared($"bags/{name}"), onBoardEstimate, imuTopic is null ? [] : ["-r", $"imu/data_raw:={imuTopic}"]);
+        using Replayer run =
+            Recordings.Open(Folders.Shared($"bags/{name}"), onBoardEstimate, imuTopic is null ? [] : ["-r", $"imu/data_raw:={imuTopic}"]);
         int finite = 0;
         run.Estimated += estimate => finite += estimate.Mean.ToRotation() is not null && Mat3.FromRowMajor(estimate.F).IsFinite ? 1 : 0;
 

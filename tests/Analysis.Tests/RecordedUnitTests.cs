@@ -5,7 +5,9 @@ using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Tests;
 
-/// <summary>The checks of units on real motion, in every fifth recording. Each piece of 20 s is a start of its own, mostly in mid-movement.</summary>
+/// <summary>
+/// The checks of units on real motion, in every fifth recording. Each piece of 20 s is a start of its own, mostly in mid-movement.
+/// </summary>
 public class RecordedUnitTests
 {
     private const double G = 9.80665;
@@ -15,7 +17,12 @@ public class RecordedUnitTests
     [SharedFact]
     public void Wrong_units_are_named_and_right_ones_never()
     {
-        List<Reading[]> pieces = [.. new[] { "broad", "tumvi", "drone" }.SelectMany(set => Directory.GetFiles(Folders.Shared(set), "*.mcap").Order().Where((_, i) => i % 5 == 0)).SelectMany(PiecesOf)];
+        List<Reading[]> pieces =
+        [
+            .. new[] { "broad", "tumvi", "drone" }
+                .SelectMany(set => Directory.GetFiles(Folders.Shared(set), "*.mcap").Order().Where((_, i) => i % 5 == 0))
+                .SelectMany(PiecesOf),
+        ];
         List<Reading[]> moving = pieces.FindAll(piece => piece.All(reading => reading.Truth is not null));
         Assert.NotEmpty(moving);
         Assert.All(pieces, piece =>
@@ -25,7 +32,9 @@ public class RecordedUnitTests
         });
         Assert.All(moving, piece =>
         {
-            Assert.Contains("without gravity", Judge(piece, reading => (reading.Rate, reading.Force - (reading.Truth.Value.Inverse() * new Vec3(0, 0, G)))));
+            Assert.Contains(
+                "without gravity",
+                Judge(piece, reading => (reading.Rate, reading.Force - (reading.Truth.Value.Inverse() * new Vec3(0, 0, G)))));
             Assert.Equal(Degrees, Judge(piece, reading => (180 / Math.PI * reading.Rate, reading.Force)));
             Assert.Equal($"{InG} + {Degrees}", Judge(piece, reading => (180 / Math.PI * reading.Rate, reading.Force / G)));
         });
@@ -36,10 +45,12 @@ public class RecordedUnitTests
         var transport = new MemoryTransport();
         var clock = new NodeClock(transport);
         var findings = new Findings(clock, Serilog.Core.Logger.None);
-        (GravityCheck gravity, RateUnitCheck rateUnit) = (new(findings.Of("accelerometer", ""), speaks: true), new(findings.Of("gyro", "")));
+        GravityCheck gravity = new(findings.Of("accelerometer", ""), speaks: true);
+        RateUnitCheck rateUnit = new(findings.Of("gyro", ""));
         foreach ((Reading before, Reading reading) in piece.Zip(piece.Skip(1)))
         {
-            ((Vec3 rate, Vec3 force), double seconds) = (spoil(reading), 1e-9 * (reading.StampNs - before.StampNs));
+            (Vec3 rate, Vec3 force) = spoil(reading);
+            double seconds = 1e-9 * (reading.StampNs - before.StampNs);
             gravity.Turn(rate, seconds);
             gravity.Add(force);
             rateUnit.AddImu(rate, gravity.Scale * force, seconds);
@@ -55,8 +66,11 @@ public class RecordedUnitTests
     {
         using Bag bag = Bag.Open(path, _ => { });
         bag.Topics.ToList().ForEach(topic => topic.IsWanted = topic.Name != "/imu/mag");
-        (MessageDecoder decoder, Imu imu, QuaternionStamped truth) = (new(), new(), new());
-        (List<Reading> readings, Dictionary<long, Rotation?> truths) = ([], []);
+        MessageDecoder decoder = new();
+        Imu imu = new();
+        QuaternionStamped truth = new();
+        List<Reading> readings = [];
+        Dictionary<long, Rotation?> truths = [];
         foreach (BagMessage message in bag.Read())
         {
             if (message.Topic.Name == "/truth" && decoder.TryDecode(message.Bytes, WireFormat.Cdr, truth, out _))

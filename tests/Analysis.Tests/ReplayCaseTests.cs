@@ -31,13 +31,16 @@ public sealed class ReplayCaseTests : IDisposable
         Assert.Equal(6000, replay.SampleCount);
         Assert.Equal(live.Latest.F, replay.Latest.F);
         Assert.Equal(4, replay.Remarks.Count(remark => remark.IsWarning));
-        Assert.Equal(live.Node.Findings.All.Select(finding => $"{finding.Topic}: {finding.Text}").Order(), replay.Remarks.Select(remark => remark.Text).Order());
+        Assert.Equal(
+            live.Node.Findings.All.Select(finding => $"{finding.Topic}: {finding.Text}").Order(),
+            replay.Remarks.Select(remark => remark.Text).Order());
     }
 
     [Fact]
     public void A_field_of_another_type_is_named_with_the_type_needed()
     {
-        using Replayer replay = Replay(Rig.Waved, (writer, instant) => writer.Write("/imu/mag", instant.Sample.StampNs, new Vector3Stamped()));
+        using Replayer replay =
+            Replay(Rig.Waved, (writer, instant) => writer.Write("/imu/mag", instant.Sample.StampNs, new Vector3Stamped()));
         Assert.Equal(1200, replay.SampleCount);
         Assert.Matches("Vector3Stamped.*MagneticField", Assert.Single(replay.Remarks, remark => remark.IsWarning).Text);
     }
@@ -46,9 +49,12 @@ public sealed class ReplayCaseTests : IDisposable
     public void A_replay_saves_its_calibration()
     {
         var bias = new Vec3(0.02, -0.04, 0.03);
-        Replay(Rig.Resting with { Errors = new() { GyroBias = bias } }, (writer, instant) => writer.Write("/imu/mag", instant.Sample.StampNs, instant.Mag),
+        Replay(
+            Rig.Resting with { Errors = new() { GyroBias = bias } },
+            (writer, instant) => writer.Write("/imu/mag", instant.Sample.StampNs, instant.Mag),
             "-p", $"save_calibration_to:={_scratch["imu.yaml"]}").Dispose();
-        Assert.InRange((ParameterTable.FilterOptions(ParameterTable.Load(["--params-file", _scratch["imu.yaml"]])).InitialCalibration.GyroBias - bias).Length, 0, 0.002);
+        Calibration saved = ParameterTable.FilterOptions(ParameterTable.Load(["--params-file", _scratch["imu.yaml"]])).InitialCalibration;
+        Assert.InRange((saved.GyroBias - bias).Length, 0, 0.002);
     }
 
     public void Dispose() => _scratch.Dispose();

@@ -51,7 +51,8 @@ public sealed class ReplayerTests : IDisposable
     {
         string path = Recordings.Write(_scratch["a.mcap"], bag =>
         {
-            Array.ForEach(imus.Split(' ', StringSplitOptions.RemoveEmptyEntries), topic => Recordings.WriteImu(bag, topic, Recordings.Handheld(1)));
+            Array.ForEach(
+                imus.Split(' ', StringSplitOptions.RemoveEmptyEntries), topic => Recordings.WriteImu(bag, topic, Recordings.Handheld(1)));
             bag.Write("/odd\u001b[2J", 1, new Header());
         });
 
@@ -75,7 +76,11 @@ public sealed class ReplayerTests : IDisposable
 
         Assert.Equal(100, run.SampleCount);
         Assert.Contains(run.Remarks, remark => remark.Text.StartsWith("/imu/data_raw: 1 malformed message", StringComparison.Ordinal));
-        Assert.Contains(run.Remarks, remark => remark.Text.Contains("geometry_msgs/msg/Vector3Stamped, and sensor_msgs/msg/MagneticField is needed", StringComparison.Ordinal));
+        Assert.Contains(
+            run.Remarks,
+            remark =>
+                remark.Text.Contains(
+                    "geometry_msgs/msg/Vector3Stamped, and sensor_msgs/msg/MagneticField is needed", StringComparison.Ordinal));
     }
 
     [Fact]
@@ -102,9 +107,13 @@ public sealed class ReplayerTests : IDisposable
     {
         string once = Recordings.Write(_scratch["once.mcap"], Recordings.Handheld(5));
         List<Recorded> messages = BagContent.Of(once).Messages;
-        string twice = _scratch.Write("twice.mcap", Containers.Mcap([.. messages, .. messages.Select(message => message with { RecordNs = message.RecordNs + 5_000_000_000 })], "", 500));
+        string twice = _scratch.Write(
+            "twice.mcap",
+            Containers.Mcap(
+                [.. messages, .. messages.Select(message => message with { RecordNs = message.RecordNs + 5_000_000_000 })], "", 500));
 
-        (Score first, Score both) = (Recordings.Run(once, "/truth").Score, Recordings.Run(twice, "/truth").Score);
+        Score first = Recordings.Run(once, "/truth").Score;
+        Score both = Recordings.Run(twice, "/truth").Score;
 
         Assert.Equal(2 * first.Count, both.Count, 1.0);
         Assert.Equal(first.InclinationDegrees, both.InclinationDegrees, 0.05);
@@ -113,11 +122,20 @@ public sealed class ReplayerTests : IDisposable
     [Fact]
     public void An_evaluation_gives_each_recording_and_the_mean_over_them()
     {
-        double[] errors = [.. new[] { 2, 6 }.Select(seconds => Recordings.Run(Recordings.Write(_scratch[$"run_{seconds}.mcap"], Recordings.Handheld(seconds)), "/truth").Score.InclinationDegrees)];
+        double[] errors =
+        [
+            .. new[] { 2, 6 }.Select(
+                seconds =>
+                    Recordings.Run(
+                        Recordings.Write(_scratch[$"run_{seconds}.mcap"], Recordings.Handheld(seconds)),
+                        "/truth").Score.InclinationDegrees),
+        ];
 
         Evaluation evaluation = Evaluation.Of(_scratch.Folder, []);
 
-        Assert.Equal([("run_2.mcap", errors[0]), ("run_6.mcap", errors[1])], evaluation.Recordings.Select(recording => (recording.Name, recording.Inclination)));
+        Assert.Equal(
+            [("run_2.mcap", errors[0]), ("run_6.mcap", errors[1])],
+            evaluation.Recordings.Select(recording => (recording.Name, recording.Inclination)));
         Assert.Equal(errors.Average(), evaluation.Mean.Inclination);
     }
 }

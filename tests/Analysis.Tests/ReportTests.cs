@@ -17,7 +17,9 @@ public sealed class ReportTests : IDisposable
     [PeerFact(Peers.Browser)]
     public void In_a_browser_it_opens_with_the_findings_and_the_belief_gathers()
     {
-        IEnumerable<RobotSample> samples = Recordings.Handheld(40).Where(sample => sample.Seconds is < 20 or > 24.185).Select(sample => sample with { Field = 1e4 * sample.Field });
+        IEnumerable<RobotSample> samples = Recordings.Handheld(40)
+            .Where(sample => sample.Seconds is < 20 or > 24.185)
+            .Select(sample => sample with { Field = 1e4 * sample.Field });
 
         JsonNode seen = Browse(Recordings.Write(_scratch["a.mcap"], samples), "/truth");
 
@@ -38,7 +40,8 @@ public sealed class ReportTests : IDisposable
     public void In_a_browser_text_from_the_bag_stays_text()
     {
         const string Markup = "<img src=x onerror=alert(1)><b>{{data}}&amp;";
-        string path = Recordings.Write(_scratch[$"{Markup}.mcap"], bag => Recordings.WriteImu(bag, $"/</script></td>{Markup}", Recordings.Handheld(5), frame: Markup));
+        string path = Recordings.Write(
+            _scratch[$"{Markup}.mcap"], bag => Recordings.WriteImu(bag, $"/</script></td>{Markup}", Recordings.Handheld(5), frame: Markup));
 
         JsonNode seen = Browse(path, null);
 
@@ -51,7 +54,9 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public void A_long_run_with_every_source_stays_small_keeps_its_start_and_hides_no_fault()
     {
-        (var history, var random, var estimate) = (new RunHistory(), new Random(1), new AttitudeEstimate());
+        var history = new RunHistory();
+        var random = new Random(1);
+        var estimate = new AttitudeEstimate();
         estimate.Sensors.Resize(3 + AttitudeFilter.MaxSources);
         for (int k = 0; k < 220_000; k++)
         {

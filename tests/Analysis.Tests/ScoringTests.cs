@@ -55,7 +55,8 @@ public class ScoringTests
     [InlineData(false)]
     public void Truths_drawn_from_the_belief_are_covered_95_times_in_100(bool headingKnown)
     {
-        (Rotation mean, var random) = (Turning(700_000_000), new Random(1));
+        Rotation mean = Turning(700_000_000);
+        var random = new Random(1);
         var belief = new MatrixFisher((headingKnown ? Mat3.Diagonal(3000, 500, 100) : Mat3.Diagonal(0, 0, 3000)) * mean.ToMatrix());
 
         for (int k = 0; k < 10_000; k++)

@@ -195,7 +195,12 @@ public sealed class BagReaderTests : IDisposable
     [InlineData(0.95)]
     public void A_large_database_cut_short_gives_the_messages_before_the_cut(double kept)
     {
-        Recorded[] messages = [.. Messages(3000).Select((message, i) => message with { Bytes = [.. message.Bytes, .. Enumerable.Range(i, i % 10 == 0 ? 3 * i : 900).Select(n => (byte)n)] })];
+        Recorded[] messages =
+        [
+            .. Messages(3000).Select(
+                (message, i) =>
+                    message with { Bytes = [.. message.Bytes, .. Enumerable.Range(i, i % 10 == 0 ? 3 * i : 900).Select(n => (byte)n)] }),
+        ];
         byte[] bytes = Build("sqlite", messages);
         int length = (int)(kept * bytes.Length);
 
@@ -204,7 +209,8 @@ public sealed class BagReaderTests : IDisposable
         // Of the last page's messages, a long one may have lost its end.
         HashSet<long> found = [.. bag.Messages.Select(message => message.RecordNs)];
         bag.AssertHolds(messages.Where((message, i) => i < found.Count - 4 || found.Contains(message.RecordNs)));
-        Assert.InRange(bag.Messages.Sum(message => message.Bytes.Length), (kept - 0.05) * messages.Sum(message => message.Bytes.Length), length);
+        Assert.InRange(
+            bag.Messages.Sum(message => message.Bytes.Length), (kept - 0.05) * messages.Sum(message => message.Bytes.Length), length);
         Assert.Contains("cut short", Assert.Single(bag.Warnings));
     }
 
@@ -259,7 +265,8 @@ public sealed class BagReaderTests : IDisposable
     [InlineData("SQLite format 3\0 and no more", "not a readable rosbag2 database")]
     public void What_is_no_bag_is_refused_by_name(string content, string cause)
     {
-        string message = Assert.Throws<InputException>(() => BagContent.Of(_scratch.Write("x.mcap", Encoding.UTF8.GetBytes(content)))).Message;
+        string message =
+            Assert.Throws<InputException>(() => BagContent.Of(_scratch.Write("x.mcap", Encoding.UTF8.GetBytes(content)))).Message;
 
         Assert.StartsWith(_scratch["x.mcap"], message);
         Assert.Contains(cause, message);
@@ -289,13 +296,23 @@ public sealed class BagReaderTests : IDisposable
 
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 2 << 20);
         bag.AssertHolds([Hundred[0], Hundred[2]]);
-        Assert.Contains("a message on '/image' has 16777217 bytes, and the limit is 16 MiB", Assert.Throws<InputException>(() => BagContent.Of(path)).Message);
+        Assert.Contains(
+            "a message on '/image' has 16777217 bytes, and the limit is 16 MiB",
+            Assert.Throws<InputException>(() => BagContent.Of(path)).Message);
     }
 
     internal static Recorded[] Messages(int count)
     {
         var random = new Random(1);
-        return [.. Enumerable.Range(0, count).Select(i => new Recorded(i % 2 == 0 ? "/a" : "/b", 5_000_000_000 + (i * 1000L), Join(0x100, random.NextInt64(), random.NextInt64(), random.NextInt64())))];
+        return
+        [
+            .. Enumerable.Range(0, count).Select(
+                i =>
+                    new Recorded(
+                        i % 2 == 0 ? "/a" : "/b",
+                        5_000_000_000 + (i * 1000L),
+                        Join(0x100, random.NextInt64(), random.NextInt64(), random.NextInt64()))),
+        ];
     }
 
     private static byte[] Build(string shape, Recorded[] messages)

@@ -12,7 +12,8 @@ public class FoxgloveTests
     public void Foxglove_reads_what_we_write_and_we_read_what_it_writes()
     {
         using Scratch ours = new(), theirs = new();
-        (IMessage[] types, List<List<string>> values) = (Filler.AllTypes(), []);
+        IMessage[] types = Filler.AllTypes();
+        List<List<string>> values = [];
         using (FileStream file = File.Create(ours["ours.mcap"]))
         using (var writer = new McapWriter(file, chunkBytes: 4000))
         {
@@ -29,7 +30,9 @@ public class FoxgloveTests
 
         string output = Command.Script("foxglove", ours["ours.mcap"], theirs.Folder);
 
-        Assert.Equal(values, output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonSerializer.Deserialize<List<string>>(line)));
+        Assert.Equal(
+            values,
+            output.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonSerializer.Deserialize<List<string>>(line)));
         Assert.Equal(8, theirs.Names.Length);
         Assert.All(theirs.Names, name =>
         {

@@ -11,12 +11,15 @@ namespace MfAttitude.Tests;
 /// </summary>
 public class FuzzTests(ITestOutputHelper output)
 {
-    private static readonly long[] Extremes = [0, 1, -1, -2, 0x7F, 0x80, 0xFFFF, 1 << 24, 1 << 30, int.MaxValue, int.MinValue, uint.MaxValue, long.MaxValue, long.MinValue];
+    private static readonly long[] Extremes =
+        [0, 1, -1, -2, 0x7F, 0x80, 0xFFFF, 1 << 24, 1 << 30, int.MaxValue, int.MinValue, uint.MaxValue, long.MaxValue, long.MinValue];
 
     [Fact]
     public Task Messages()
     {
-        (IMessage[] types, var decoder, var encoder) = (Filler.AllTypes(), new MessageDecoder(), new CdrEncoder());
+        IMessage[] types = Filler.AllTypes();
+        var decoder = new MessageDecoder();
+        var encoder = new CdrEncoder();
         Array.ForEach(types, type => type.Visit(new Filler(4)));
         return Fuzz([.. types.Select(type => encoder.Encode(type).ToArray())], mostBytes: 64 * 1024, (bytes, seed) =>
         {
@@ -40,14 +43,28 @@ public class FuzzTests(ITestOutputHelper output)
         byte[] uncheckedSummary = [.. indexed.ToArray()[..^12], 0, 0, 0, 0, .. indexed.ToArray()[^8..]];
 
         // The largest allocation is lz4's, for a frame that asks for blocks of 4 MiB.
-        return Fuzz([indexed.ToArray(), uncheckedSummary, .. new[] { null, "", "zstd", "lz4" }.Select(compression => Containers.Mcap(messages, compression, 5))], 32 << 20, ReadBag);
+        return Fuzz(
+            [
+                indexed.ToArray(),
+                uncheckedSummary,
+                .. new[] { null, "", "zstd", "lz4" }.Select(compression => Containers.Mcap(messages, compression, 5)),
+            ],
+            32 << 20,
+            ReadBag);
     }
 
     [Fact]
     public Task Ros1_bags()
     {
         Recorded[] messages = BagReaderTests.Messages(12);
-        return Fuzz([.. from compression in new[] { "none", "none", "lz4", "bz2" } from closed in new[] { true, false } select Containers.Ros1(messages, compression, 6, closed)], 32 << 20, ReadBag);
+        return Fuzz(
+            [
+                .. from compression in new[] { "none", "none", "lz4", "bz2" }
+                   from closed in new[] { true, false }
+                   select Containers.Ros1(messages, compression, 6, closed),
+            ],
+            32 << 20,
+            ReadBag);
     }
 
     [Fact]
@@ -65,7 +82,11 @@ public class FuzzTests(ITestOutputHelper output)
     {
         using var scratch = new Scratch();
         Containers.Sqlite(scratch["seed"], BagReaderTests.Messages(300)).Dispose();
-        await Fuzz([File.ReadAllBytes(scratch["seed"])], 32 << 20, (bytes, _) => Reads(() => BagContent.Of(scratch.Write("bag", bytes))), Fuzzing.Inputs / 20);
+        await Fuzz(
+            [File.ReadAllBytes(scratch["seed"])],
+            32 << 20,
+            (bytes, _) => Reads(() => BagContent.Of(scratch.Write("bag", bytes))),
+            Fuzzing.Inputs / 20);
     }
 
     [Fact]
@@ -123,7 +144,9 @@ public class FuzzTests(ITestOutputHelper output)
                     bytes = [.. bytes[..target], .. bytes[at..end], .. bytes[target..]];
                     break;
                 case 3 or 4 or 5:
-                    BitConverter.GetBytes(Extremes[random.Next(Extremes.Length)]).AsSpan(0, Math.Min(1 << random.Next(4), bytes.Length - at)).CopyTo(bytes.AsSpan(at));
+                    BitConverter.GetBytes(Extremes[random.Next(Extremes.Length)])
+                        .AsSpan(0, Math.Min(1 << random.Next(4), bytes.Length - at))
+                        .CopyTo(bytes.AsSpan(at));
                     break;
                 case 6 or 7:
                     bytes[at] += (byte)random.Next(-8, 9);
@@ -139,7 +162,10 @@ public class FuzzTests(ITestOutputHelper output)
 
     private async Task Fuzz(byte[][] seeds, long mostBytes, Func<byte[], int, bool> parse, int? fewer = null)
     {
-        (int inputs, int number, int accepted, long largest) = (fewer ?? Fuzzing.Inputs, 0, 0, 0);
+        int inputs = fewer ?? Fuzzing.Inputs;
+        int number = 0;
+        int accepted = 0;
+        long largest = 0;
         Task work = Task.Factory.StartNew(
             () =>
             {

@@ -49,8 +49,13 @@ public class SampleBagTests
     public void Messages_of_another_library_decode_to_its_values_and_encode_to_its_bytes()
     {
         BagContent bag = BagContent.Of(Folders.Shared("bags/format-mcap-all-types"));
-        (var imu, var field) = (new Imu(), new MagneticField());
-        IMessage[] types = [imu, field, new PoseStamped(), new PoseWithCovarianceStamped(), new QuaternionStamped(), new TransformStamped(), new Odometry(), new TFMessage()];
+        var imu = new Imu();
+        var field = new MagneticField();
+        IMessage[] types =
+        [
+            imu, field, new PoseStamped(), new PoseWithCovarianceStamped(), new QuaternionStamped(), new TransformStamped(), new Odometry(),
+            new TFMessage(),
+        ];
 
         foreach (IMessage type in types)
         {
@@ -69,7 +74,9 @@ public class SampleBagTests
     [SharedFact]
     public void Ros1_messages_decode()
     {
-        (var imu, var decoder, List<long> stamps) = (new Imu(), new MessageDecoder(), []);
+        var imu = new Imu();
+        var decoder = new MessageDecoder();
+        List<long> stamps = [];
         foreach (Recorded message in BagContent.Of(Folders.Shared("bags/ros1-jackal-sim"), "/imu/data").Messages)
         {
             Assert.True(decoder.TryDecode(message.Bytes, WireFormat.Ros1, imu, out _));

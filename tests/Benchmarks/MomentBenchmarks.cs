@@ -14,7 +14,13 @@ public class MomentBenchmarks
     [GlobalSetup]
     public void Choose()
     {
-        _kappa = Regime switch { "concentrated" => new(1e3, 1e4, 1e5), "free axis" => new(0, 1e4, 1e4), "loose axis" => new(50, 1e4, 1e4), _ => new(6, 26, 30) };
+        _kappa = Regime switch
+        {
+            "concentrated" => new(1e3, 1e4, 1e5),
+            "free axis" => new(0, 1e4, 1e4),
+            "loose axis" => new(50, 1e4, 1e4),
+            _ => new(6, 26, 30),
+        };
         _z = Moments.Z(_kappa);
     }
 

@@ -12,8 +12,13 @@ if (args is ["worst-step"])
 }
 
 // In process, so that no second build is needed; the long warm-up lets the JIT reach its last tier.
-Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(10).WithIterationCount(15).WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(150));
+Job job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance)
+    .WithWarmupCount(10)
+    .WithIterationCount(15)
+    .WithIterationTime(Perfolizer.Horology.TimeInterval.FromMilliseconds(150));
 IConfig config = DefaultConfig.Instance.AddJob(job.AsDefault()).AddDiagnoser(MemoryDiagnoser.Default)
-    .AddColumn(BenchmarkDotNet.Columns.StatisticColumn.Min).WithArtifactsPath("artifacts/benchmarks").WithOptions(ConfigOptions.DisableLogFile);
+    .AddColumn(BenchmarkDotNet.Columns.StatisticColumn.Min)
+    .WithArtifactsPath("artifacts/benchmarks")
+    .WithOptions(ConfigOptions.DisableLogFile);
 return BenchmarkSwitcher.FromAssembly(typeof(WorstStep).Assembly).Run(args.Length > 0 ? args : ["--filter", "*"], config)
     .Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;

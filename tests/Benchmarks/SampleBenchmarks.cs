@@ -9,7 +9,8 @@ public class SampleBenchmarks
     private const int Count = 10_000;
     private const long StepNs = 4_000_000;
 
-    private readonly RobotSample[] _samples = [.. new SimulatedRobot(Motion.Handheld()) { RateHz = 1e9 / StepNs, DurationSeconds = Count * StepNs * 1e-9 }.Run()];
+    private readonly RobotSample[] _samples =
+        [.. new SimulatedRobot(Motion.Handheld()) { RateHz = 1e9 / StepNs, DurationSeconds = Count * StepNs * 1e-9 }.Run()];
     private readonly Mekf _mekf = new(Rotation.Identity, Mat3.Identity);
     private readonly AttitudeFilter _basicFirstOrder = new(new() { Kind = FilterKind.Basic });
     private readonly AttitudeFilter _basicUnscented = new(new() { Kind = FilterKind.Basic, Propagator = Propagator.Unscented });
@@ -19,7 +20,8 @@ public class SampleBenchmarks
     [Benchmark(Baseline = true, OperationsPerInvoke = Count)]
     public double Mekf()
     {
-        (double sum, Vec3 north) = (0, SimulatedRobot.EarthField.Normalized());
+        double sum = 0;
+        Vec3 north = SimulatedRobot.EarthField.Normalized();
         foreach (ref readonly RobotSample sample in _samples.AsSpan())
         {
             _mekf.Predict(sample.Rate, StepNs * 1e-9, new(0.02, 0.02, 0.02));

@@ -3,7 +3,9 @@ using MfAttitude.Simulation;
 
 namespace MfAttitude.Benchmarks;
 
-/// <summary>Searches random beliefs and noise for the basic filter's slowest 9-axis step. Each starts cold, with a conflicting force and field.</summary>
+/// <summary>
+/// Searches random beliefs and noise for the basic filter's slowest 9-axis step. Each starts cold, with a conflicting force and field.
+/// </summary>
 internal static class WorstStep
 {
     private const int Cases = 50_000;
@@ -16,7 +18,8 @@ internal static class WorstStep
             // The least of many timings tells a slow case from an interrupted one.
             Case slowest = Enumerable.Range(0, Cases).Select(seed => new Case(propagator, new(seed))).ToArray()
                 .OrderByDescending(each => each.Nanoseconds(repeats: 5)).Take(Suspects).MaxBy(each => each.Nanoseconds(repeats: 200))!;
-            output.WriteLine(FormattableString.Invariant($"{propagator}: the slowest of {Cases} steps takes {slowest.Nanoseconds(repeats: 200):F0} ns, at κ = {slowest.Kappa}."));
+            output.WriteLine(FormattableString.Invariant(
+                $"{propagator}: the slowest of {Cases} steps takes {slowest.Nanoseconds(repeats: 200):F0} ns, at κ = {slowest.Kappa}."));
         }
     }
 
@@ -36,7 +39,9 @@ internal static class WorstStep
             Kappa = new(Power(-4, most), Power(-4, most), Power(-4, most));
             _f = new ProperSvd(MatrixFisher.Uniform.Sample(random), MatrixFisher.Uniform.Sample(random), Kappa).ToMatrix();
             _estimator = new(new() { Propagator = propagator, GyroNoiseDensity = new(Power(-5, 3), Power(-5, 1), Power(-5, 1)) });
-            (_rate, _force, _field) = (SimulatedRobot.Gaussian(random, 10), SimulatedRobot.Gaussian(random, 10), SimulatedRobot.Gaussian(random, 1));
+            _rate = SimulatedRobot.Gaussian(random, 10);
+            _force = SimulatedRobot.Gaussian(random, 10);
+            _field = SimulatedRobot.Gaussian(random, 1);
         }
 
         public Vec3 Kappa { get; }

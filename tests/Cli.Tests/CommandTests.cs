@@ -22,10 +22,13 @@ public sealed class CommandTests : IDisposable
     {
         List<(long, double[])> expected = [];
         using Replayer run = Recordings.Open(_bag);
-        run.Estimated += estimate => expected.Add((estimate.Header.Stamp.TotalNs, [estimate.Mean.X, estimate.Mean.Y, estimate.Mean.Z, estimate.Mean.W, .. estimate.F]));
+        run.Estimated += estimate =>
+            expected.Add(
+                (estimate.Header.Stamp.TotalNs, [estimate.Mean.X, estimate.Mean.Y, estimate.Mean.Z, estimate.Mean.W, .. estimate.F]));
         run.Run();
 
-        Command replay = Command.Run(["env", "LC_ALL=de_DE.UTF-8", .. Command.Product, "replay", _bag, "--output", _scratch["out.CSV"], "--truth", "/truth"]);
+        Command replay = Command.Run(
+            ["env", "LC_ALL=de_DE.UTF-8", .. Command.Product, "replay", _bag, "--output", _scratch["out.CSV"], "--truth", "/truth"]);
 
         Assert.Equal(0, replay.Status);
         Assert.DoesNotContain("WARN", replay.Log);
@@ -48,7 +51,8 @@ public sealed class CommandTests : IDisposable
 
         Assert.Equal(0, Command.Mf("replay", _bag, "--output", _scratch["out.mcap"]).Status);
 
-        Dictionary<string, long> counts = BagContent.Of(_scratch["out.mcap"]).Topics.ToDictionary(topic => topic.Name, topic => topic.MessageCount);
+        Dictionary<string, long> counts =
+            BagContent.Of(_scratch["out.mcap"]).Topics.ToDictionary(topic => topic.Name, topic => topic.MessageCount);
         Assert.Equal(["/diagnostics", "/imu/attitude", "/imu/data", "/tf"], counts.Keys.Order(StringComparer.Ordinal));
         Assert.Equal([300, 300, 300], [counts["/imu/attitude"], counts["/imu/data"], counts["/tf"]]);
         Assert.Equal(counts.Values.Sum(), Command.Script("foxglove", _scratch["out.mcap"], copies.Folder).Count(c => c == '\n'));
@@ -85,7 +89,9 @@ public sealed class CommandTests : IDisposable
         Directory.CreateDirectory(_scratch["long"]);
         Enumerable.Range(0, 1000).ToList().ForEach(i => File.CreateSymbolicLink(_scratch[$"long/a_{i}.mcap"], part));
         string[] before = _scratch.Names;
-        using Process replay = Process.Start(Command.Product[0], [Command.Product[1], "replay", _scratch["long"], "--output", _scratch["out.csv"], "--ros-args", "--log-level", "fatal"]);
+        using Process replay = Process.Start(
+            Command.Product[0],
+            [Command.Product[1], "replay", _scratch["long"], "--output", _scratch["out.csv"], "--ros-args", "--log-level", "fatal"]);
         Assert.True(SpinWait.SpinUntil(() => _scratch.Names.Length > before.Length, TimeSpan.FromMinutes(1)));
 
         Command.Run(["sh", "-c", $"kill -TERM {replay.Id}"]);
@@ -101,7 +107,11 @@ public sealed class CommandTests : IDisposable
         string[] before = _scratch.Names;
 
         // With W^X the runtime itself maps a file that is larger than the limit.
-        Command replay = Command.Run(["sh", "-c", "trap '' XFSZ; ulimit -f 20; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh", .. Command.Product, "replay", _bag, "--output", _scratch["big.csv"]]);
+        Command replay = Command.Run(
+            [
+                "sh", "-c", "trap '' XFSZ; ulimit -f 20; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh", .. Command.Product, "replay",
+                _bag, "--output", _scratch["big.csv"],
+            ]);
 
         Assert.Contains("larger than its file system", replay.Log);
         Assert.Equal(1, replay.Status);
@@ -111,7 +121,11 @@ public sealed class CommandTests : IDisposable
     [Fact]
     public void A_terminal_is_shown_progress()
     {
-        Command replay = Command.Run(["env", "-C", _scratch.Folder, "script", "-qec", $"{Command.Product[0]} '{Command.Product[1]}' replay in.mcap </dev/null", "/dev/null"]);
+        Command replay = Command.Run(
+            [
+                "env", "-C", _scratch.Folder, "script", "-qec", $"{Command.Product[0]} '{Command.Product[1]}' replay in.mcap </dev/null",
+                "/dev/null",
+            ]);
 
         Assert.Matches(@"\[[# ]{24}\] \d+% *\r", replay.Output);
     }
@@ -143,7 +157,9 @@ public sealed class CommandTests : IDisposable
 
     [Fact]
     public void Evaluate_prints_a_table() =>
-        Assert.Matches(@"total +heading +inclination +coverage\nin.mcap( +\d+\.\d\d.){3} +\d+\.\d%\nmean ", Command.Mf("evaluate", _scratch.Folder, "--ros-args", "-p", "filter:=basic").Output);
+        Assert.Matches(
+            @"total +heading +inclination +coverage\nin.mcap( +\d+\.\d\d.){3} +\d+\.\d%\nmean ",
+            Command.Mf("evaluate", _scratch.Folder, "--ros-args", "-p", "filter:=basic").Output);
 
     [Theory]
     [InlineData("chunk", "and the limit is 1024 MiB")]
@@ -157,23 +173,38 @@ public sealed class CommandTests : IDisposable
     public void A_bag_past_a_limit_is_refused_within_384_MiB_and_20_s_of_processor_time(string limit, string cause)
     {
         const int MiB = BagLimits.MiB;
-        static byte[] Repeated(byte[] bytes, int times) => Containers.Join([.. Enumerable.Repeat(Containers.Compress(bytes, "zstd"), times)]);
+        static byte[] Repeated(byte[] bytes, int times) =>
+            Containers.Join([.. Enumerable.Repeat(Containers.Compress(bytes, "zstd"), times)]);
         static byte[] Imu(params byte[][] messages) => Containers.Mcap(messages.Select(bytes => new Recorded("/imu", 1, bytes)), "zstd");
-        byte[] definitions = [.. Containers.McapRecord(3, (ushort)1, "sensor_msgs/msg/Imu"), .. Containers.McapRecord(4, (ushort)1, (ushort)1, "/imu", "cdr")];
+        byte[] definitions =
+        [
+            .. Containers.McapRecord(3, (ushort)1, "sensor_msgs/msg/Imu"),
+            .. Containers.McapRecord(4, (ushort)1, (ushort)1, "/imu", "cdr"),
+        ];
         byte[] large = Containers.McapRecord(5, (ushort)1, 0, 1L, 1L, new byte[MiB]);
         _scratch.Write(limit.StartsWith("metadata", StringComparison.Ordinal) ? "metadata.yaml" : "in.mcap", limit switch
         {
             "chunk" => Containers.McapFile(Containers.McapChunk([], "zstd", claimedSize: 1L << 40)),
             "message" => Imu(new byte[17 * MiB]),
             "compressed message" => Imu(Repeated(new byte[MiB], 2000)),
-            "held" => Containers.McapFile(definitions, Containers.McapRecord(6, 0L, 0L, 1000L * large.Length, 0, "zstd", (long)Repeated(large, 1000).Length, Repeated(large, 1000))),
+            "held" =>
+                Containers.McapFile(
+                    definitions,
+                    Containers.McapRecord(
+                        6, 0L, 0L, 1000L * large.Length, 0, "zstd", (long)Repeated(large, 1000).Length, Repeated(large, 1000))),
             "compressed file" => Repeated(new byte[MiB], 2000),
-            "topics" => Containers.McapFile([.. Enumerable.Range(1, 20_000).Select(i => Containers.McapRecord(4, (ushort)i, (ushort)0, $"/t{i}", "cdr"))]),
+            "topics" =>
+                Containers.McapFile(
+                    [.. Enumerable.Range(1, 20_000).Select(i => Containers.McapRecord(4, (ushort)i, (ushort)0, $"/t{i}", "cdr"))]),
             "metadata size" => new byte[17 * MiB],
             _ => [.. Enumerable.Repeat((byte)'[', MiB)],
         });
 
-        Command refused = Command.Run(["sh", "-c", "ulimit -t 20; DOTNET_GCHeapHardLimit=0x18000000 exec \"$@\"", "sh", .. Command.Product, "replay", _scratch.Folder]);
+        Command refused = Command.Run(
+            [
+                "sh", "-c", "ulimit -t 20; DOTNET_GCHeapHardLimit=0x18000000 exec \"$@\"", "sh", .. Command.Product, "replay",
+                _scratch.Folder,
+            ]);
 
         Assert.Contains(cause, refused.Log);
         Assert.Equal(1, refused.Status);

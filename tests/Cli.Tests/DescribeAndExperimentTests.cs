@@ -30,7 +30,8 @@ public sealed class DescribeAndExperimentTests : IDisposable
         Command run = Command.Mf("describe", "--f", "[0, 0, 0, 0, 0, 0, 0, 0, 800.0]", "--plot", _scratch["belief.svg"]);
         Assert.Contains("171° of the mean", run.Output, StringComparison.Ordinal);
         Assert.Matches(@"0\.000 +0\.000 +-?1\.000 +0 +uniform", run.Output);
-        Assert.Equal(2, XDocument.Parse(File.ReadAllText(_scratch["belief.svg"])).Descendants().Count(element => element.Name.LocalName == "image"));
+        Assert.Equal(
+            2, XDocument.Parse(File.ReadAllText(_scratch["belief.svg"])).Descendants().Count(element => element.Name.LocalName == "image"));
     }
 
     [Theory]
@@ -61,7 +62,9 @@ public sealed class DescribeAndExperimentTests : IDisposable
     public void The_axis_that_faces_the_viewer_colours_the_middle_of_the_sphere(double s)
     {
         var belief = new MatrixFisher(s * Rotation.Exp(new(0, 0, Math.PI / 2)).ToMatrix());
-        XElement image = XDocument.Parse(Svg.Document(1, SphereFigure.Draw(belief, Vec3.UnitY, "<&>"))).Descendants().Single(element => element.Name.LocalName == "image");
+        XElement image = XDocument.Parse(Svg.Document(1, SphereFigure.Draw(belief, Vec3.UnitY, "<&>")))
+            .Descendants()
+            .Single(element => element.Name.LocalName == "image");
         byte[] png = Convert.FromBase64String(image.Attribute("href").Value.Split(',')[1]);
         int size = BinaryPrimitives.ReadInt32BigEndian(png.AsSpan(16));
         byte[] rows = new byte[size * ((4 * size) + 1)];

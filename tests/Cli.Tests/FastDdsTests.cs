@@ -23,8 +23,12 @@ public sealed class FastDdsTests
         string[][] answers = node.Relay(Lines(Samples));
 
         Assert.Equal(Samples.Length, rows.Length);
-        Assert.Equal(rows.Select(row => Exactly(row[0], row[1..5])), answers.Where(words => words[0] == "data").Select(words => Exactly(words[1], words[2..])));
-        Assert.Equal(rows.Select(row => Exactly(row[0], row[5..14])), answers.Where(words => words[0] == "attitude").Select(words => Exactly(words[1], words[2..])));
+        Assert.Equal(
+            rows.Select(row => Exactly(row[0], row[1..5])),
+            answers.Where(words => words[0] == "data").Select(words => Exactly(words[1], words[2..])));
+        Assert.Equal(
+            rows.Select(row => Exactly(row[0], row[5..14])),
+            answers.Where(words => words[0] == "attitude").Select(words => Exactly(words[1], words[2..])));
         Assert.Equal(0, node.End(signal));
         Assert.Contains("built-in DDS", node.Log.Split('\n')[0]);
     }
@@ -40,7 +44,8 @@ public sealed class FastDdsTests
 
         // The dead peer's reliable readers stay matched, and never acknowledge: a stalled subscriber too.
         string[][] answers = node.Relay([$"cut {Samples[10].StampNs}", .. Lines(Samples[10..])]);
-        Assert.Equal(Samples[10..].Select(sample => $"{sample.StampNs}"), answers.Where(words => words[0] == "data").Select(words => words[1]));
+        Assert.Equal(
+            Samples[10..].Select(sample => $"{sample.StampNs}"), answers.Where(words => words[0] == "data").Select(words => words[1]));
         node.Expect("not a valid sensor_msgs/msg/Imu");
         Assert.Equal(0, node.End("TERM"));
     }
@@ -48,11 +53,13 @@ public sealed class FastDdsTests
     private static IEnumerable<string> Lines(RobotSample[] samples)
     {
         static string Words(Vec3 v) => FormattableString.Invariant($"{v.X:R} {v.Y:R} {v.Z:R}");
-        return samples.SelectMany(s => new[] { $"mag {s.StampNs} {Words(s.Field)}", $"imu {s.StampNs} {Words(s.Rate)} {Words(s.SpecificForce)}" });
+        return samples.SelectMany(
+            s => new[] { $"mag {s.StampNs} {Words(s.Field)}", $"imu {s.StampNs} {Words(s.Rate)} {Words(s.SpecificForce)}" });
     }
 
     private static string Exactly(string stamp, string[] numbers) =>
-        $"{stamp} {string.Join(' ', numbers.Select(number => double.Parse(number, CultureInfo.InvariantCulture).ToString("R", CultureInfo.InvariantCulture)))}";
+        $"{stamp} " + string.Join(
+            ' ', numbers.Select(number => double.Parse(number, CultureInfo.InvariantCulture).ToString("R", CultureInfo.InvariantCulture)));
 
     private static string[][] Replay(string[] rosArgs)
     {

@@ -44,7 +44,9 @@ internal sealed class RunningNode : IDisposable
         Task<string> answers = peer.StandardOutput.ReadToEndAsync();
         peer.StandardInput.Write(string.Join('\n', lines));
         peer.StandardInput.Close();
-        Assert.True(peer.WaitForExit(Patience) && peer.ExitCode == 0, $"{(peer.HasExited ? peer.StandardError.ReadToEnd() : "The peer hung.")}\n{Log}");
+        Assert.True(
+            peer.WaitForExit(Patience) && peer.ExitCode == 0,
+            $"{(peer.HasExited ? peer.StandardError.ReadToEnd() : "The peer hung.")}\n{Log}");
         return [.. answers.Result.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' '))];
     }
 
@@ -76,7 +78,12 @@ internal sealed class RunningNode : IDisposable
 
     private Process Start(string[] words)
     {
-        var start = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(words[0], words[1..])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         foreach ((string name, string value) in _environment)
         {
             start.Environment[name] = value;

@@ -10,7 +10,8 @@ public sealed class StartupTests
     [InlineData("rcl", "AMENT_PREFIX_PATH", "", "no sourced workspace has rcldotnet")]
     [InlineData("librcl", "AMENT_PREFIX_PATH", "", "no ROS 2 is sourced")]
     [InlineData("dds", "CYCLONEDDS_URI", "<Nonsense/>", "Nonsense")]
-    public void A_transport_that_cannot_do_as_asked_ends_the_node_with_the_cause(string transport, string variable, string value, string cause)
+    public void A_transport_that_cannot_do_as_asked_ends_the_node_with_the_cause(
+        string transport, string variable, string value, string cause)
     {
         using var node = new RunningNode(["-p", $"transport:={transport}"], ("ROS_SECURITY_ENABLE", "true"), (variable, value));
         Assert.Equal(1, node.End());

@@ -6,7 +6,9 @@ using MfAttitude.Simulation;
 
 namespace MfAttitude.Endurance;
 
-/// <summary>Replays a bag, one ten times as long, and one that is mostly images, each as a whole process with every kind of output.</summary>
+/// <summary>
+/// Replays a bag, one ten times as long, and one that is mostly images, each as a whole process with every kind of output.
+/// </summary>
 internal static class LongBags
 {
     private const int Runs = 3;
@@ -20,7 +22,9 @@ internal static class LongBags
             var once = Measure(executable, folder.FullName, "10 min at 200 Hz", minutes: 10, imageBytes: 0);
             var tenfold = Measure(executable, folder.FullName, "100 min at 200 Hz", minutes: 100, imageBytes: 0);
             var images = Measure(executable, folder.FullName, "1 min, 600 images of 3 MB", minutes: 1, imageBytes: 3_000_000);
-            Console.WriteLine($"Ten times the length took {tenfold.Seconds / once.Seconds:F1} times the processor time and {tenfold.Megabytes / once.Megabytes:F2} times the memory.");
+            Console.WriteLine(
+                $"Ten times the length took {tenfold.Seconds / once.Seconds:F1} times the processor time and "
+                    + $"{tenfold.Megabytes / once.Megabytes:F2} times the memory.");
             return tenfold.Seconds <= 12 * once.Seconds && Math.Max(tenfold.Megabytes, images.Megabytes) <= 1.1 * once.Megabytes;
         }
         finally
@@ -31,12 +35,20 @@ internal static class LongBags
 
     private static (double Seconds, double Megabytes) Measure(string executable, string folder, string name, int minutes, int imageBytes)
     {
-        (string bag, string report) = (Path.Combine(folder, "in.mcap"), Path.Combine(folder, "out.html"));
+        string bag = Path.Combine(folder, "in.mcap");
+        string report = Path.Combine(folder, "out.html");
         WriteBag(bag, minutes, imageBytes);
-        string[] arguments = ["replay", bag, "--truth", Scenario.TruthTopic, "--output", Path.Combine(folder, "out.csv"), "--report", report, "--ros-args", "--log-level", "warn"];
+        string[] arguments =
+        [
+            "replay", bag, "--truth", Scenario.TruthTopic, "--output", Path.Combine(folder, "out.csv"), "--report", report, "--ros-args",
+            "--log-level", "warn",
+        ];
         var runs = Enumerable.Range(0, Runs).Select(_ => Watch(executable, arguments)).ToList();
-        (double seconds, double megabytes) = (runs.Min(run => run.ProcessorSeconds), runs.Max(run => run.PeakBytes) / 1e6);
-        Console.WriteLine($"{name,-25} {new FileInfo(bag).Length / 1e6,8:F0} {runs.Min(run => run.WallSeconds),8:F2} {seconds,13:F2} {megabytes,16:F1} {new FileInfo(report).Length / 1e6,11:F1}");
+        double seconds = runs.Min(run => run.ProcessorSeconds);
+        double megabytes = runs.Max(run => run.PeakBytes) / 1e6;
+        Console.WriteLine(
+            $"{name,-25} {new FileInfo(bag).Length / 1e6,8:F0} {runs.Min(run => run.WallSeconds),8:F2} {seconds,13:F2} {megabytes,16:F1} "
+                + $"{new FileInfo(report).Length / 1e6,11:F1}");
         return (seconds, megabytes);
     }
 
@@ -61,14 +73,17 @@ internal static class LongBags
     /// <summary>A process's figures vanish with it, so they are read every few milliseconds while it lives.</summary>
     private static (double WallSeconds, double ProcessorSeconds, long PeakBytes) Watch(string executable, string[] arguments)
     {
-        (long began, double processorSeconds, long peakBytes) = (Stopwatch.GetTimestamp(), 0, 0);
+        long began = Stopwatch.GetTimestamp();
+        double processorSeconds = 0;
+        long peakBytes = 0;
         using Process process = Process.Start(new ProcessStartInfo(executable, arguments) { RedirectStandardOutput = true })!;
         try
         {
             while (!process.WaitForExit(3))
             {
                 process.Refresh();
-                (processorSeconds, peakBytes) = (process.TotalProcessorTime.TotalSeconds, Math.Max(peakBytes, process.PeakWorkingSet64));
+                processorSeconds = process.TotalProcessorTime.TotalSeconds;
+                peakBytes = Math.Max(peakBytes, process.PeakWorkingSet64);
             }
         }
         catch (Exception error) when (error is InvalidOperationException or System.ComponentModel.Win32Exception)

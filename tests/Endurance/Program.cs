@@ -8,5 +8,11 @@ bool? met = args switch
     [_, "day", .. string[] rosArgs] => LongDay.Run(rosArgs),
     _ => null,
 };
-Console.WriteLine(met switch { true => "Every target is met.", false => "A target is MISSED.", null => "Usage: Endurance EXECUTABLE [bags | day [-p name:=value ...]]" });
+Console.WriteLine(
+    met switch
+    {
+        true => "Every target is met.",
+        false => "A target is MISSED.",
+        null => "Usage: Endurance EXECUTABLE [bags | day [-p name:=value ...]]",
+    });
 return met switch { true => 0, false => 1, null => 2 };

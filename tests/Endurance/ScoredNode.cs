@@ -40,7 +40,9 @@ internal sealed class ScoredNode : ITransport, IPublisher<IMessage>
     public void Feed(in RobotSample sample)
     {
         NowNs = _imu.Header.Stamp.TotalNs = _field.Header.Stamp.TotalNs = sample.StampNs;
-        (_imu.AngularVelocity.Value, _imu.LinearAcceleration.Value, _field.Field.Value) = (sample.Rate, sample.SpecificForce, sample.Field);
+        _imu.AngularVelocity.Value = sample.Rate;
+        _imu.LinearAcceleration.Value = sample.SpecificForce;
+        _field.Field.Value = sample.Field;
         _onField?.Invoke(_field);
         _onImu!(_imu);
         if (NowNs % TickNs == 0)
@@ -54,7 +56,11 @@ internal sealed class ScoredNode : ITransport, IPublisher<IMessage>
     public Score TakeScore() => Interlocked.Exchange(ref _score, new());
 
     public void Subscribe<T>(string topic, Qos qos, Action<T> handler)
-        where T : class, IMessage, new() => (_onImu, _onField) = (handler as Action<Imu> ?? _onImu, handler as Action<MagneticField> ?? _onField);
+        where T : class, IMessage, new()
+    {
+        _onImu = handler as Action<Imu> ?? _onImu;
+        _onField = handler as Action<MagneticField> ?? _onField;
+    }
 
     public IPublisher<T> Advertise<T>(string topic, Qos qos)
         where T : class, IMessage, new() => this;
@@ -63,14 +69,16 @@ internal sealed class ScoredNode : ITransport, IPublisher<IMessage>
         where TRequest : class, IMessage, new()
         where TResponse : class, IMessage, new() => true;
 
-    public void Run(ITransportListener listener, CancellationToken cancellation) => throw new NotSupportedException("It is driven by Feed.");
+    public void Run(ITransportListener listener, CancellationToken cancellation) =>
+        throw new NotSupportedException("It is driven by Feed.");
 
     public void Publish(IMessage message)
     {
         if (message is AttitudeEstimate { Mean: var q } estimate)
         {
             WorstNormError = Math.Max(WorstNormError, Math.Abs(Math.Sqrt((q.X * q.X) + (q.Y * q.Y) + (q.Z * q.Z) + (q.W * q.W)) - 1));
-            _matcher.AddEstimate(estimate.Header.Stamp.TotalNs, q.ToRotation().GetValueOrDefault(), Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
+            _matcher.AddEstimate(
+                estimate.Header.Stamp.TotalNs, q.ToRotation().GetValueOrDefault(), Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
         }
     }
 

@@ -12,17 +12,37 @@ public class StackTests
     [InlineData("visual_odometry")]
     public void A_drone_on_mavros(string source)
     {
-        Rig rig = Load("mavros_drone", "-r", "imu/data_raw:=mavros/imu/data_raw", "-r", "imu/mag:=mavros/imu/mag", "-p", $"attitude_sources:=[{source}]");
-        SimulatedRobot robot = Rig.Waved with { Motion = Motion.Multirotor(), DurationSeconds = 30, Vibration = 2, Errors = new() { GyroBias = new(0.01, -0.02, 0.01) } };
+        Rig rig = Load(
+            "mavros_drone",
+            "-r",
+            "imu/data_raw:=mavros/imu/data_raw",
+            "-r",
+            "imu/mag:=mavros/imu/mag",
+            "-p",
+            $"attitude_sources:=[{source}]");
+        SimulatedRobot robot = Rig.Waved with
+        {
+            Motion = Motion.Multirotor(),
+            DurationSeconds = 30,
+            Vibration = 2,
+            Errors = new() { GyroBias = new(0.01, -0.02, 0.01) },
+        };
         List<RobotSample> samples = [.. robot.Run()];
         var random = new Random(3);
         rig.Play(samples, instant =>
         {
-            (instant.Imu.Header.FrameId, instant.Mag.Header.FrameId, instant.Mag.FieldCovariance[0]) = ("base_link", "base_link", -1);
+            instant.Imu.Header.FrameId = "base_link";
+            instant.Mag.Header.FrameId = "base_link";
+            instant.Mag.FieldCovariance[0] = -1;
             if (instant.Index >= 10 && instant.Index % 4 == 0 && samples[instant.Index - 10] is var seen)
             {
                 Rotation measured = seen.WorldFromBody * Rotation.Exp(SimulatedRobot.Gaussian(random, 0.01));
-                var odometry = new Odometry { Header = { Stamp = { TotalNs = seen.StampNs }, FrameId = "odom" }, ChildFrameId = "base_link", Pose = { Covariance = { [21] = 1e-4, [28] = 1e-4, [35] = 1e-4 } } };
+                var odometry = new Odometry
+                {
+                    Header = { Stamp = { TotalNs = seen.StampNs }, FrameId = "odom" },
+                    ChildFrameId = "base_link",
+                    Pose = { Covariance = { [21] = 1e-4, [28] = 1e-4, [35] = 1e-4 } },
+                };
                 odometry.Pose.Pose.Orientation.Set(measured);
                 rig.Transport.Send("/mavros/vision_pose/pose", Make.Pose(seen.StampNs, measured, "map"));
                 rig.Transport.Send("/mavros/odometry/out", odometry);
@@ -30,7 +50,8 @@ public class StackTests
         }).Finish();
         Assert.InRange(rig.WorstError(from: 10), 0, 1);
         Assert.All([source, "magnetometer"], sensor => Assert.Equal(SensorState.Used, rig.Latest.StateOf(sensor)));
-        Assert.DoesNotContain(rig.Transport.Publishers.Keys, topic => topic.StartsWith("/mavros", StringComparison.Ordinal) || topic == "/tf");
+        Assert.DoesNotContain(
+            rig.Transport.Publishers.Keys, topic => topic.StartsWith("/mavros", StringComparison.Ordinal) || topic == "/tf");
         rig.AssertNoWarning();
     }
 
@@ -65,10 +86,19 @@ public class StackTests
     [InlineData(false, true)]
     public void A_manipulator(bool hasJoints, bool hasMarkers)
     {
-        static Rotation[] Joints(double t) => [Rotation.Exp(new(0, 0, 1 + Math.Sin(0.5 * t))), Rotation.Exp(new(0, 0.8 * Math.Sin(0.7 * t), 0)), Rotation.Exp(new(1.5 * Math.Sin(0.9 * t), 0, 0))];
-        (Rotation toolFromImu, Rotation toolFromMarker, Rotation worldFromCamera) = (Rotation.Exp(new(0, 1.57, 0)), Rotation.Exp(new(0.3, 0, 1)), Rotation.FromRollPitchYaw(-2, 0, 1));
+        static Rotation[] Joints(double t) =>
+        [
+            Rotation.Exp(new(0, 0, 1 + Math.Sin(0.5 * t))),
+            Rotation.Exp(new(0, 0.8 * Math.Sin(0.7 * t), 0)),
+            Rotation.Exp(new(1.5 * Math.Sin(0.9 * t), 0, 0)),
+        ];
+        Rotation toolFromImu = Rotation.Exp(new(0, 1.57, 0));
+        Rotation toolFromMarker = Rotation.Exp(new(0.3, 0, 1));
+        Rotation worldFromCamera = Rotation.FromRollPitchYaw(-2, 0, 1);
         Rig rig = Load("manipulator").SendStatic("world", "base_link", Rotation.Identity).SendStatic("wrist", "tool0", Rotation.Identity)
-            .SendStatic("tool0", "imu_link", toolFromImu).SendStatic("tool0", "marker", toolFromMarker).SendStatic("world", "camera_optical", worldFromCamera);
+            .SendStatic("tool0", "imu_link", toolFromImu)
+            .SendStatic("tool0", "marker", toolFromMarker)
+            .SendStatic("world", "camera_optical", worldFromCamera);
         var random = new Random(5);
         var motion = new Motion(t => Joints(t).Aggregate((a, b) => a * b), _ => default);
         rig.Play(Rig.Waved with { Motion = motion, DurationSeconds = 20 }, instant =>
@@ -78,13 +108,22 @@ public class StackTests
             for (int joint = 0; hasJoints && joint < 3; joint++)
             {
                 // Each joint has its own rate, so the chain must be interpolated.
-                rig.Transport.Send("/tf", instant.Index % (joint + 2) == 0 ? Make.Tf(instant.Sample.StampNs, links[joint], links[joint + 1], Joints(instant.T)[joint]) : null);
+                rig.Transport.Send(
+                    "/tf",
+                    instant.Index % (joint + 2) == 0
+                        ? Make.Tf(instant.Sample.StampNs, links[joint], links[joint + 1], Joints(instant.T)[joint])
+                        : null);
             }
 
             if (hasMarkers && instant.Index % 5 == 0)
             {
                 Vec3 error = instant.Index % 25 == 20 ? new(Math.PI, 0, 0) : SimulatedRobot.Gaussian(random, 0.02);
-                rig.Transport.Send("/marker_pose", Make.Pose(instant.Sample.StampNs, worldFromCamera.Inverse() * instant.Truth * toolFromMarker * Rotation.Exp(error), "camera_optical"));
+                rig.Transport.Send(
+                    "/marker_pose",
+                    Make.Pose(
+                        instant.Sample.StampNs,
+                        worldFromCamera.Inverse() * instant.Truth * toolFromMarker * Rotation.Exp(error),
+                        "camera_optical"));
             }
         }).Finish();
         Assert.InRange(rig.WorstError(from: 5), 0, 1);
@@ -97,7 +136,12 @@ public class StackTests
     {
         var baseFromImu = Rotation.FromRollPitchYaw(Math.PI, 0, 1.2);
         Rig rig = Load("ground_robot").SendStatic("base_link", "imu_link", baseFromImu);
-        SimulatedRobot robot = Rig.Waved with { Motion = Motion.GroundVehicle(topSpeed: 5), DurationSeconds = 80, Errors = new() { GyroBias = new(0.005, 0.01, -0.01) } };
+        SimulatedRobot robot = Rig.Waved with
+        {
+            Motion = Motion.GroundVehicle(topSpeed: 5),
+            DurationSeconds = 80,
+            Errors = new() { GyroBias = new(0.005, 0.01, -0.01) },
+        };
         rig.Play(robot, instant => instant.MountImu(baseFromImu)).Finish();
         Assert.InRange(rig.WorstTilt(from: 5), 0, 1);
         Assert.InRange(rig.WorstError(from: 5), 0, 3);

@@ -17,7 +17,9 @@ public class CdrTests
                 written.Visit(new Filler(seed));
                 byte[] bytes = new CdrEncoder().Encode(written).ToArray();
 
-                Assert.All(Enumerable.Range(0, bytes.Length), length => Assert.False(_decoder.TryDecode(new(bytes, 0, length), WireFormat.Cdr, read, out _)));
+                Assert.All(
+                    Enumerable.Range(0, bytes.Length),
+                    length => Assert.False(_decoder.TryDecode(new(bytes, 0, length), WireFormat.Cdr, read, out _)));
                 Assert.True(_decoder.TryDecode((byte[])[.. bytes, 0, 0, 0], WireFormat.Cdr, read, out _));
                 Assert.Equal(bytes, new CdrEncoder().Encode(read).ToArray());
             }
@@ -29,7 +31,8 @@ public class CdrTests
     [InlineData("00000000 00000001 00000002 00000004 C3A47800", null)]
     [InlineData("00030000 01000000 02000000 04000000 C3A47800", "it does not start with a plain CDR header")]
     [InlineData("00010000 01000000 0200", "it ends before its nanosec")]
-    [InlineData("00010000 01000000 02000000 FFFFFFFF C3A47800", "its frame_id claims a length of 4294967295, which is more than the message holds")]
+    [InlineData(
+        "00010000 01000000 02000000 FFFFFFFF C3A47800", "its frame_id claims a length of 4294967295, which is more than the message holds")]
     public void A_header_decodes_or_its_problem_is_named(string hex, string? expectedProblem)
     {
         var header = new Header();
@@ -43,7 +46,8 @@ public class CdrTests
     [Fact]
     public void Decoding_and_encoding_a_stream_of_samples_allocates_nothing()
     {
-        (var imu, var encoder) = (new Imu { Header = { FrameId = "imu_link" } }, new CdrEncoder());
+        var imu = new Imu { Header = { FrameId = "imu_link" } };
+        var encoder = new CdrEncoder();
         byte[] bytes = encoder.Encode(imu).ToArray();
         _decoder.TryDecode(bytes, WireFormat.Cdr, imu, out _);
         long before = GC.GetAllocatedBytesForCurrentThread();

@@ -21,8 +21,10 @@ internal sealed record Command(int Status, string Output, string Log)
 
     public static Command Run(string[] words)
     {
-        using Process process = Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
-        (Task<string> output, Task<string> log) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        using Process process =
+            Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true });
+        Task<string> output = process.StandardOutput.ReadToEndAsync();
+        Task<string> log = process.StandardError.ReadToEndAsync();
         if (!process.WaitForExit(TimeSpan.FromMinutes(3)))
         {
             process.Kill(entireProcessTree: true);

@@ -22,12 +22,14 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     }
 
     public static TheoryData<Type> MessageTypes => [.. typeof(IMessage).Assembly.GetTypes().Where(type =>
-        type.Namespace == typeof(IMessage).Namespace && type.IsAssignableTo(typeof(IMessage)) && !type.IsAbstract && type.GetConstructor([]) is not null)];
+        type.Namespace == typeof(IMessage).Namespace && type.IsAssignableTo(typeof(IMessage)) && !type.IsAbstract
+            && type.GetConstructor([]) is not null)];
 
     [Theory]
     [MemberData(nameof(MessageTypes))]
     public void Every_field_of_every_message_arrives(Type type) =>
-        typeof(DdsTransportTests).GetMethod(nameof(SendRandomMessages), System.Reflection.BindingFlags.NonPublic | System.Reflection.BindingFlags.Instance)
+        typeof(DdsTransportTests)
+            .GetMethod(nameof(SendRandomMessages), System.Reflection.BindingFlags.NonPublic | System.Reflection.BindingFlags.Instance)
             .MakeGenericMethod(type).Invoke(this, null);
 
     [Fact]
@@ -70,7 +72,11 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
         _node.Subscribe<MagneticField>("/imu/mag", Reliable, _ => { });
         RunUntil(() => _faults.Count > 0);
         Assert.Equal(
-            (TransportFault.WrongType, "/imu/mag", "it is published as geometry_msgs/msg/Vector3Stamped, but sensor_msgs/msg/MagneticField is needed", 1),
+            (
+                TransportFault.WrongType,
+                "/imu/mag",
+                "it is published as geometry_msgs/msg/Vector3Stamped, but sensor_msgs/msg/MagneticField is needed",
+                1),
             Assert.Single(_faults));
     }
 
@@ -90,7 +96,8 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     [Fact]
     public void A_latched_message_reaches_a_subscription_made_later_in_a_callback()
     {
-        (Qos latched, int received) = (Reliable with { TransientLocal = true }, 0);
+        Qos latched = Reliable with { TransientLocal = true };
+        int received = 0;
         _other.Advertise<Time>("/static", latched).Publish(new() { Sec = 7 });
         Connect<Time>("/go", Reliable, _ => _node.Subscribe<Time>("/static", latched, time => received = time.Sec)).Publish(new());
         RunUntil(() => received != 0);
@@ -126,13 +133,15 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     public void A_reply_carries_the_identity_of_its_call_and_waits_for_a_late_reader()
     {
         bool served = false;
-        Assert.True(_node.TryServe<TriggerRequest, TriggerResponse>("/save", (_, response) => (served, response.Message) = (true, "saved")));
+        Assert.True(
+            _node.TryServe<TriggerRequest, TriggerResponse>("/save", (_, response) => (served, response.Message) = (true, "saved")));
         using var client = new Participant(_settings, "/");
         var call = new ServiceCall(new TriggerRequest()) { Client = 42, Sequence = 7 };
         new DdsWriter(client, "/save", "rq/saveRequest", call, Reliable).Publish(call);
         RunUntil(() => served);
 
-        (var inbox, ServiceCall reply) = (new Inbox(), null);
+        var inbox = new Inbox();
+        ServiceCall reply = null;
         Inbox.Lane lane = inbox.AddLane(1, () => new ServiceCall(new TriggerResponse()), (message, _) => reply = (ServiceCall)message);
         _ = new DdsReader(client, "/save", "rr/saveReply", lane.Rent(), Reliable, lane);
         RunUntil(() =>
@@ -151,7 +160,8 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
 
     void ITransportListener.OnTick() => _onTick();
 
-    void ITransportListener.OnFault(TransportFault fault, string topic, string detail, long count) => _faults.Add((fault, topic, detail, count));
+    void ITransportListener.OnFault(TransportFault fault, string topic, string detail, long count) =>
+        _faults.Add((fault, topic, detail, count));
 
     private static string Describe(IMessage message) => Convert.ToHexString(new CdrEncoder().Encode(message));
 
@@ -159,7 +169,8 @@ public sealed class DdsTransportTests : IDisposable, ITransportListener
     private void SendRandomMessages<T>()
         where T : class, IMessage, new()
     {
-        (List<string> sent, List<string> received) = ([], []);
+        List<string> sent = [];
+        List<string> received = [];
         IPublisher<T> publisher = Connect<T>($"/{typeof(T).Name}", Reliable, message => received.Add(Describe(message)));
         for (int seed = 0; seed < 5; seed++)
         {

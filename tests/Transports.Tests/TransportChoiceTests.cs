@@ -35,7 +35,8 @@ public sealed class TransportChoiceTests
     [InlineData("", false)]
     [InlineData("RMW_IMPLEMENTATION=rmw_fastrtps_cpp", false)]
     [InlineData("RMW_IMPLEMENTATION=rmw_cyclonedds_cpp", true)]
-    public void Services_are_offered_only_to_a_graph_on_cyclone(string environment, bool offered) => Assert.Equal(offered, Settings(environment).OffersServices);
+    public void Services_are_offered_only_to_a_graph_on_cyclone(string environment, bool offered) =>
+        Assert.Equal(offered, Settings(environment).OffersServices);
 
     [Theory]
     [InlineData("RMW_IMPLEMENTATION=rmw_zenoh_cpp", "'rmw_zenoh_cpp', which is not DDS")]

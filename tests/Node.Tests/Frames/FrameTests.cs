@@ -14,7 +14,8 @@ public class FrameTests
     [InlineData("ned", 90, 180)]
     public void A_level_IMU_that_faces_east_has_the_yaw_of_its_world(string world, double yaw, double roll)
     {
-        Rig rig = new Rig($"world_frame:={world} yaw_offset:=0.3 declination:=0.1").Play(Rig.Waved with { Motion = Motion.Rest(Rotation.Identity) });
+        Rig rig = new Rig($"world_frame:={world} yaw_offset:=0.3 declination:=0.1")
+            .Play(Rig.Waved with { Motion = Motion.Rest(Rotation.Identity) });
         var expected = Rotation.FromRollPitchYaw(double.DegreesToRadians(roll), 0, double.DegreesToRadians(yaw) + 0.2);
         Assert.InRange(rig.LatestImu.Orientation.Value().Degrees(expected), 0, 1);
     }
@@ -24,14 +25,19 @@ public class FrameTests
     public void Quaternion_covariance_F_and_TF_all_follow_the_frames(string filter)
     {
         AttitudeEstimate plain = new Rig(filter).Play(Rig.Waved).Latest;
-        Rig rig = new Rig($"{filter} world_frame:=ned yaw_offset:=0.5 declination:=0.2 body_frame:=base fixed_frame:=world").SendStatic("base", "imu_link", Mounting).Play(Rig.Waved);
+        Rig rig = new Rig($"{filter} world_frame:=ned yaw_offset:=0.5 declination:=0.2 body_frame:=base fixed_frame:=world")
+            .SendStatic("base", "imu_link", Mounting)
+            .Play(Rig.Waved);
         Mat3 world = Rotation.Exp(new(0, 0, 0.3)).ToMatrix() * Mat3.FromRowMajor(0, 1, 0, 1, 0, 0, 0, 0, -1);
         Mat3 mean = world * (plain.Mean.Value() * Mounting.Inverse()).ToMatrix();
         Make.AssertClose(world * plain.F.Matrix() * Mounting.Inverse().ToMatrix(), rig.Latest.F.Matrix());
         Make.AssertClose(world * plain.Covariance.Matrix() * world.Transposed(), rig.Latest.Covariance.Matrix());
         TransformStamped tf = rig.Transforms[^1];
-        Assert.All([rig.Latest.Mean, rig.LatestImu.Orientation, tf.Transform.Rotation], quaternion => Make.AssertClose(mean, quaternion.Value().ToMatrix()));
-        Assert.Equal(("world", "base", "world", 1200), (tf.Header.FrameId, tf.ChildFrameId, rig.Latest.Header.FrameId, rig.Transforms.Count));
+        Assert.All(
+            [rig.Latest.Mean, rig.LatestImu.Orientation, tf.Transform.Rotation],
+            quaternion => Make.AssertClose(mean, quaternion.Value().ToMatrix()));
+        Assert.Equal(
+            ("world", "base", "world", 1200), (tf.Header.FrameId, tf.ChildFrameId, rig.Latest.Header.FrameId, rig.Transforms.Count));
     }
 
     [Theory]
@@ -39,7 +45,8 @@ public class FrameTests
     public void Priors_and_sources_are_in_the_published_frames(string filter)
     {
         string args = $"{filter} world_frame:=ned yaw_offset:=1 body_frame:=base use_mag:=false use_accel:=false";
-        Rig primed = new Rig($"{args} initial_f:=[0,-90,0,80,0,0,0,0,70]").SendStatic("base", "imu_link", Mounting).Play(Rig.Resting.Run().Take(1));
+        Rig primed =
+            new Rig($"{args} initial_f:=[0,-90,0,80,0,0,0,0,70]").SendStatic("base", "imu_link", Mounting).Play(Rig.Resting.Run().Take(1));
         Make.AssertClose(Mat3.FromRowMajor(0, -90, 0, 80, 0, 0, 0, 0, 70), primed.Latest.F.Matrix(), 1e-6);
 
         var measured = Rotation.FromRollPitchYaw(1, 0.5, -2);
@@ -83,9 +90,12 @@ public class FrameTests
         MatrixFisher belief = MatrixFisher.FromCovariance(mean, Mat3.Diagonal(4e-4, 3e-4, 9e-4));
         double[] f = new double[9];
         belief.F.CopyTo(f);
-        Rig rig = new Rig($"filter:=basic use_mag:=false use_accel:=false initial_f:={Parameter.ToYaml(f).Replace(" ", "")}").Play(Rig.Resting.Run().Take(1));
+        Rig rig = new Rig($"filter:=basic use_mag:=false use_accel:=false initial_f:={Parameter.ToYaml(f).Replace(" ", "")}")
+            .Play(Rig.Resting.Run().Take(1));
         var random = new Random(1);
-        Mat3 sum = Enumerable.Range(0, 20_000).Select(_ => belief.Sample(random).ToRollPitchYaw() - mean.ToRollPitchYaw()).Aggregate(Mat3.Zero, (total, error) => total + Mat3.Outer(error, error));
+        Mat3 sum = Enumerable.Range(0, 20_000)
+            .Select(_ => belief.Sample(random).ToRollPitchYaw() - mean.ToRollPitchYaw())
+            .Aggregate(Mat3.Zero, (total, error) => total + Mat3.Outer(error, error));
         Make.AssertClose(1.0 / 20_000 * sum, rig.LatestImu.OrientationCovariance.Matrix(), 0.03);
     }
 
@@ -94,7 +104,13 @@ public class FrameTests
     public void The_covariance_is_finite_and_positive_from_the_first_sample_and_at_any_pitch(string filter)
     {
         SimulatedRobot upright = Rig.Resting with { Motion = Motion.Rest(Rotation.Exp(new(0, Math.PI / 2, 0))), AccelNoiseDensity = 0 };
-        foreach (Rig rig in new[] { new Rig(filter).Play(Rig.Waved), new Rig(filter).Play(upright), new Rig($"{filter} use_accel:=false use_mag:=false").Play(Rig.Waved) })
+        Rig[] rigs =
+        [
+            new Rig(filter).Play(Rig.Waved),
+            new Rig(filter).Play(upright),
+            new Rig($"{filter} use_accel:=false use_mag:=false").Play(Rig.Waved),
+        ];
+        foreach (Rig rig in rigs)
         {
             Assert.All(rig.Transport.Published<Imu>("/imu/data"), imu => Make.AssertPositiveDefinite(imu.OrientationCovariance.Matrix()));
         }
@@ -118,7 +134,9 @@ public class FrameTests
     public void A_frame_never_gets_a_second_parent(string args, string topic, string parent, string child, string published)
     {
         var rig = new Rig(args, isLive: true);
-        rig.Play(Rig.Resting, instant => rig.Transport.Send(topic, instant.Index == 50 ? Make.Tf(instant.Sample.StampNs, parent, child, Mounting) : null));
+        rig.Play(
+            Rig.Resting,
+            instant => rig.Transport.Send(topic, instant.Index == 50 ? Make.Tf(instant.Sample.StampNs, parent, child, Mounting) : null));
         Assert.Equal([published], rig.Transforms.Select(tf => tf.ChildFrameId).Distinct());
         rig.AssertSays("/tf", "frames renamed", "already has a parent", published);
     }
@@ -142,7 +160,8 @@ public class FrameTests
     public void Until_body_frame_is_found_the_outputs_name_the_IMU()
     {
         Rig rig = new Rig("body_frame:=base").Play(Rig.Resting.Run().Take(400));
-        (uint jumps, string child) = (rig.Latest.JumpCount, rig.Latest.ChildFrameId);
+        uint jumps = rig.Latest.JumpCount;
+        string child = rig.Latest.ChildFrameId;
         Assert.Empty(rig.Transforms);
         rig.SendStatic("base", "imu_link", Mounting).Play(Rig.Resting.Run().Skip(400));
         Assert.Equal(("imu_link", "base", jumps + 1), (child, rig.Latest.ChildFrameId, rig.Latest.JumpCount));

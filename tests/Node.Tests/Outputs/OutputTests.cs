@@ -13,12 +13,17 @@ public class OutputTests
         Imu sent = null;
         Imu imu = new Rig("orientation_stddev:=0.1").Play(Rig.Waved, instant =>
         {
-            (sent, instant.Imu.Header.FrameId) = (instant.Imu, "/imu_link");
+            sent = instant.Imu;
+            instant.Imu.Header.FrameId = "/imu_link";
             Mat3.Diagonal(1, 2, 3).CopyTo(sent.AngularVelocityCovariance);
             Mat3.Diagonal(4, 5, 6).CopyTo(sent.LinearAccelerationCovariance);
         }).LatestImu;
-        Assert.Equal((sent.Header.FrameId, sent.AngularVelocity.Value, sent.LinearAcceleration.Value), (imu.Header.FrameId, imu.AngularVelocity.Value, imu.LinearAcceleration.Value));
-        Assert.Equal([.. sent.AngularVelocityCovariance, .. sent.LinearAccelerationCovariance], imu.AngularVelocityCovariance.Concat(imu.LinearAccelerationCovariance));
+        Assert.Equal(
+            (sent.Header.FrameId, sent.AngularVelocity.Value, sent.LinearAcceleration.Value),
+            (imu.Header.FrameId, imu.AngularVelocity.Value, imu.LinearAcceleration.Value));
+        Assert.Equal(
+            [.. sent.AngularVelocityCovariance, .. sent.LinearAccelerationCovariance],
+            imu.AngularVelocityCovariance.Concat(imu.LinearAccelerationCovariance));
         Make.AssertClose(0.01 * Mat3.Identity, imu.OrientationCovariance.Matrix());
     }
 
@@ -26,7 +31,10 @@ public class OutputTests
     [InlineData("enu")]
     [InlineData("ned")]
     public void Remove_gravity_vector_leaves_nothing_at_rest(string world) =>
-        Assert.InRange(new Rig($"remove_gravity_vector:=true world_frame:={world}").Play(Rig.Resting).LatestImu.LinearAcceleration.Value.Length, 0, 0.1);
+        Assert.InRange(
+            new Rig($"remove_gravity_vector:=true world_frame:={world}").Play(Rig.Resting).LatestImu.LinearAcceleration.Value.Length,
+            0,
+            0.1);
 
     [Fact]
     public void Stateless_follows_each_sample_alone()
@@ -69,7 +77,9 @@ public class OutputTests
         Assert.Equal(20, rig.Transport.CountOn("/imu/attitude_markers"));
         Assert.Equal(1, markers.Single(marker => marker is { Ns: "mean", Id: 0 }).Points[1].X, 0.01);
         List<Point> ring = markers.Single(marker => marker is { Ns: "spread", Id: 0 }).Points;
-        Assert.Equal((true, true, true), (ring.Min(point => point.X) < -0.9, ring.Max(point => point.X) > 0.9, ring.Max(point => Math.Abs(point.Z)) < 0.3));
+        Assert.Equal(
+            (true, true, true),
+            (ring.Min(point => point.X) < -0.9, ring.Max(point => point.X) > 0.9, ring.Max(point => Math.Abs(point.Z)) < 0.3));
         Assert.Contains("/imu/attitude_markers", File.ReadAllText(Path.Combine(Folders.Checkout, "config/attitude.rviz")));
     }
 
@@ -112,5 +122,6 @@ public class OutputTests
 
     private static string Definition(string file) => File.ReadAllText(Path.Combine(Folders.Checkout, "ros_ws/src/mf_msgs", file));
 
-    private static IEnumerable<string> Lines(string text) => text.Split('\n').Select(line => line.Split('#')[0].Trim()).Where(line => line.Length > 0);
+    private static IEnumerable<string> Lines(string text) =>
+        text.Split('\n').Select(line => line.Split('#')[0].Trim()).Where(line => line.Length > 0);
 }

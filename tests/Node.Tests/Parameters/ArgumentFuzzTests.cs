@@ -6,21 +6,26 @@ using Xunit.Abstractions;
 
 namespace MfAttitude.Tests;
 
-/// <summary>Mutated arguments and parameter files end in a clear refusal or a node that runs. <c>make fuzz</c> makes the long run.</summary>
+/// <summary>
+/// Mutated arguments and parameter files end in a clear refusal or a node that runs. <c>make fuzz</c> makes the long run.
+/// </summary>
 public class ArgumentFuzzTests(ITestOutputHelper output)
 {
     private static readonly string[] Seeds =
     [
         "-p use_mag:=false -p propagator:=unscented -r __ns:=/a/b -r __node:=n -r n:imu/data:=~/out --log-level n:=debug -e /e",
-        "-p initial_f:=[1,0,0,0,1,0,0,0,1] -p gyro_noise_density:=0.01 -p fixed_frame:='a' -p qos_overrides./imu/mag.subscription.depth:=5 -p history_seconds:=0.5",
-        "-p direction_sources:=[s] -p s.topic:={node}/s -p s.reference:=[1,0,1] -p s.concentration:=9 -p absolute.type:=Odometry -p constant_dt:=0.01 -p gyro_bias:=[1,2,3]",
+        "-p initial_f:=[1,0,0,0,1,0,0,0,1] -p gyro_noise_density:=0.01 -p fixed_frame:='a' -p "
+            + "qos_overrides./imu/mag.subscription.depth:=5 -p history_seconds:=0.5",
+        "-p direction_sources:=[s] -p s.topic:={node}/s -p s.reference:=[1,0,1] -p s.concentration:=9 -p absolute.type:=Odometry -p "
+            + "constant_dt:=0.01 -p gyro_bias:=[1,2,3]",
         "--params-file f",
         "--params-file f -r __ns:=/x -p mocap.frame:=a",
     ];
 
     private static readonly string[] Pieces =
     [
-        " ", "\n", "\t", ":", ":=", ": ", "[", "]", "{", "}", ",", "'", "\"", "\\", "\\U", "\\ud800", "&a ", "*a", "!!", "!<", "%", "? ", "- ", "|", ">", "---", "#", "/", "**", "~", ".", "\0",
+        " ", "\n", "\t", ":", ":=", ": ", "[", "]", "{", "}", ",", "'", "\"", "\\", "\\U", "\\ud800", "&a ", "*a", "!!", "!<", "%", "? ",
+        "- ", "|", ">", "---", "#", "/", "**", "~", ".", "\0",
         "\ud800", "-", "0", "9", "e9", "1e308", "e-320", "nan", "null", " -p ", " -r ", "__ns", "ros__parameters",
     ];
 
@@ -29,18 +34,21 @@ public class ArgumentFuzzTests(ITestOutputHelper output)
     {
         int inputs = Fuzzing.Inputs;
         var random = new Random(1);
-        (int accepted, long mostBytes) = (0, 0);
+        int accepted = 0;
+        long mostBytes = 0;
         for (int i = 0; i < inputs; i++)
         {
             string seed = Seeds[random.Next(Seeds.Length)];
             bool mutatesFile = seed.Contains("file") && random.Next(4) > 0;
-            (string args, string file) = mutatesFile ? (seed, Mutate(ParameterFileTests.Clean, random)) : (Mutate(seed, random), ParameterFileTests.Clean);
+            (string args, string file) =
+                mutatesFile ? (seed, Mutate(ParameterFileTests.Clean, random)) : (Mutate(seed, random), ParameterFileTests.Clean);
             byte[] content = (random.Next(8) == 0 ? Encoding.Unicode : Encoding.UTF8).GetBytes(file);
             long before = GC.GetAllocatedBytesForCurrentThread();
             Exception error = Record.Exception(() => Start(ParameterTable.Load(args.Split(' '), path => new(path, content))));
             Assert.True(error is null or InputException or UsageException, $"{args}\n{file}\n{error}");
             Assert.DoesNotContain('\n', error?.Message ?? "");
-            (accepted, mostBytes) = (accepted + (error is null ? 1 : 0), Math.Max(mostBytes, GC.GetAllocatedBytesForCurrentThread() - before));
+            accepted += error is null ? 1 : 0;
+            mostBytes = Math.Max(mostBytes, GC.GetAllocatedBytesForCurrentThread() - before);
         }
 
         output.WriteLine($"{inputs} inputs, {accepted} accepted, at most {mostBytes} bytes for one.");

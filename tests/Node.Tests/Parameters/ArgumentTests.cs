@@ -10,8 +10,13 @@ public class ArgumentTests
     [Fact]
     public void Names_follow_the_namespace_and_the_first_remapping()
     {
-        var rig = new Rig("-r __ns:=/left -r __node:=att -r imu/data_raw:=raw -r imu/data_raw:=late -r other:imu/mag:=x -r att:imu/data:=~/out -r /tf:=tf -r rosservice://~/reset:=/reset", isLive: true);
-        Assert.Equal(["/left/imu/absolute_attitude", "/left/imu/mag", "/left/raw", "/left/tf", "/tf_static"], rig.Transport.Subscriptions.Keys.Order(StringComparer.Ordinal));
+        var rig = new Rig(
+            "-r __ns:=/left -r __node:=att -r imu/data_raw:=raw -r imu/data_raw:=late -r other:imu/mag:=x -r att:imu/data:=~/out -r "
+                + "/tf:=tf -r rosservice://~/reset:=/reset",
+            isLive: true);
+        Assert.Equal(
+            ["/left/imu/absolute_attitude", "/left/imu/mag", "/left/raw", "/left/tf", "/tf_static"],
+            rig.Transport.Subscriptions.Keys.Order(StringComparer.Ordinal));
         Assert.Equal(
             ["/diagnostics", "/left/att/out", "/left/imu/attitude", "/left/imu/attitude_markers", "/left/tf", "/parameter_events"],
             rig.Transport.Publishers.Keys.Order(StringComparer.Ordinal));
@@ -23,9 +28,13 @@ public class ArgumentTests
     public void Inputs_are_best_effort_and_outputs_reliable_unless_overridden()
     {
         const string Raw = "qos_overrides./imu/data_raw.subscription";
-        var rig = new Rig($"{Raw}.reliability:=RELIABLE {Raw}.depth:=7 qos_overrides./imu/data.publisher.durability:=transient_local qos_overrides./nothing.publisher.depth:=1", isLive: true);
+        var rig = new Rig(
+            $"{Raw}.reliability:=RELIABLE {Raw}.depth:=7 qos_overrides./imu/data.publisher.durability:=transient_local "
+                + "qos_overrides./nothing.publisher.depth:=1",
+            isLive: true);
         Assert.Equal(new Qos(true, false, 7), rig.Transport.Subscriptions["/imu/data_raw"]);
-        Assert.Equal((false, true), (rig.Transport.Subscriptions["/imu/mag"].Reliable, rig.Transport.Subscriptions["/tf_static"].TransientLocal));
+        Assert.Equal(
+            (false, true), (rig.Transport.Subscriptions["/imu/mag"].Reliable, rig.Transport.Subscriptions["/tf_static"].TransientLocal));
         Assert.Equal(new Qos(true, true, 100), rig.Transport.Publishers["/imu/data"]);
         Assert.Contains("qos_overrides./nothing.publisher.depth has no effect", Assert.Single(rig.Warnings));
     }
@@ -34,7 +43,8 @@ public class ArgumentTests
     public void An_incompatible_QoS_is_reported_by_topic_and_policy()
     {
         var rig = new Rig();
-        rig.Node.OnFault(TransportFault.IncompatibleQos, "/imu/data_raw", "a publisher offers a weaker reliability than this node asks for", 1);
+        rig.Node.OnFault(
+            TransportFault.IncompatibleQos, "/imu/data_raw", "a publisher offers a weaker reliability than this node asks for", 1);
         rig.AssertSays("/imu/data_raw", "incompatible QoS", "reliability", "qos_overrides./imu/data_raw");
     }
 
@@ -144,7 +154,8 @@ public class ArgumentTests
     [Fact]
     public void The_other_flags_of_ROS_are_accepted()
     {
-        var arguments = new RosArguments("--disable-rosout-logs -e /secure --log-level mf_attitude:=WARN --log-level rcl:=debug -p other:x:=1".Split(' '), []);
+        var arguments = new RosArguments(
+            "--disable-rosout-logs -e /secure --log-level mf_attitude:=WARN --log-level rcl:=debug -p other:x:=1".Split(' '), []);
         Assert.Equal(("/secure", LogEventLevel.Warning, 0), (arguments.Enclave, arguments.Log.Level, arguments.Assignments.Count));
         Assert.Equal((true, false), (arguments.Log.ToConsole, arguments.Log.ToRosout));
     }

@@ -23,8 +23,11 @@ public class LimitTests
         AssertRefused("limit of 32", () => ParameterFileTests.Load(string.Concat(Enumerable.Repeat(opener, 200_000))));
 
     [Fact]
-    public Task Aliases_cannot_blow_a_file_up() => AssertRefused("4 MiB of names", () => ParameterFileTests.Load("/**:\n  ros__parameters:\n    a0: &a0 {x: 1}\n"
-        + string.Concat(Enumerable.Range(1, 20).Select(i => $"    a{i}: &a{i} {{{string.Join(", ", "pqrstuvw".Select(key => $"{key}: *a{i - 1}"))}}}\n"))));
+    public Task Aliases_cannot_blow_a_file_up() =>
+        AssertRefused("4 MiB of names", () => ParameterFileTests.Load("/**:\n  ros__parameters:\n    a0: &a0 {x: 1}\n"
+        + string.Concat(
+            Enumerable.Range(1, 20)
+                .Select(i => $"    a{i}: &a{i} {{{string.Join(", ", "pqrstuvw".Select(key => $"{key}: *a{i - 1}"))}}}\n"))));
 
     [Fact]
     public async Task There_may_be_32_sources()

@@ -24,7 +24,8 @@ public class ParameterFileTests
 
     private const string Head = "/**:\n  ros__parameters:\n";
 
-    internal static NodeSettings Load(byte[] content, params string[] args) => ParameterTable.Load(["--params-file", "p.yaml", .. args], path => new(path, content));
+    internal static NodeSettings Load(byte[] content, params string[] args) =>
+        ParameterTable.Load(["--params-file", "p.yaml", .. args], path => new(path, content));
 
     internal static NodeSettings Load(string text, params string[] args) => Load(Encoding.UTF8.GetBytes(text), args);
 
@@ -60,7 +61,12 @@ public class ParameterFileTests
     {
         NodeSettings settings = Load(Clean.Replace(from, to));
         Assert.Equal(Dump(Load(Clean)), Dump(settings));
-        Assert.Equal((1, "wörld", 0.02), (settings.Get(FrameParameters.YawOffset), settings.Get(FrameParameters.FixedFrame), settings.Get(AttitudeSourceKind.Stddev.Of("mocap"))));
+        Assert.Equal(
+            (1, "wörld", 0.02),
+            (
+                settings.Get(FrameParameters.YawOffset),
+                settings.Get(FrameParameters.FixedFrame),
+                settings.Get(AttitudeSourceKind.Stddev.Of("mocap"))));
         Assert.Empty(settings.Arguments.Warnings);
     }
 
@@ -107,7 +113,9 @@ public class ParameterFileTests
 
     [Fact]
     public void A_misspelt_name_in_a_file_is_a_warning_with_the_nearest() =>
-        Assert.Contains("p.yaml, line 3: There is no parameter 'use_magg'. The nearest is use_mag.", Assert.Single(new Rig(Load(Head + "    use_magg: false")).Warnings));
+        Assert.Contains(
+            "p.yaml, line 3: There is no parameter 'use_magg'. The nearest is use_mag.",
+            Assert.Single(new Rig(Load(Head + "    use_magg: false")).Warnings));
 
     [Fact]
     public void Later_values_win()
@@ -123,8 +131,10 @@ public class ParameterFileTests
     {
         string[] values =
         [
-            "stateless: false", "use_mag: true", "publish_tf: true", "reverse_tf: false", "fixed_frame: \"map\"", "constant_dt: 0.0", "publish_debug_topics: false", "world_frame: \"nwu\"",
-            "gain: 0.1", "zeta: 0.0", "mag_bias_x: 0.0", "mag_bias_y: 0.0", "mag_bias_z: 0.0", "orientation_stddev: 0.0", "yaw_offset: 0.0", "declination: 0.0", "remove_gravity_vector: false",
+            "stateless: false", "use_mag: true", "publish_tf: true", "reverse_tf: false", "fixed_frame: \"map\"", "constant_dt: 0.0",
+            "publish_debug_topics: false", "world_frame: \"nwu\"",
+            "gain: 0.1", "zeta: 0.0", "mag_bias_x: 0.0", "mag_bias_y: 0.0", "mag_bias_z: 0.0", "orientation_stddev: 0.0", "yaw_offset: 0.0",
+            "declination: 0.0", "remove_gravity_vector: false",
         ];
         var rig = new Rig(Load($"{section}:\n  ros__parameters:\n    {string.Join("\n    ", values)}", flag, value));
         Assert.Equal(("nwu", warnings), (rig.Settings.Get(FrameParameters.WorldFrame), rig.Warnings.Count));
@@ -132,16 +142,20 @@ public class ParameterFileTests
     }
 
     [Fact]
-    public void The_example_gives_the_defaults() => Assert.Equal(Dump(ParameterTable.Load([])), Dump(Load(ParameterDocs.Example(ParameterTable.Schema))));
+    public void The_example_gives_the_defaults() =>
+        Assert.Equal(Dump(ParameterTable.Load([])), Dump(Load(ParameterDocs.Example(ParameterTable.Schema))));
 
     /// <summary>MF_UPDATE_DOCS=1 writes them afresh.</summary>
     [Theory]
     [InlineData("config/default.yaml", "")]
-    [InlineData("docs/parameters.md", "<!-- The rest is generated from ParameterTable.cs: MF_UPDATE_DOCS=1 dotnet test tests/Node.Tests -->\n")]
+    [InlineData(
+        "docs/parameters.md", "<!-- The rest is generated from ParameterTable.cs: MF_UPDATE_DOCS=1 dotnet test tests/Node.Tests -->\n")]
     public void The_example_and_the_reference_derive_from_the_table(string file, string marker)
     {
         string path = Path.Combine(Folders.Checkout, file);
-        string expected = marker.Length == 0 ? ParameterDocs.Example(ParameterTable.Schema) : File.ReadAllText(path).Split(marker)[0] + marker + ParameterDocs.Reference(ParameterTable.Schema);
+        string expected = marker.Length == 0
+            ? ParameterDocs.Example(ParameterTable.Schema)
+            : File.ReadAllText(path).Split(marker)[0] + marker + ParameterDocs.Reference(ParameterTable.Schema);
         if (Environment.GetEnvironmentVariable("MF_UPDATE_DOCS") == "1")
         {
             File.WriteAllText(path, expected);
@@ -150,5 +164,6 @@ public class ParameterFileTests
         Assert.Equal(expected, File.ReadAllText(path));
     }
 
-    private static string[] Dump(NodeSettings settings) => [.. settings.Declared.Select(parameter => $"{parameter.Name}={Parameter.ToYaml(settings.ValueOf(parameter))}")];
+    private static string[] Dump(NodeSettings settings) =>
+        [.. settings.Declared.Select(parameter => $"{parameter.Name}={Parameter.ToYaml(settings.ValueOf(parameter))}")];
 }

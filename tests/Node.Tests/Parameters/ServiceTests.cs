@@ -14,10 +14,12 @@ public class ServiceTests
     {
         List<string> names = List().Names;
         Assert.Superset(new HashSet<string> { "propagator", "use_sim_time", "absolute.topic", "mag_bias_z" }, names.ToHashSet());
-        (DescribeParametersRequest describe, GetParameterTypesRequest types) = (new(), new());
+        DescribeParametersRequest describe = new();
+        GetParameterTypesRequest types = new();
         describe.Names.AddRange(names);
         types.Names.AddRange(["use_mag", "yaw_offset", "filter", "initial_f", "attitude_sources", "gain", "nothing"]);
-        MessageList<ParameterDescriptor> descriptors = Call<DescribeParametersRequest, DescribeParametersResponse>("describe_parameters", describe).Descriptors;
+        MessageList<ParameterDescriptor> descriptors =
+            Call<DescribeParametersRequest, DescribeParametersResponse>("describe_parameters", describe).Descriptors;
         Assert.Equal(names, descriptors.Where(descriptor => descriptor.Description.Length > 0).Select(descriptor => descriptor.Name));
         ParameterDescriptor history = descriptors[names.IndexOf("history_seconds")];
         Assert.Equal((true, 60), (history.ReadOnly, history.FloatingPointRange[0].ToValue));
@@ -28,7 +30,8 @@ public class ServiceTests
     [Fact]
     public void A_list_heeds_prefixes_and_depth()
     {
-        Assert.Equal(AttitudeSourceKind.Group.Members.Select(member => "absolute." + member.Name), List(new() { Prefixes = { "absolute" } }).Names);
+        Assert.Equal(
+            AttitudeSourceKind.Group.Members.Select(member => "absolute." + member.Name), List(new() { Prefixes = { "absolute" } }).Names);
         Assert.DoesNotContain("absolute.topic", List(new() { Depth = 1 }).Names);
         Assert.Equal(["absolute"], List().Prefixes);
     }
@@ -44,7 +47,9 @@ public class ServiceTests
         Assert.Equal(before.JumpCount, after.JumpCount);
         Assert.InRange(after.Covariance[0] - before.Covariance[0], 0.9 * 0.04 * 0.01, 1.1 * 0.04 * 0.01);
         Assert.Equal(("unscented", 0.2), (Get("propagator").StringValue, Get("gyro_noise_density").DoubleValue));
-        Assert.Equal(["propagator", "gyro_noise_density"], _rig.Transport.Published<ParameterEvent>("/parameter_events").Select(change => change.ChangedParameters[0].Name));
+        Assert.Equal(
+            ["propagator", "gyro_noise_density"],
+            _rig.Transport.Published<ParameterEvent>("/parameter_events").Select(change => change.ChangedParameters[0].Name));
         Assert.True(Set("filter", new() { Type = 4, StringValue = "full" }).Successful);
         Assert.InRange(_rig.Play(samples.Skip(601)).WorstError(), 0, 2);
     }
@@ -66,12 +71,18 @@ public class ServiceTests
     {
         var request = new SetParametersAtomicallyRequest
         {
-            Parameters = { new() { Name = "mag_bias_x", Value = { Type = 2, IntegerValue = 3 } }, new() { Name = "gyro_scale", Value = { Type = 3, DoubleValue = double.NaN } } },
+            Parameters =
+            {
+                new() { Name = "mag_bias_x", Value = { Type = 2, IntegerValue = 3 } },
+                new() { Name = "gyro_scale", Value = { Type = 3, DoubleValue = double.NaN } },
+            },
         };
-        Assert.False(Call<SetParametersAtomicallyRequest, SetParametersAtomicallyResponse>("set_parameters_atomically", request).Result.Successful);
+        Assert.False(
+            Call<SetParametersAtomicallyRequest, SetParametersAtomicallyResponse>("set_parameters_atomically", request).Result.Successful);
         Assert.Equal(0, Get("mag_bias_x").DoubleValue);
         request.Parameters[1].Value.DoubleValue = 2;
-        Assert.True(Call<SetParametersAtomicallyRequest, SetParametersAtomicallyResponse>("set_parameters_atomically", request).Result.Successful);
+        Assert.True(
+            Call<SetParametersAtomicallyRequest, SetParametersAtomicallyResponse>("set_parameters_atomically", request).Result.Successful);
         Assert.Equal((3, 2), (Get("mag_bias_x").DoubleValue, Get("gyro_scale").DoubleValue));
     }
 
@@ -79,7 +90,9 @@ public class ServiceTests
     public void A_dump_loads_back_as_a_file()
     {
         string dump = "/mf_attitude:\n  ros__parameters:\n    start_type_description_service: true\n"
-            + string.Concat(_rig.Settings.Declared.Select(parameter => $"    {parameter.Name}: {Parameter.ToYaml(_rig.Settings.ValueOf(parameter))}\n"));
+            + string.Concat(
+                _rig.Settings.Declared.Select(
+                    parameter => $"    {parameter.Name}: {Parameter.ToYaml(_rig.Settings.ValueOf(parameter))}\n"));
         Rig again = new Rig(ParameterFileTests.Load(dump)).Play(Rig.Resting).Finish();
         Make.AssertSameAttitudes(_rig.Play(Rig.Resting), again);
         again.AssertNoWarning();
@@ -121,14 +134,21 @@ public class ServiceTests
         Assert.InRange((first.Latest.HardIron.Value - errors.HardIron).Length, 0, 1e-6);
         Assert.True(first.Transport.Call<TriggerRequest, TriggerResponse>("/mf_attitude/save_calibration", new()).Success);
 
-        Rig second = new Rig(ParameterTable.Load(["--params-file", scratch["imu.yaml"], .. saving])).Play(robot with { DurationSeconds = 4 });
+        Rig second =
+            new Rig(ParameterTable.Load(["--params-file", scratch["imu.yaml"], .. saving])).Play(robot with { DurationSeconds = 4 });
         AttitudeEstimate start = second.Estimates[0];
-        Assert.InRange((start.GyroBias.Value - first.Latest.GyroBias.Value).Length + (1e3 * (start.HardIron.Value - first.Latest.HardIron.Value).Length), 0, 1e-4);
+        Assert.InRange(
+            (start.GyroBias.Value - first.Latest.GyroBias.Value).Length
+                + (1e3 * (start.HardIron.Value - first.Latest.HardIron.Value).Length),
+            0,
+            1e-4);
         Make.AssertClose(first.Latest.GyroScaleError.Matrix(), start.GyroScaleError.Matrix(), 0.01);
         Assert.True(second.WorstError(1, 4) < first.WorstError(1, 4));
 
         second.Finish().AssertNoWarning();
-        Assert.Equal(second.Node.Calibration.GyroBias, ParameterTable.FilterOptions(ParameterTable.Load(["--params-file", scratch["imu.yaml"]])).InitialCalibration.GyroBias);
+        Assert.Equal(
+            second.Node.Calibration.GyroBias,
+            ParameterTable.FilterOptions(ParameterTable.Load(["--params-file", scratch["imu.yaml"]])).InitialCalibration.GyroBias);
         Assert.Equal(["imu.yaml"], scratch.Names);
     }
 
@@ -136,7 +156,8 @@ public class ServiceTests
     public void A_calibration_overwrites_nothing_else_and_is_not_saved_when_there_is_none()
     {
         using var scratch = new Scratch();
-        Rig Saving(string name, string filter = "full") => new(ParameterTable.Load(["-p", $"save_calibration_to:={scratch[name]}", "-p", $"filter:={filter}"]));
+        Rig Saving(string name, string filter = "full") =>
+            new(ParameterTable.Load(["-p", $"save_calibration_to:={scratch[name]}", "-p", $"filter:={filter}"]));
         scratch.Write("robot.yaml", "/**: {ros__parameters: {mag_bias_x: 1, use_mag: true}}"u8);
         Assert.Contains("will not be overwritten", Assert.Throws<InputException>(() => Saving("robot.yaml")).Message);
         Assert.Contains("folder does not exist", Assert.Throws<InputException>(() => Saving("no/imu.yaml")).Message);
@@ -149,10 +170,17 @@ public class ServiceTests
     private TResponse Call<TRequest, TResponse>(string service, TRequest request)
         where TResponse : class, IMessage, new() => _rig.Transport.Call<TRequest, TResponse>($"/mf_attitude/{service}", request);
 
-    private ListParametersResult List(ListParametersRequest request = null) => Call<ListParametersRequest, ListParametersResponse>("list_parameters", request ?? new()).Result;
+    private ListParametersResult List(ListParametersRequest request = null) =>
+        Call<ListParametersRequest, ListParametersResponse>("list_parameters", request ?? new()).Result;
 
-    private ParameterValueMessage Get(string name) => Call<GetParametersRequest, GetParametersResponse>("get_parameters", new() { Names = { name } }).Values.Single();
+    private ParameterValueMessage Get(string name) =>
+        Call<GetParametersRequest, GetParametersResponse>("get_parameters", new() { Names = { name } }).Values.Single();
 
     private SetParametersResult Set(string name, ParameterValueMessage value) => Call<SetParametersRequest, SetParametersResponse>(
-        "set_parameters", new() { Parameters = { new() { Name = name, Value = { Type = value.Type, StringValue = value.StringValue, DoubleValue = value.DoubleValue } } } }).Results.Single();
+        "set_parameters",
+        new()
+        {
+            Parameters =
+                { new() { Name = name, Value = { Type = value.Type, StringValue = value.StringValue, DoubleValue = value.DoubleValue } } },
+        }).Results.Single();
 }

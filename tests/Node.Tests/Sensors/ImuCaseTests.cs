@@ -36,7 +36,9 @@ public class ImuCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void Free_fall_is_not_taken_for_another_unit(string filter)
     {
-        Rig rig = new Rig(filter).Play(Rig.Resting, instant => instant.Imu.LinearAcceleration.Value *= instant.T is > 6 and < 7.5 ? 0.1 : 1).Finish();
+        Rig rig = new Rig(filter)
+            .Play(Rig.Resting, instant => instant.Imu.LinearAcceleration.Value *= instant.T is > 6 and < 7.5 ? 0.1 : 1)
+            .Finish();
         rig.AssertNoWarning();
         Assert.InRange(rig.LatestImu.LinearAcceleration.Value.Length, 9.7, 9.9);
     }
@@ -45,7 +47,13 @@ public class ImuCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void Degrees_per_second_are_named_and_never_rescaled_unasked(string filter)
     {
-        (Motion Motion, string Args)[] cases = [(Rig.Waved.Motion, ""), (Motion.Handheld(pace: 0.15, speed: 0.02), "use_mag:=false"), (Motion.Turn(0.1), ""), (Motion.Turn(0.3), "use_mag:=false")];
+        (Motion Motion, string Args)[] cases =
+        [
+            (Rig.Waved.Motion, ""),
+            (Motion.Handheld(pace: 0.15, speed: 0.02), "use_mag:=false"),
+            (Motion.Turn(0.1), ""),
+            (Motion.Turn(0.3), "use_mag:=false"),
+        ];
         static void Spoil(Instant instant) => instant.Imu.AngularVelocity.Value *= 180 / Math.PI;
         foreach ((Motion motion, string args) in cases)
         {
@@ -63,7 +71,8 @@ public class ImuCaseTests
     [Fact]
     public void A_true_fast_spin_is_not_taken_for_degrees() =>
         Assert.All([Motion.Turn(12), Motion.Handheld(pace: 6, speed: 2), Motion.Multirotor(speed: 8)], motion =>
-            Assert.DoesNotContain(new Rig().Play(Rig.Waved with { Motion = motion, RateHz = 200 }).Finish().Warnings, line => line.Contains("degrees")));
+            Assert.DoesNotContain(
+                new Rig().Play(Rig.Waved with { Motion = motion, RateHz = 200 }).Finish().Warnings, line => line.Contains("degrees")));
 
     [Theory]
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
@@ -82,7 +91,9 @@ public class ImuCaseTests
         Assert.Equal(1196, rig.Estimates.Count);
         Assert.InRange(rig.WorstError(), 0, 2);
         Assert.All(rig.Transport.Published<Imu>("/imu/data"), imu =>
-            Assert.True(imu.LinearAcceleration.Value.Length < 20 && imu.AngularVelocity.Value.Length < 5 && imu.AngularVelocityCovariance.Matrix().IsFinite));
+            Assert.True(
+                imu.LinearAcceleration.Value.Length < 20 && imu.AngularVelocity.Value.Length < 5
+                    && imu.AngularVelocityCovariance.Matrix().IsFinite));
         Assert.Equal(3, rig.Node.Findings.All.Count(finding => finding.IsWarning));
         Assert.Equal(4, rig.AssertSays(Topic, "invalid rates", "for a rate").Count);
         Assert.Equal(4, rig.AssertSays(Topic, "invalid accelerations", "not finite or absurd").Count);
@@ -107,8 +118,11 @@ public class ImuCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_lone_zero_rate_is_counted_and_made_up_for_but_a_stop_is_believed(string filter)
     {
-        SimulatedRobot robot = Rig.Waved with { Motion = new(t => Rotation.Exp(new(0, 0, 2 * Math.Min(t, 8))), _ => default), GyroNoiseDensity = 0 };
-        Rig rig = new Rig($"{filter} use_mag:=false").Play(robot, instant => instant.Imu.AngularVelocity.Value *= instant.Index is 300 or 500 ? 0 : 1).Finish();
+        SimulatedRobot robot =
+            Rig.Waved with { Motion = new(t => Rotation.Exp(new(0, 0, 2 * Math.Min(t, 8))), _ => default), GyroNoiseDensity = 0 };
+        Rig rig = new Rig($"{filter} use_mag:=false")
+            .Play(robot, instant => instant.Imu.AngularVelocity.Value *= instant.Index is 300 or 500 ? 0 : 1)
+            .Finish();
         Assert.Equal(1200, rig.Estimates.Count);
         Assert.InRange(rig.WorstError(from: 5.005), 0, 0.5);
         Assert.Equal(2, rig.AssertSays(Topic, "zero rates", "all zeros").Count);
@@ -117,7 +131,9 @@ public class ImuCaseTests
     [Fact]
     public void A_gyro_of_the_wrong_sign_is_named_and_not_taken_for_missing_gravity()
     {
-        Rig rig = new Rig().Play(Rig.Waved with { Motion = Motion.Handheld(speed: 0.05) }, instant => instant.Imu.AngularVelocity.Value *= -1).Finish();
+        Rig rig = new Rig()
+            .Play(Rig.Waved with { Motion = Motion.Handheld(speed: 0.05) }, instant => instant.Imu.AngularVelocity.Value *= -1)
+            .Finish();
         Assert.DoesNotContain(rig.Warnings, warning => warning.Contains("gravity"));
         rig.AssertSays(Topic, "repeated recoveries", "keeps jumping", "gyro_scale");
     }
@@ -126,8 +142,10 @@ public class ImuCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_field_marked_absent_is_ignored_unless_overridden(string filter)
     {
-        static void MarkAll(Instant instant) => instant.Imu.AngularVelocityCovariance[0] = instant.Imu.LinearAccelerationCovariance[0] = instant.Mag.FieldCovariance[0] = -1;
-        Rig noForce = new Rig($"{filter} use_mag:=false").Play(Rig.Waved, instant => instant.Imu.LinearAccelerationCovariance[0] = -1).Finish();
+        static void MarkAll(Instant instant) =>
+            instant.Imu.AngularVelocityCovariance[0] = instant.Imu.LinearAccelerationCovariance[0] = instant.Mag.FieldCovariance[0] = -1;
+        Rig noForce =
+            new Rig($"{filter} use_mag:=false").Play(Rig.Waved, instant => instant.Imu.LinearAccelerationCovariance[0] = -1).Finish();
         Assert.Equal((1200, -1), (noForce.Estimates.Count, noForce.LatestImu.LinearAccelerationCovariance[0]));
         Assert.InRange(noForce.Latest.F.Matrix().Norm, 0, 1e-3);
         noForce.AssertSays(Topic, "accelerations marked absent", "use_absent_fields");
@@ -137,7 +155,12 @@ public class ImuCaseTests
         noRate.AssertSays(Topic, "rates marked absent", "use_absent_fields");
 
         Rig clean = new Rig(filter).Play(Rig.Waved);
-        foreach (Rig rig in new[] { new Rig($"{filter} use_absent_fields:=true").Play(Rig.Waved, MarkAll), new Rig(filter).Play(Rig.Waved, instant => instant.Mag.FieldCovariance[0] = -1) })
+        Rig[] rigs =
+        [
+            new Rig($"{filter} use_absent_fields:=true").Play(Rig.Waved, MarkAll),
+            new Rig(filter).Play(Rig.Waved, instant => instant.Mag.FieldCovariance[0] = -1),
+        ];
+        foreach (Rig rig in rigs)
         {
             Make.AssertSameAttitudes(clean, rig);
             rig.Finish().AssertNoWarning();
@@ -194,7 +217,10 @@ public class ImuCaseTests
             Assert.InRange(sensor.WorstError(), 0, 2);
             foreach (string mag in new[] { "use_mag:=true", "use_mag:=false" })
             {
-                Rig body = new Rig($"{filter} {mag} body_frame:=base_link").SendStatic("base_link", "imu_link", bodyFromImu).Play(Rig.Waved, instant => instant.MountImu(bodyFromImu)).Finish();
+                Rig body = new Rig($"{filter} {mag} body_frame:=base_link")
+                    .SendStatic("base_link", "imu_link", bodyFromImu)
+                    .Play(Rig.Waved, instant => instant.MountImu(bodyFromImu))
+                    .Finish();
                 Make.AssertSameAttitudes(new Rig($"{filter} {mag}").Play(Rig.Waved), body, degrees: 1e-3);
                 Assert.Equal(("base_link", "base_link"), (body.Latest.ChildFrameId, body.LatestImu.Header.FrameId));
                 Assert.InRange((body.LatestImu.AngularVelocity.Value - Rig.Waved.Run().Last().Rate).Length, 0, 1e-12);

@@ -17,7 +17,8 @@ public class MagnetometerCaseTests
         rig.AssertNoWarning();
         Assert.Equal(Rig.Waved.Run().Select(sample => sample.StampNs), rig.Estimates.Select(estimate => estimate.Header.Stamp.TotalNs));
         Assert.InRange(rig.WorstError(), 0, 2);
-        Assert.All(rig.Transport.Latest<DiagnosticArray>("/diagnostics").Status, status => Assert.Equal((byte)DiagnosticLevel.Ok, status.Level));
+        Assert.All(
+            rig.Transport.Latest<DiagnosticArray>("/diagnostics").Status, status => Assert.Equal((byte)DiagnosticLevel.Ok, status.Level));
         Assert.Equal(12, rig.Transport.CountOn("/diagnostics"));
     }
 
@@ -59,7 +60,9 @@ public class MagnetometerCaseTests
     {
         Rig slow = new Rig(filter).Play(Rig.Waved, instant => instant.Mag = instant.Index % 10 == 0 ? instant.Mag : null).Finish();
         Vec3 held = default;
-        Rig repeated = new Rig(filter).Play(Rig.Waved, instant => instant.Mag.Field.Value = held = instant.Index % 10 == 0 ? instant.Sample.Field : held).Finish();
+        Rig repeated = new Rig(filter)
+            .Play(Rig.Waved, instant => instant.Mag.Field.Value = held = instant.Index % 10 == 0 ? instant.Sample.Field : held)
+            .Finish();
         Assert.Equal(1200, slow.Estimates.Count);
         Assert.Equal(slow.Latest.F, repeated.Latest.F);
         Assert.InRange(repeated.WorstError(), 0, 2);
@@ -72,7 +75,9 @@ public class MagnetometerCaseTests
     public void A_stuck_field_does_not_hold_the_heading(string filter)
     {
         Vec3 held = default;
-        Rig rig = new Rig(filter).Play(Rig.Waved with { Motion = Motion.Turn(0.5) }, instant => instant.Mag.Field.Value = held = instant.T < 4 ? instant.Sample.Field : held);
+        Rig rig = new Rig(filter).Play(
+            Rig.Waved with { Motion = Motion.Turn(0.5) },
+            instant => instant.Mag.Field.Value = held = instant.T < 4 ? instant.Sample.Field : held);
         Assert.InRange(rig.WorstError(), 0, 3);
         rig.AssertSays(Topic, "stuck fields", "stays the same");
     }
@@ -93,7 +98,8 @@ public class MagnetometerCaseTests
         Rig rig = new Rig(filter).Play(Rig.Resting, instant => instant.Mag = instant.T is > 4 and < 9 ? null : instant.Mag).Finish();
         List<AttitudeEstimate> estimates = rig.Estimates;
         Assert.InRange(rig.WorstTilt(), 0, 0.2);
-        Assert.InRange(estimates.Skip(300).Zip(estimates.Skip(301)).Max(pair => pair.First.Mean.Value().Degrees(pair.Second.Mean.Value())), 0, 0.5);
+        Assert.InRange(
+            estimates.Skip(300).Zip(estimates.Skip(301)).Max(pair => pair.First.Mean.Value().Degrees(pair.Second.Mean.Value())), 0, 0.5);
         Assert.Equal((SensorState.Silent, SensorState.Used), (estimates[850].StateOf("magnetometer"), rig.Latest.StateOf("magnetometer")));
         Assert.Equal(1, rig.AssertSays(Topic, "silences", "coasts").Count);
     }
@@ -145,14 +151,19 @@ public class MagnetometerCaseTests
     public void A_field_in_another_frame_goes_through_tf_static(string filter)
     {
         var imuFromMag = Rotation.FromRollPitchYaw(Math.PI, 0, 1);
-        void Spoil(Instant instant) => (instant.Mag.Header.FrameId, instant.Mag.Field.Value) = ("compass", imuFromMag.Inverse() * instant.Sample.Field);
+        void Spoil(Instant instant) =>
+            (instant.Mag.Header.FrameId, instant.Mag.Field.Value) = ("compass", imuFromMag.Inverse() * instant.Sample.Field);
         Rig known = new Rig(filter).SendStatic("imu_link", "compass", imuFromMag).Play(Rig.Waved, Spoil).Finish();
         Make.AssertSameAttitudes(new Rig(filter).Play(Rig.Waved), known, degrees: 1e-4);
         known.AssertNoWarning();
 
         new Rig(filter).Play(Rig.Waved, Spoil).AssertSays(Topic, "readings without a transform", "'compass'", "'imu_link'", "/tf_static");
 
-        Rig late = new Rig(filter).Play(Rig.Waved.Run().Take(50), Spoil).SendStatic("imu_link", "compass", imuFromMag).Play(Rig.Waved.Run().Skip(50), Spoil).Finish();
+        Rig late = new Rig(filter)
+            .Play(Rig.Waved.Run().Take(50), Spoil)
+            .SendStatic("imu_link", "compass", imuFromMag)
+            .Play(Rig.Waved.Run().Skip(50), Spoil)
+            .Finish();
         Assert.InRange(late.WorstError(), 0, 2);
         late.AssertNoWarning();
     }
@@ -160,7 +171,11 @@ public class MagnetometerCaseTests
     [Fact]
     public void A_disturbed_field_neither_tilts_nor_drags()
     {
-        SimulatedRobot robot = Rig.Resting with { DurationSeconds = 20, FieldInWorld = t => SimulatedRobot.EarthField + (t > 10 ? new Vec3(30e-6, 0, 20e-6) : default) };
+        SimulatedRobot robot = Rig.Resting with
+        {
+            DurationSeconds = 20,
+            FieldInWorld = t => SimulatedRobot.EarthField + (t > 10 ? new Vec3(30e-6, 0, 20e-6) : default),
+        };
         Rig rig = new Rig().Play(robot);
         Assert.InRange(rig.WorstTilt(), 0, 0.2);
         Assert.InRange(rig.WorstError(), 0, 2);
@@ -174,7 +189,11 @@ public class MagnetometerCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void One_wild_field_is_skipped(string filter)
     {
-        Rig rig = new Rig(filter).Play(Rig.Waved, instant => instant.Mag.Field.X = instant.Index switch { 500 => 1e30, 600 => 1e3, 700 => double.PositiveInfinity, _ => instant.Mag.Field.X });
+        Rig rig = new Rig(filter).Play(
+            Rig.Waved,
+            instant =>
+                instant.Mag.Field.X =
+                    instant.Index switch { 500 => 1e30, 600 => 1e3, 700 => double.PositiveInfinity, _ => instant.Mag.Field.X });
         Assert.InRange(rig.WorstError(), 0, 2);
         Assert.Equal(3, rig.AssertSays(Topic, "invalid fields", "absurd").Count);
     }
@@ -183,7 +202,11 @@ public class MagnetometerCaseTests
     public void A_field_of_another_type_is_named_with_the_type_needed()
     {
         var rig = new Rig();
-        rig.Node.OnFault(TransportFault.WrongType, Topic, "it is published as geometry_msgs/msg/Vector3Stamped, but sensor_msgs/msg/MagneticField is needed", 1);
+        rig.Node.OnFault(
+            TransportFault.WrongType,
+            Topic,
+            "it is published as geometry_msgs/msg/Vector3Stamped, but sensor_msgs/msg/MagneticField is needed",
+            1);
         rig.AssertSays(Topic, "wrong type", "Vector3Stamped", "MagneticField");
         Assert.Contains("Vector3Stamped", rig.Status("magnetometer").Message);
     }

@@ -23,7 +23,8 @@ public class Px4Tests
         Rig px4 = new Rig($"world_frame:={world} {OnPx4}").Play(Rig.Waved, Px4.SendAsPx4).Finish();
 
         Make.AssertSameAttitudes(plain, px4, degrees: 0.01);
-        Assert.Equal(("base_link", plain.LatestImu.Header.Stamp.TotalNs), (px4.LatestImu.Header.FrameId, px4.LatestImu.Header.Stamp.TotalNs));
+        Assert.Equal(
+            ("base_link", plain.LatestImu.Header.Stamp.TotalNs), (px4.LatestImu.Header.FrameId, px4.LatestImu.Header.Stamp.TotalNs));
         Assert.Equal(plain.LatestImu.AngularVelocity.Y, px4.LatestImu.AngularVelocity.Y, 1e-6);
         px4.AssertNoWarning();
     }
@@ -64,7 +65,8 @@ public class Px4Tests
         {
             ulong stampUs = (ulong)instant.Sample.StampNs / 1000;
             var attitude = new VehicleAttitude { Timestamp = stampUs + 300_000, TimestampSample = stampUs };
-            var odometry = new VehicleOdometry { Timestamp = stampUs, PoseFrame = 1, OrientationVariance = { [0] = 1e-4f, [2] = float.NaN } };
+            var odometry =
+                new VehicleOdometry { Timestamp = stampUs, PoseFrame = 1, OrientationVariance = { [0] = 1e-4f, [2] = float.NaN } };
             Px4.Quaternion(instant.Truth).CopyTo(attitude.Q, 0);
             Px4.Quaternion(instant.Truth).CopyTo(odometry.Q, 0);
             rig.Transport.Send("/imu/absolute_attitude", type == "VehicleAttitude" ? attitude : null);
@@ -87,7 +89,8 @@ public class Px4Tests
         rig.Play(Rig.Waved, instant =>
         {
             instant.SendAsPx4();
-            rig.Transport.Send("/imu/absolute_attitude", new VehicleOdometry { Timestamp = instant.Px4Imu.Timestamp, Q = { [0] = float.NaN } });
+            rig.Transport.Send(
+                "/imu/absolute_attitude", new VehicleOdometry { Timestamp = instant.Px4Imu.Timestamp, Q = { [0] = float.NaN } });
         }).Finish();
 
         Assert.InRange(rig.WorstTilt(), 0, 1);

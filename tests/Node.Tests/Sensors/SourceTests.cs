@@ -36,7 +36,8 @@ public class SourceTests
         Send(new Odometry(), message => (message.Header, message.Pose.Pose.Orientation));
         Send(new Imu(), message => (message.Header, message.Orientation));
         Send(new AttitudeEstimate(), message => (message.Header, message.Mean));
-        Make.AssertClose(Measured.ToMatrix() * Mat3.FromRowMajor(40, 3, 0, 0, 50, 0, 0, -2, 35).Transposed(), FirstEstimate(rig).F.Matrix());
+        Make.AssertClose(
+            Measured.ToMatrix() * Mat3.FromRowMajor(40, 3, 0, 0, 50, 0, 0, -2, 35).Transposed(), FirstEstimate(rig).F.Matrix());
     }
 
     [Theory]
@@ -44,7 +45,8 @@ public class SourceTests
     [InlineData("", 0, 0, 0, 1.225e-3, 1.225e-3, 1.225e-3)]
     [InlineData("", 0, 0, 2e-3, 1.225e-3, 1.225e-3, 2e-3)]
     [InlineData("s.stddev:=0.01", 1, 1, double.NaN, 1e-4, 1e-4, 1e-4)]
-    public void The_messages_own_covariance_counts_and_zero_is_unknown(string args, double x, double y, double z, double expectedX, double expectedY, double expectedZ)
+    public void The_messages_own_covariance_counts_and_zero_is_unknown(
+        string args, double x, double y, double z, double expectedX, double expectedY, double expectedZ)
     {
         var rig = new Rig($"filter:=basic {OnlySource} s.type:=Odometry {args}");
         var odometry = new Odometry { Header = { Stamp = { TotalNs = Stamp } }, Pose = { Covariance = { [21] = x, [28] = y, [35] = z } } };
@@ -58,7 +60,8 @@ public class SourceTests
     {
         Rig first = new Rig("filter:=basic").Play(Rig.Resting);
         first.Latest.Header.Stamp.TotalNs = first.LatestImu.Header.Stamp.TotalNs = Stamp;
-        (Rig byF, Rig byCovariance) = (new($"filter:=basic {OnlySource} s.type:=AttitudeEstimate"), new($"filter:=basic {OnlySource} s.type:=Imu"));
+        Rig byF = new($"filter:=basic {OnlySource} s.type:=AttitudeEstimate");
+        Rig byCovariance = new($"filter:=basic {OnlySource} s.type:=Imu");
         byF.Transport.Send("/s", first.Latest);
         byCovariance.Transport.Send("/s", first.LatestImu);
         Make.AssertClose(first.Latest.F.Matrix(), FirstEstimate(byF).F.Matrix());
@@ -71,7 +74,12 @@ public class SourceTests
     {
         string args = $"{filter} use_mag:=false absolute.topic:=imu/data_raw absolute.type:=Imu";
         SimulatedRobot robot = Rig.Resting with { DurationSeconds = 4 };
-        Assert.InRange(new Rig($"{args} use_absent_fields:=true").Play(robot, instant => instant.Imu.Orientation.Set(instant.Truth)).WorstError(from: 0.1), 0, 1);
+        Assert.InRange(
+            new Rig($"{args} use_absent_fields:=true")
+                .Play(robot, instant => instant.Imu.Orientation.Set(instant.Truth))
+                .WorstError(from: 0.1),
+            0,
+            1);
         new Rig(args).Play(robot).AssertSays("/imu/data_raw", "attitudes marked absent", "use_absent_fields");
     }
 
@@ -80,7 +88,11 @@ public class SourceTests
     public void Invalid_attitudes_are_skipped_and_a_named_source_that_never_comes_is_said(string filter)
     {
         var rig = new Rig($"{filter} attitude_sources:=[s,quiet] s.topic:=/s quiet.topic:=/quiet");
-        rig.Play(Rig.Waved, instant => rig.Transport.Send("/s", new PoseStamped { Pose = { Orientation = { W = new[] { 0, double.NaN, 1e30 }[instant.Index % 3] } } }));
+        rig.Play(
+            Rig.Waved,
+            instant =>
+                rig.Transport.Send(
+                    "/s", new PoseStamped { Pose = { Orientation = { W = new[] { 0, double.NaN, 1e30 }[instant.Index % 3] } } }));
         Assert.InRange(rig.WorstError(), 0, 2);
         Assert.Equal(["gyro", "accelerometer", "magnetometer", "s", "quiet"], rig.Latest.Sensors.Select(sensor => sensor.Name));
         Assert.Equal((SensorState.Invalid, SensorState.NoData), (rig.Latest.StateOf("s"), rig.Latest.StateOf("quiet")));
@@ -91,9 +103,11 @@ public class SourceTests
     [Fact]
     public void A_direction_adds_the_papers_term_to_F_through_its_mount()
     {
-        Rig rig = new Rig("filter:=basic use_accel:=false use_mag:=false direction_sources:=[sun] sun.topic:=sun sun.reference:=[2,0,0] sun.concentration:=30 sun.bias:=[0,-1,0,1,0,0,0,0,1]")
+        Rig rig = new Rig("filter:=basic use_accel:=false use_mag:=false direction_sources:=[sun] sun.topic:=sun sun.reference:=[2,0,0] "
+            + "sun.concentration:=30 sun.bias:=[0,-1,0,1,0,0,0,0,1]")
             .SendStatic("imu_link", "cell", Measured);
-        rig.Transport.Send("/sun", new Vector3Stamped { Header = { Stamp = { TotalNs = Stamp }, FrameId = "cell" }, Vector = { Value = new(0, 0, 5) } });
+        rig.Transport.Send(
+            "/sun", new Vector3Stamped { Header = { Stamp = { TotalNs = Stamp }, FrameId = "cell" }, Vector = { Value = new(0, 0, 5) } });
         rig.Transport.Send("/sun", new Vector3Stamped());
         Make.AssertClose(30 * Mat3.Outer(Vec3.UnitY, Measured * Vec3.UnitZ), FirstEstimate(rig).F.Matrix());
         rig.AssertSays("/sun", "invalid directions", "zero");
@@ -103,9 +117,17 @@ public class SourceTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_camera_on_the_robot_may_watch_a_fixed_marker(string filter)
     {
-        (Rotation imuFromCamera, Rotation worldFromMarker) = (Rotation.FromRollPitchYaw(-1.5, 0, -1.5), Measured);
-        Rig rig = new Rig($"{filter} {OnlySource} s.inverse:=true s.frame:=marker").SendStatic("imu_link", "camera", imuFromCamera).SendStatic("odom", "marker", worldFromMarker);
-        rig.Play(Rig.Waved, instant => rig.Transport.Send("/s", Make.Pose(instant.Sample.StampNs, (instant.Truth * imuFromCamera).Inverse() * worldFromMarker, "camera"))).Finish();
+        Rotation imuFromCamera = Rotation.FromRollPitchYaw(-1.5, 0, -1.5);
+        Rotation worldFromMarker = Measured;
+        Rig rig = new Rig($"{filter} {OnlySource} s.inverse:=true s.frame:=marker")
+            .SendStatic("imu_link", "camera", imuFromCamera)
+            .SendStatic("odom", "marker", worldFromMarker);
+        rig.Play(
+            Rig.Waved,
+            instant =>
+                rig.Transport.Send(
+                    "/s",
+                    Make.Pose(instant.Sample.StampNs, (instant.Truth * imuFromCamera).Inverse() * worldFromMarker, "camera"))).Finish();
         Assert.InRange(rig.WorstError(), 0, 0.5);
         rig.AssertNoWarning();
     }

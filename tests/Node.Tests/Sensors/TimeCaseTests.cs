@@ -17,7 +17,8 @@ public class TimeCaseTests
             void Spoil(Instant instant)
             {
                 instant.Restamp(instant.Sample.StampNs - SimulatedRobot.StartNs + startNs);
-                rig.Transport.Send("/imu/absolute_attitude", instant.Index % 20 == 1 ? Make.Pose(instant.Imu.Header.Stamp.TotalNs, instant.Truth) : null);
+                rig.Transport.Send(
+                    "/imu/absolute_attitude", instant.Index % 20 == 1 ? Make.Pose(instant.Imu.Header.Stamp.TotalNs, instant.Truth) : null);
             }
 
             List<AttitudeEstimate> estimates = rig.Play(Rig.Waved, Spoil).Play(Rig.Waved, Spoil).Play(Rig.Waved, Spoil).Finish().Estimates;
@@ -33,7 +34,8 @@ public class TimeCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_gap_widens_the_belief_which_converges_again(string filter)
     {
-        Rig rig = new Rig(filter).Play((Rig.Waved with { DurationSeconds = 20 }).Run().Where(sample => sample.Seconds is < 5.005 or > 9.195));
+        Rig rig =
+            new Rig(filter).Play((Rig.Waved with { DurationSeconds = 20 }).Run().Where(sample => sample.Seconds is < 5.005 or > 9.195));
         Assert.True(rig.Estimates[501].Covariance.Matrix().Trace > 10 * rig.Estimates[500].Covariance.Matrix().Trace);
         Assert.InRange(rig.WorstError(from: 13), 0, 2);
         rig.AssertSays(Topic, "gaps", "1 gap, the longest 4.2 s", "max_step_seconds");
@@ -44,7 +46,8 @@ public class TimeCaseTests
     public void A_leap_of_years_is_not_integrated(string filter)
     {
         const long LeapNs = 10 * 31_557_600L * 1_000_000_000;
-        Rig rig = new Rig(filter).Play(Rig.Waved, instant => instant.Restamp(instant.Sample.StampNs + (instant.T < 5 ? 0 : LeapNs))).Finish();
+        Rig rig =
+            new Rig(filter).Play(Rig.Waved, instant => instant.Restamp(instant.Sample.StampNs + (instant.T < 5 ? 0 : LeapNs))).Finish();
         Assert.Equal(1200, rig.Estimates.Count);
         Assert.InRange(rig.WorstError(from: 8), 0, 2);
         Assert.Single(rig.Warnings);
@@ -57,7 +60,8 @@ public class TimeCaseTests
     {
         Rig byArrival = new Rig(filter).Play(Rig.Waved, instant => instant.Restamp(0)).Finish();
         Assert.InRange(byArrival.WorstError(), 0, 2);
-        Assert.Equal(Rig.Waved.Run().Select(sample => sample.StampNs), byArrival.Estimates.Select(estimate => estimate.Header.Stamp.TotalNs));
+        Assert.Equal(
+            Rig.Waved.Run().Select(sample => sample.StampNs), byArrival.Estimates.Select(estimate => estimate.Header.Stamp.TotalNs));
         byArrival.AssertSays(Topic, "zero stamps", "arrival", "constant_dt");
 
         IEnumerable<RobotSample> allAtOnce = Rig.Waved.Run().Select(sample => sample with { StampNs = SimulatedRobot.StartNs });
@@ -71,12 +75,13 @@ public class TimeCaseTests
     public void Repeated_backward_and_uneven_stamps_integrate_the_right_total(string filter)
     {
         var random = new Random(4);
-        Rig rig = new Rig($"{filter} use_mag:=false").Play(Rig.Waved with { Motion = Motion.Turn(0.2) }, instant => instant.Restamp(instant.Index switch
-        {
-            0 or 1199 => instant.Sample.StampNs,
-            700 => 0,
-            _ => instant.Sample.StampNs + (random.Next(-3, 2) * 10_000_000),
-        }));
+        Rig rig = new Rig($"{filter} use_mag:=false")
+            .Play(Rig.Waved with { Motion = Motion.Turn(0.2) }, instant => instant.Restamp(instant.Index switch
+            {
+                0 or 1199 => instant.Sample.StampNs,
+                700 => 0,
+                _ => instant.Sample.StampNs + (random.Next(-3, 2) * 10_000_000),
+            }));
         Assert.Equal(1200, rig.Estimates.Count);
         Assert.Equal(0u, rig.Latest.JumpCount);
         Assert.InRange(rig.WorstError(from: 11.985), 0, 0.5);
@@ -100,7 +105,9 @@ public class TimeCaseTests
             });
         }
 
-        (Rig prompt, Rig late, Rig tooLate) = (Run(0), Run(80), Run(150));
+        Rig prompt = Run(0);
+        Rig late = Run(80);
+        Rig tooLate = Run(150);
         Assert.InRange(prompt.Latest.Mean.Value().Degrees(late.Latest.Mean.Value()), 0, 0.01);
         Assert.InRange(late.WorstError(), 0, 1);
         late.AssertNoWarning();

@@ -10,7 +10,8 @@ namespace MfAttitude.Tests;
 /// <summary>Writes simulated bags, and replays them within the test's process.</summary>
 internal static class Recordings
 {
-    public static IEnumerable<RobotSample> Handheld(double seconds) => new SimulatedRobot(Motion.Handheld()) { DurationSeconds = seconds, RateHz = 100 }.Run();
+    public static IEnumerable<RobotSample> Handheld(double seconds) =>
+        new SimulatedRobot(Motion.Handheld()) { DurationSeconds = seconds, RateHz = 100 }.Run();
 
     public static string Write(string path, Action<McapWriter> write)
     {
@@ -27,11 +28,20 @@ internal static class Recordings
     {
         foreach (RobotSample sample in samples)
         {
-            bag.Write(topic, sample.StampNs, new Imu { Header = { Stamp = { TotalNs = sample.StampNs }, FrameId = frame }, AngularVelocity = { Value = sample.Rate }, LinearAcceleration = { Value = sample.SpecificForce } });
+            bag.Write(
+                topic,
+                sample.StampNs,
+                new Imu
+                {
+                    Header = { Stamp = { TotalNs = sample.StampNs }, FrameId = frame },
+                    AngularVelocity = { Value = sample.Rate },
+                    LinearAcceleration = { Value = sample.SpecificForce },
+                });
         }
     }
 
-    public static Replayer Open(string path, string truth = null, params string[] rosArgs) => new(path, ParameterTable.Load(rosArgs), truth, Logger.None);
+    public static Replayer Open(string path, string truth = null, params string[] rosArgs) =>
+        new(path, ParameterTable.Load(rosArgs), truth, Logger.None);
 
     public static Replayer Run(string path, string truth = null, params string[] rosArgs)
     {

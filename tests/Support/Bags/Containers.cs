@@ -32,19 +32,36 @@ internal static class Containers
             return [.. definitions, .. McapRecord(5, (ushort)(topics.IndexOf(message.Topic) + 1), 0, message.RecordNs, 0L, message.Bytes)];
         }
 
-        return McapFile([.. messages.Chunk(perChunk).Select(chunk => Join([.. chunk.Select(Records)]) is var records && compression is null ? records : McapChunk(records, compression))]);
+        return McapFile(
+            [
+                .. messages.Chunk(perChunk).Select(
+                    chunk =>
+                        Join([.. chunk.Select(Records)]) is var records && compression is null ? records : McapChunk(records, compression)),
+            ]);
     }
 
     public static byte[] McapFile(params byte[][] records) =>
-        [.. McapMagic, .. McapRecord(1, "ros2", "test"), .. Join([.. records]), .. McapRecord(15, 0), .. McapRecord(2, 0L, 0L, 0), .. McapMagic];
+        [
+            .. McapMagic, .. McapRecord(1, "ros2", "test"), .. Join([.. records]), .. McapRecord(15, 0), .. McapRecord(2, 0L, 0L, 0),
+            .. McapMagic,
+        ];
 
     public static byte[] McapChunk(byte[] records, string compression, long? claimedSize = null)
     {
         byte[] stored = Compress(records, compression);
-        return McapRecord(6, 0L, 0L, claimedSize ?? records.Length, compression == "" ? 0 : (int)Crc32.HashToUInt32(records), compression, (long)stored.Length, stored);
+        return McapRecord(
+            6,
+            0L,
+            0L,
+            claimedSize ?? records.Length,
+            compression == "" ? 0 : (int)Crc32.HashToUInt32(records),
+            compression,
+            (long)stored.Length,
+            stored);
     }
 
-    public static byte[] McapRecord(byte opcode, params object[] fields) => Join(fields) is var content ? Join(opcode, (long)content.Length, content) : null;
+    public static byte[] McapRecord(byte opcode, params object[] fields) =>
+        Join(fields) is var content ? Join(opcode, (long)content.Length, content) : null;
 
     /// <summary>A ROS 1 bag. One that is not closed has no index, and no sizes in its last chunk's header.</summary>
     public static byte[] Ros1(IReadOnlyList<Recorded> messages, string compression, int perChunk = 20, bool closed = true)
@@ -53,10 +70,20 @@ internal static class Containers
         int Id(Recorded message) => firsts.FindIndex(first => first.Topic == message.Topic);
         byte[] Time(long ns) => Join((int)(ns / 1_000_000_000), (int)(ns % 1_000_000_000));
         byte[] Connection(Recorded first) =>
-            Ros1Record(7, Ros1Fields(("topic", Ascii(first.Topic)), ("type", Ascii(first.Type.Replace("/msg/", "/")))), ("conn", Id(first)), ("topic", Ascii(first.Topic)));
-        byte[] Header(long indexPosition, int chunks) => [.. "#ROSBAG V2.0\n"u8, .. Ros1Record(3, new byte[16], ("index_pos", indexPosition), ("conn_count", firsts.Count), ("chunk_count", chunks))];
+            Ros1Record(
+                7,
+                Ros1Fields(("topic", Ascii(first.Topic)), ("type", Ascii(first.Type.Replace("/msg/", "/")))),
+                ("conn", Id(first)),
+                ("topic", Ascii(first.Topic)));
+        byte[] Header(long indexPosition, int chunks) =>
+        [
+            .. "#ROSBAG V2.0\n"u8,
+            .. Ros1Record(3, new byte[16], ("index_pos", indexPosition), ("conn_count", firsts.Count), ("chunk_count", chunks)),
+        ];
 
-        (List<byte> data, List<byte> index, Recorded[][] chunks) = ([], [.. firsts.SelectMany(Connection)], [.. messages.Chunk(perChunk)]);
+        List<byte> data = [];
+        List<byte> index = [.. firsts.SelectMany(Connection)];
+        Recorded[][] chunks = [.. messages.Chunk(perChunk)];
         foreach (Recorded[] chunk in chunks)
         {
             byte[] records = [.. chunk.SelectMany(message => Join(
@@ -100,7 +127,11 @@ internal static class Containers
 
         foreach (Recorded message in messages)
         {
-            Run("INSERT INTO messages VALUES (NULL, (SELECT id FROM topics WHERE name = @p0), @p1, @p2)", message.Topic, message.RecordNs, message.Bytes);
+            Run(
+                "INSERT INTO messages VALUES (NULL, (SELECT id FROM topics WHERE name = @p0), @p1, @p2)",
+                message.Topic,
+                message.RecordNs,
+                message.Bytes);
         }
 
         Run("COMMIT");

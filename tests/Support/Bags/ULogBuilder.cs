@@ -23,7 +23,12 @@ internal static class ULogBuilder
     ];
 
     public static byte[] Log(byte[] records, ulong incompatibleFlags = 0, long appendedAt = 0) =>
-        [0x55, 0x4C, 0x6F, 0x67, 0x01, 0x12, 0x35, 1, .. new byte[8], .. Record('B', 0L, incompatibleFlags, appendedAt, 0L, 0L), .. records];
+        [
+            0x55, 0x4C, 0x6F, 0x67, 0x01, 0x12, 0x35, 1,
+            .. new byte[8],
+            .. Record('B', 0L, incompatibleFlags, appendedAt, 0L, 0L),
+            .. records,
+        ];
 
     /// <summary>IMU samples at 100 Hz from 1 s, level and with a rate about x that counts them in mrad/s.</summary>
     public static byte[] Samples(int count, int first = 0) =>
@@ -31,7 +36,8 @@ internal static class ULogBuilder
 
     public static byte[] Imu(long stampUs, float[] rate, float[] force) => Record('D', (ushort)0, stampUs, new byte[3], force, 0, rate);
 
-    public static byte[] Gnss(long stampUs, float[] northEastDown, byte fix = 3) => Record('D', (ushort)2, stampUs, northEastDown, 0.25f, fix, (byte)1);
+    public static byte[] Gnss(long stampUs, float[] northEastDown, byte fix = 3) =>
+        Record('D', (ushort)2, stampUs, northEastDown, 0.25f, fix, (byte)1);
 
     public static byte[] Subscription(ushort number, string name, byte instance = 0) => Record('A', instance, number, name);
 

@@ -48,7 +48,8 @@ internal sealed class Filler(int seed) : FieldVisitor
     public override void FixedArray(string name, float[] values) =>
         values.Select(_ => Keep(_random.Next(-999, 999) / 8f)).ToArray().CopyTo(values, 0);
 
-    public override void FixedArray(string name, byte[] values) => values.Select(_ => Keep((byte)_random.Next())).ToArray().CopyTo(values, 0);
+    public override void FixedArray(string name, byte[] values) =>
+        values.Select(_ => Keep((byte)_random.Next())).ToArray().CopyTo(values, 0);
 
     public override void Sequence(string name, List<bool> values) => Fill(values, () => Keep(_random.Next(2) == 1));
 

@@ -62,7 +62,8 @@ internal sealed class ParameterServices
         bool IsShallow(string rest) => request.Depth == 0 || (ulong)rest.Count(c => c == '.') < request.Depth;
         bool IsUnder(string name, string prefix) =>
             name == prefix || (name.StartsWith(prefix + ".", StringComparison.Ordinal) && IsShallow(name[(prefix.Length + 1)..]));
-        bool IsAskedFor(string name) => request.Prefixes.Count == 0 ? IsShallow(name) : request.Prefixes.Any(prefix => IsUnder(name, prefix));
+        bool IsAskedFor(string name) =>
+            request.Prefixes.Count == 0 ? IsShallow(name) : request.Prefixes.Any(prefix => IsUnder(name, prefix));
 
         List<string> names = response.Result.Names;
         names.AddRange(_settings.Declared.Select(parameter => parameter.Name).Where(IsAskedFor));
@@ -94,7 +95,9 @@ internal sealed class ParameterServices
         return descriptor;
     }
 
-    /// <summary>Humble's <c>ros2 param load</c> fails on an empty text in a dump, so unless the release is later, that reads as unset.</summary>
+    /// <summary>
+    /// Humble's <c>ros2 param load</c> fails on an empty text in a dump, so unless the release is later, that reads as unset.
+    /// </summary>
     private ParameterValueMessage Get(string name)
     {
         ParameterValueMessage value = Fill(new(), name);
