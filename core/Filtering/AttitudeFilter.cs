@@ -10,14 +10,20 @@ namespace MfAttitude;
 public sealed class AttitudeFilter
 {
     /// <summary>How many attitude and direction sources one filter tells apart.</summary>
-    public const int MaxSources = 32;
+    public const int MaxSources = Limits.Sources;
 
-    internal const double LargestF = 1e12;
+    /// <summary>How many velocity sources one filter tells apart.</summary>
+    public const int MaxVelocitySources = Limits.VelocitySources;
+
+    internal const double LargestF = Limits.LargestF;
+    internal const double LargestSpeed = 1e4;
+    internal const double LargestLeverArm = 1e3;
     internal const double LargestRate = 1e3;
     internal const double LargestForce = 1e5;
-    internal const double LargestField = 1e20;
-    internal const double SmallestField = 1e-20;
+    internal const double LargestField = Limits.LargestField;
+    internal const double SmallestField = Limits.SmallestField;
 
+    private readonly CalibratingSources _calibrating = new();
     private FilterOptions _options;
     private Timeline _timeline;
     private Rotation _mean = Rotation.Identity;
@@ -79,8 +85,20 @@ public sealed class AttitudeFilter
     /// <summary>What became of the latest field.</summary>
     public SensorStatus MagnetometerStatus => _timeline.Present.MagnetometerStatus;
 
+    /// <summary>In (rad/s)²: the noise of the latest corrected rate, and the doubt in the calibration. It is zero for the basic filter, which learns neither.</summary>
+    internal Mat3 RateCovariance => _timeline.Present.RateCovariance;
+
     /// <summary>What became of the latest measurement of an attitude or direction source.</summary>
     public SensorStatus SourceStatus(int source) => _timeline.Present.SourceStatus(CheckedSource(source));
+
+    /// <summary>How often the full filter has seen the gyro clip, since the last reset.</summary>
+    internal int ClipCount => _timeline.Present.ClipCount;
+
+    /// <summary>What became of the latest measurement of a velocity source.</summary>
+    public SensorStatus VelocityStatus(int source) => _timeline.Present.VelocityStatus(CheckedSource(source, MaxVelocitySources));
+
+    /// <summary>What was learnt of a source of <see cref="AddUncalibratedAttitude"/>; null until the motion has shown it.</summary>
+    public SourceCalibration? SourceCalibration(int source) => _calibrating.Learnt(CheckedSource(source), _timeline.Present);
 
     /// <summary>Forgets everything, the time included, and believes <paramref name="f"/> at the next IMU sample.</summary>
     /// <exception cref="ArgumentException">F is not finite.</exception>
@@ -89,6 +107,7 @@ public sealed class AttitudeFilter
         CheckF(f, nameof(f));
         _earlierJumps = JumpCount + 1;
         _timeline.Reset(f);
+        _calibrating.Reset();
         _mean = Rotation.Identity;
     }
 
@@ -111,6 +130,7 @@ public sealed class AttitudeFilter
         }
 
         _timeline.AddImu(stampNs, rate, force, specificForce.HasValue);
+        _calibrating.AddImu(stampNs, rate, _timeline.Present);
     }
 
     /// <summary>Adds a magnetometer's reading, in the IMU's frame and in any one unit.</summary>
@@ -134,13 +154,49 @@ public sealed class AttitudeFilter
     public Admission AddAttitude(long stampNs, in Rotation worldFromBody, in Mat3 noiseF, int source = 0)
     {
         CheckF(noiseF, nameof(noiseF));
-        if (!(Math.Abs(worldFromBody.Dot(worldFromBody) - 1) < 1e-6))
+        CheckRotation(worldFromBody, nameof(worldFromBody));
+        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed(), 0));
+    }
+
+    /// <summary>
+    /// Adds the attitude of a sensor whose mounting is unknown, and whose stamps may be off by up to 0.3 s either way.
+    /// Both are learnt once the body has turned, and until then the measurements only serve that. Up to four sources can be of this kind.
+    /// </summary>
+    /// <param name="stampNs">The measurement's stamp in nanoseconds.</param>
+    /// <param name="worldFromSource">The attitude of the sensor's own frame.</param>
+    /// <param name="noiseF">As for <see cref="AddAttitude"/>, in that frame.</param>
+    /// <param name="source">Which sensor this is, below <see cref="MaxSources"/>.</param>
+    /// <param name="start">A calibration to start from, as saved from <see cref="SourceCalibration(int)"/>.</param>
+    /// <exception cref="ArgumentException">An argument is not finite or is no rotation, or this is a fifth such source.</exception>
+    public Admission AddUncalibratedAttitude(long stampNs, in Rotation worldFromSource, in Mat3 noiseF, int source = 0, SourceCalibration? start = null)
+    {
+        CheckF(noiseF, nameof(noiseF));
+        CheckRotation(worldFromSource, nameof(worldFromSource));
+        CheckRotation(start?.BodyFromSource ?? Rotation.Identity, nameof(start));
+        if (start is { DelaySeconds: not (>= -1 and <= 1) })
         {
-            Refuse(nameof(worldFromBody), worldFromBody, "a rotation");
+            Refuse(nameof(start), start.Value.DelaySeconds, "a calibration with a delay of at most 1 s");
         }
 
-        return _timeline.AddEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed());
+        return _calibrating.Add(stampNs, worldFromSource, noiseF, CheckedSource(source), start) is { } reading
+            ? _timeline.Add(reading)
+            : Admission.Accepted;
     }
+
+    /// <summary>Adds a velocity in the IMU's axes, as from wheel, visual or leg odometry. The basic filter ignores it.</summary>
+    /// <param name="stampNs">The measurement's time in nanoseconds.</param>
+    /// <param name="velocity">In m/s.</param>
+    /// <param name="covariance">Its covariance. A variance of 1e6 or more leaves that axis out.</param>
+    /// <param name="leverArm">In metres and the IMU's axes: where the point whose velocity this is lies from the IMU.</param>
+    /// <param name="source">Which sensor this is, below <see cref="MaxVelocitySources"/>.</param>
+    /// <exception cref="ArgumentException">An argument is not finite or is out of range.</exception>
+    public Admission AddBodyVelocity(long stampNs, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm = default, int source = 0) =>
+        AddVelocity(stampNs, false, velocity, covariance, leverArm, source);
+
+    /// <summary>Adds a velocity towards east, north and up, as from GNSS. It defines north. The basic filter ignores it.</summary>
+    /// <inheritdoc cref="AddBodyVelocity"/>
+    public Admission AddWorldVelocity(long stampNs, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm = default, int source = 0) =>
+        AddVelocity(stampNs, true, velocity, covariance, leverArm, source);
 
     /// <summary>Adds a measurement of a known direction, such as the sun's. Lengths do not matter.</summary>
     /// <param name="stampNs">The measurement's time in nanoseconds.</param>
@@ -157,7 +213,45 @@ public sealed class AttitudeFilter
         }
 
         Mat3 evidence = Mat3.Outer(Unit(directionInWorld, nameof(directionInWorld)), Unit(directionInBody, nameof(directionInBody)));
-        return _timeline.AddEvidence(stampNs, CheckedSource(source), concentration * evidence);
+        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence, 0));
+    }
+
+    private Admission AddVelocity(long stampNs, bool isInWorld, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm, int source)
+    {
+        if (!(velocity.Length <= LargestSpeed))
+        {
+            Refuse(nameof(velocity), velocity, "finite and at most 1e4 m/s");
+        }
+
+        if (!(leverArm.Length <= LargestLeverArm))
+        {
+            Refuse(nameof(leverArm), leverArm, "finite and at most 1000 m");
+        }
+
+        Mat3 capped = WithCappedVariances(covariance);
+        if (!(capped + Mat3.Scalar(1e-12 + (1e-9 * capped.Trace))).Cholesky().IsFinite)
+        {
+            Refuse(nameof(covariance), covariance, "finite and positive semi-definite");
+        }
+
+        VelocityReading reading = new(isInWorld, velocity, capped, leverArm);
+        return _timeline.Add(Reading.OfVelocity(stampNs, CheckedSource(source, MaxVelocitySources), reading));
+    }
+
+    /// <summary>A larger variance says no more, and would swamp the other axes in rounding.</summary>
+    private static Mat3 WithCappedVariances(in Mat3 covariance)
+    {
+        static double Factor(double variance) => variance > Limits.UnmeasuredVariance ? Math.Sqrt(1.001 * Limits.UnmeasuredVariance / variance) : 1;
+        Vec3 factors = new(Factor(covariance.Row0.X), Factor(covariance.Row1.Y), Factor(covariance.Row2.Z));
+        return Mat3.Diagonal(factors) * covariance.TimesDiagonal(factors);
+    }
+
+    private static void CheckRotation(in Rotation rotation, string name)
+    {
+        if (!(Math.Abs(rotation.Dot(rotation) - 1) < 1e-6))
+        {
+            Refuse(name, rotation, "a rotation");
+        }
     }
 
     private static Vec3 Unit(in Vec3 direction, string name)
@@ -178,10 +272,10 @@ public sealed class AttitudeFilter
         }
     }
 
-    private static int CheckedSource(int source)
+    private static int CheckedSource(int source, int count = MaxSources)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(source);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(source, MaxSources);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(source, count);
         return source;
     }
 

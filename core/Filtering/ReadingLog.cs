@@ -8,9 +8,11 @@ internal enum ReadingKind
     Rate,
     Field,
     Evidence,
+    BodyVelocity,
+    WorldVelocity,
 }
 
-/// <summary>One input of a filter. Vectors lie in the first rows of <see cref="Values"/>.</summary>
+/// <summary>One input of a filter, packed. An IMU sample has its rate and its force in the first two vectors, and a field is the first.</summary>
 internal struct Reading
 {
     public long StampNs;
@@ -19,10 +21,44 @@ internal struct Reading
     public Vec3 First;
     public Vec3 Second;
     public Vec3 Third;
+    public Vec3 Fourth;
 
     public readonly bool IsImu => Kind <= ReadingKind.Rate;
 
-    public readonly Mat3 Values => new(First, Second, Third);
+    public readonly Mat3 Evidence => new(First, Second, Third);
+
+    public readonly int Revision => (int)Fourth.X;
+
+    /// <summary>Whether it comes from a source with errors of its own to learn.</summary>
+    public readonly bool HasStates => Kind > ReadingKind.Evidence || (Kind == ReadingKind.Evidence && Revision != 0);
+
+    public readonly VelocityReading Velocity => new(
+        Kind == ReadingKind.WorldVelocity,
+        First,
+        new(new(Third.X, Fourth.Z, Fourth.Y), new(Fourth.Z, Third.Y, Fourth.X), new(Fourth.Y, Fourth.X, Third.Z)),
+        Second);
+
+    public static Reading OfEvidence(long stampNs, int source, in Mat3 evidence, int revision) => new()
+    {
+        StampNs = stampNs,
+        Kind = ReadingKind.Evidence,
+        Source = source,
+        First = evidence.Row0,
+        Second = evidence.Row1,
+        Third = evidence.Row2,
+        Fourth = new(revision, 0, 0),
+    };
+
+    public static Reading OfVelocity(long stampNs, int source, in VelocityReading velocity) => new()
+    {
+        StampNs = stampNs,
+        Kind = velocity.IsInWorld ? ReadingKind.WorldVelocity : ReadingKind.BodyVelocity,
+        Source = source,
+        First = velocity.Velocity,
+        Second = velocity.LeverArm,
+        Third = velocity.Covariance.DiagonalPart,
+        Fourth = new(velocity.Covariance.Row1.Z, velocity.Covariance.Row0.Z, velocity.Covariance.Row0.Y),
+    };
 }
 
 /// <summary>Readings in stamp order, in a ring that grows until it holds the history. Positions count from the start of time.</summary>

@@ -8,7 +8,7 @@ namespace MfAttitude;
 /// </summary>
 internal sealed class Timeline
 {
-    private const int CheckpointsPerHistory = 32;
+    private const int CheckpointsPerHistory = 16;
     private const int MaxWaiting = 4096;
     private const int MaxReadingsPerCheckpoint = 8192;
 
@@ -29,15 +29,16 @@ internal sealed class Timeline
     private double _historySeconds;
     private double _maxStepSeconds;
     private bool _sawLateReading;
+    private bool _hasRoomForSources;
     private long _replayCredit;
     private int _jumpsUndone;
 
     public Timeline(FilterOptions options, in Mat3 f)
     {
-        Present = Estimator.Create(options);
+        Present = Create(options);
         for (int i = 0; i < _checkpoints.Length; i++)
         {
-            _checkpoints[i].Estimator = Estimator.Create(options);
+            _checkpoints[i].Estimator = Create(options);
         }
 
         Configure(options);
@@ -80,10 +81,54 @@ internal sealed class Timeline
         Step(position);
     }
 
-    public Admission AddField(long stampNs, in Vec3 field) => Add(stampNs, ReadingKind.Field, 0, field, default, default);
+    public Admission AddField(long stampNs, in Vec3 field)
+    {
+        // The usual case, which needs no search and no copy.
+        if (stampNs == _cursor.ImuNs && stampNs != Never && _cursor.Position == _log.End && _log.End - _log.Start < MaxWaiting)
+        {
+            ref Reading reading = ref _log.Insert(_cursor.Position++);
+            reading.StampNs = stampNs;
+            reading.Kind = ReadingKind.Field;
+            reading.First = field;
+            Present.ObserveField(field, ReadingSeconds(ref _cursor.FieldNs, stampNs));
+            return Admission.Accepted;
+        }
 
-    public Admission AddEvidence(long stampNs, int source, in Mat3 evidence) =>
-        Add(stampNs, ReadingKind.Evidence, source, evidence.Row0, evidence.Row1, evidence.Row2);
+        return Add(new() { StampNs = stampNs, Kind = ReadingKind.Field, First = field });
+    }
+
+    public Admission Add(in Reading measurement)
+    {
+        Admission admission = Admit(measurement.StampNs, measurement.Kind, measurement.Source);
+        if (admission != Admission.Accepted)
+        {
+            return admission;
+        }
+
+        if (!_hasRoomForSources && measurement.HasStates)
+        {
+            _hasRoomForSources = true;
+            Present.MakeRoomForSources();
+            Array.ForEach(_checkpoints, checkpoint => checkpoint.Estimator.MakeRoomForSources());
+        }
+
+        long position = _log.PositionAfter(measurement.StampNs, _log.Start);
+        _log.Insert(position) = measurement;
+        bool started = _cursor.ImuNs != Never;
+        if (started && position < _cursor.Position)
+        {
+            Replay(position);
+        }
+        else if (started && measurement.StampNs <= _cursor.ImuNs)
+        {
+            Apply(_log[_cursor.Position++]);
+        }
+
+        return Admission.Accepted;
+    }
+
+    private static Estimator Create(FilterOptions options) =>
+        options.Kind == FilterKind.Basic ? new BasicEstimator(options) : new Full.FullEstimator(options);
 
     /// <summary>Stamps may be any two longs, whose difference can overflow one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -96,34 +141,6 @@ internal sealed class Timeline
         double seconds = previousNs == Never ? FirstReadingSeconds : Math.Clamp(Seconds(previousNs, stampNs), 0, LongestReadingSeconds);
         previousNs = stampNs;
         return seconds;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Admission Add(long stampNs, ReadingKind kind, int source, in Vec3 first, in Vec3 second, in Vec3 third)
-    {
-        bool started = _cursor.ImuNs != Never;
-        Admission admission = started && stampNs == _cursor.ImuNs && _log.End - _log.Start < MaxWaiting ? Admission.Accepted : Admit(stampNs, kind, source);
-        if (admission != Admission.Accepted)
-        {
-            return admission;
-        }
-
-        long position = _log.PositionAfter(stampNs, _log.Start);
-        ref Reading reading = ref _log.Insert(position);
-        (reading.StampNs, reading.Kind, reading.Source) = (stampNs, kind, source);
-        reading.First = first;
-        reading.Second = second;
-        reading.Third = third;
-        if (started && position < _cursor.Position)
-        {
-            Replay(position);
-        }
-        else if (started && stampNs <= _cursor.ImuNs)
-        {
-            Apply(_log[_cursor.Position++]);
-        }
-
-        return Admission.Accepted;
     }
 
     private Admission Admit(long stampNs, ReadingKind kind, int source)
@@ -218,9 +235,13 @@ internal sealed class Timeline
         {
             Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
         }
+        else if (measurement.Kind == ReadingKind.Evidence)
+        {
+            Present.Observe(measurement.Source, measurement.Evidence, measurement.Revision);
+        }
         else
         {
-            Present.Observe(measurement.Source, measurement.Values);
+            Present.ObserveVelocity(measurement.Source, measurement.Velocity);
         }
     }
 

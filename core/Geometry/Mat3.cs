@@ -115,4 +115,26 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
 
     /// <summary>The inverse by cofactors, for a well-conditioned matrix.</summary>
     internal Mat3 Inverse() => 1 / Determinant * new Mat3(Row1.Cross(Row2), Row2.Cross(Row0), Row0.Cross(Row1)).Transposed();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Mat3 Scalar(double value) => Diagonal(value, value, value);
+
+    /// <summary>this·diag(factors).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Mat3 TimesDiagonal(in Vec3 factors) => new(Row0.Times(factors), Row1.Times(factors), Row2.Times(factors));
+
+    /// <summary>The lower triangular L for which LLᵀ is this matrix. It is not finite unless the matrix is positive.</summary>
+    internal Mat3 Cholesky()
+    {
+        double xx = Math.Sqrt(Row0.X), yx = Row1.X / xx, zx = Row2.X / xx;
+        double yy = Math.Sqrt(Row1.Y - (yx * yx)), zy = (Row2.Y - (zx * yx)) / yy;
+        return new(new(xx, 0, 0), new(yx, yy, 0), new(zx, zy, Math.Sqrt(Row2.Z - (zx * zx) - (zy * zy))));
+    }
+
+    internal Mat3 InverseOfLower()
+    {
+        Vec3 first = new(1 / Row0.X, 0, 0);
+        Vec3 second = (Vec3.UnitY - (Row1.X * first)) / Row1.Y;
+        return new(first, second, (Vec3.UnitZ - (Row2.X * first) - (Row2.Y * second)) / Row2.Z);
+    }
 }

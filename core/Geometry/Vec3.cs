@@ -48,6 +48,9 @@ public readonly record struct Vec3(double X, double Y, double Z)
         get => (X * X) + (Y * Y) + (Z * Z);
     }
 
+    /// <summary>The part across the z axis.</summary>
+    internal Vec3 Horizontal => new(X, Y, 0);
+
     internal double Sum
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -34,6 +34,13 @@ internal sealed record Motion(Func<double, Rotation> WorldFromBody, Func<double,
         return new(Attitude, t => Attitude(t) * new Vec3(Speed(t), 0, 0));
     }
 
+    /// <summary>A level car, with its speed in m/s and its heading in radians as functions of time.</summary>
+    public static Motion Driving(Func<double, double> speed, Func<double, double> heading) =>
+        new(t => Rotation.Exp(new(0, 0, heading(t))), t => Rotation.Exp(new(0, 0, heading(t))) * new Vec3(speed(t), 0, 0));
+
+    /// <summary>The same motion, joined this many seconds into it.</summary>
+    public Motion From(double seconds) => new(t => WorldFromBody(t + seconds), t => VelocityInWorld(t + seconds));
+
     /// <summary>The same motion, carried north at a speed in m/s that it reaches between the tenth and the fifteenth second.</summary>
     public Motion Travelling(double speed) => this with { VelocityInWorld = t => VelocityInWorld(t) + (speed * Ease((t - 10) / 5) * Vec3.UnitY) };
 

@@ -25,9 +25,6 @@ internal sealed record SimulatedRobot(Motion Motion)
 
     public Calibration Errors { get; init; }
 
-    /// <summary>In m/s².</summary>
-    public Vec3 AccelBias { get; init; }
-
     /// <summary>The amplitude in m/s² of a shaking that has no mean and does not turn the body.</summary>
     public double Vibration { get; init; }
 
@@ -44,6 +41,8 @@ internal sealed record SimulatedRobot(Motion Motion)
         var random = new Random(seed);
         (double step, double rootRate) = (1 / RateHz, Math.Sqrt(RateHz));
         Mat3 readingFromRate = (Mat3.Identity - Errors.GyroScaleError).Inverse();
+        Mat3 readingFromForce = (Mat3.Identity - Mat3.Diagonal(Errors.AccelScaleError)).Inverse();
+        Mat3 readingFromField = (Mat3.Identity - Errors.SoftIron).Inverse();
         Rotation previous = Motion.WorldFromBody(-step);
         for (long k = 0; k * step < DurationSeconds; k++)
         {
@@ -58,8 +57,8 @@ internal sealed record SimulatedRobot(Motion Motion)
                 t,
                 worldFromBody,
                 (readingFromRate * rate) + Errors.GyroBias + Gaussian(random, GyroNoiseDensity * rootRate),
-                force + AccelBias + shaking + Gaussian(random, AccelNoiseDensity * rootRate),
-                (worldFromBody.Inverse() * FieldInWorld(t)) + Errors.HardIron + Gaussian(random, FieldNoiseDensity * rootRate));
+                (readingFromForce * force) + Errors.AccelBias + shaking + Gaussian(random, AccelNoiseDensity * rootRate),
+                (readingFromField * (worldFromBody.Inverse() * FieldInWorld(t))) + Errors.HardIron + Gaussian(random, FieldNoiseDensity * rootRate));
             previous = worldFromBody;
         }
     }

@@ -31,6 +31,7 @@ public class ArchitectureTests
 
     [Theory]
     [MemberData(nameof(NodeProjects))]
+    [InlineData("core", "MfAttitude")]
     public void Folders_depend_one_way(string project, string assembly)
     {
         List<Dependency> left = DependenciesOf(project, Assembly.Load(assembly));

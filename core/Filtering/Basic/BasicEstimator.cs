@@ -91,7 +91,7 @@ internal sealed class BasicEstimator : Estimator
         Believe(new ProperSvd(turn.Normalized() * svd.U, svd.V, svd.Kappa).PlusConcentration(vertical, after - before));
     }
 
-    public override void Observe(int source, in Mat3 evidence)
+    public override void Observe(int source, in Mat3 evidence, int revision)
     {
         Believe(_state.Svd.Plus(evidence));
         _state.SourcesSeen |= 1u << source;

@@ -106,22 +106,26 @@ public class AttitudeFilterTests
         (Vec3 density, double step) = (new(0.25, 0.22, 0.34), 0.005);
         Mat3 wrong = 100 * Rotation.Exp(Math.PI * Vec3.UnitX).ToMatrix(), noiseF = Mat3.Diagonal(40, 50, 35);
         var paper = new AttitudeFilter(new() { Kind = FilterKind.Basic, Propagator = propagator, GyroNoiseDensity = density, InitialF = wrong });
-        var joint = new JointBelief { Attitude = FisherAttitude.Of(Belief.Of(wrong), Rotation.Identity) };
+        var joint = new JointBelief();
+        joint.Reset(Belief.Of(wrong), Rotation.Identity);
         paper.AddImu(Samples[0].StampNs, Vec3.Zero);
         for (int index = 1; index < 400; index++)
         {
             RobotSample sample = Samples[index];
             paper.AddImu(sample.StampNs, sample.Rate);
-            Rotation turned = joint.Attitude.Mean * Rotation.Exp(step * sample.Rate);
-            Mat3 axes = joint.Attitude.Mean.ToMatrix();
-            joint.Propagate(propagator, new() { Seconds = step }, turned, step * (axes * Mat3.Diagonal(density.Times(density)) * axes.Transposed()));
+            Rotation turned = joint.Mean * Rotation.Exp(step * sample.Rate);
+            Mat3 axes = joint.Mean.ToMatrix();
+            Mat3 noise = step * (axes * Mat3.Diagonal(density.Times(density)) * axes.Transposed());
+            joint.X.Restart(JointBelief.Slip, Vec3.Zero, noise);
+            joint.Propagate(propagator, turned, noise, step);
             if (index % 20 == 0)
             {
                 paper.AddAttitude(sample.StampNs, sample.WorldFromBody, noiseF);
-                joint.Correct(sample.WorldFromBody.ToMatrix() * noiseF * joint.Attitude.Mean.Inverse().ToMatrix());
+                joint.AddEvidence(sample.WorldFromBody.ToMatrix() * noiseF);
             }
 
-            Assert.InRange((joint.Attitude.Honest.F - paper.F).Norm, 0, 1e-6 * paper.F.Norm);
+            joint.Settle();
+            Assert.InRange((joint.Whole.F - paper.F).Norm, 0, 1e-6 * paper.F.Norm);
         }
     }
 

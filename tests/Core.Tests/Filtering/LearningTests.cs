@@ -81,7 +81,7 @@ public class LearningTests
     [InlineData(0.6)]
     public void An_uncalibrated_accelerometer_leaves_the_truth_in_the_95_percent_region(double pace)
     {
-        var robot = new SimulatedRobot(Motion.Handheld(pace, 0.3 * pace).AfterRest(3)) { DurationSeconds = 90, RateHz = 100, AccelBias = new(0.1, -0.08, 0.1) };
+        var robot = new SimulatedRobot(Motion.Handheld(pace, 0.3 * pace).AfterRest(3)) { DurationSeconds = 90, RateHz = 100, Errors = new() { AccelBias = new(0.1, -0.08, 0.1) } };
         Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false }.Run();
         Assert.InRange(outcome.From(3).Average(moment => moment.ChiSquared < 5.991 ? 1 : 0), 0.88, 1);
     }
@@ -117,11 +117,11 @@ public class LearningTests
         double mean = Enumerable.Range(1, 12).Average(seed =>
         {
             var random = new Random(seed);
-            Mat3 scale = new(SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation), SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation), SimulatedRobot.Gaussian(random, GyroModel.ScaleDeviation));
-            var robot = new SimulatedRobot(Motion.Handheld(0.5).AfterRest(3)) { DurationSeconds = 60, RateHz = 100, GyroNoiseDensity = gyroNoise, Errors = new(SimulatedRobot.Gaussian(random, GyroModel.BiasDeviation), scale, default) };
+            Mat3 scale = new(SimulatedRobot.Gaussian(random, Gyro.ScaleDeviation), SimulatedRobot.Gaussian(random, Gyro.ScaleDeviation), SimulatedRobot.Gaussian(random, Gyro.ScaleDeviation));
+            var robot = new SimulatedRobot(Motion.Handheld(0.5).AfterRest(3)) { DurationSeconds = 60, RateHz = 100, GyroNoiseDensity = gyroNoise, Errors = new(SimulatedRobot.Gaussian(random, 0.05), scale, default) };
             var options = new FilterOptions { Propagator = propagator, GyroNoiseDensity = isToldTheNoise ? new(gyroNoise, gyroNoise, gyroNoise) : null };
             Vec3 drift = default;
-            RobotSample Drift(RobotSample s) => s with { Rate = s.Rate + (drift += SimulatedRobot.Gaussian(random, GyroModel.BiasWalk / Math.Sqrt(robot.RateHz))) };
+            RobotSample Drift(RobotSample s) => s with { Rate = s.Rate + (drift += SimulatedRobot.Gaussian(random, Gyro.BiasWalk / Math.Sqrt(robot.RateHz))) };
             var trial = new Trial(robot) { Seed = seed, Options = options, Fault = Drift, UsesAccelerometer = false, UsesMagnetometer = false, OtherSensors = Trial.Tracker(Trial.Degree, 10, seed: 100 + seed) };
             return trial.Run().From(5).Average(moment => moment.ChiSquared);
         });

@@ -50,7 +50,8 @@ internal sealed record Trial(SimulatedRobot Robot)
             OtherSensors(filter, sample, moments.Count);
             var error = AttitudeError.Between(filter.Mean, sample.WorldFromBody);
             double chiSquared = 2 * filter.F.Dot(filter.Mean.ToMatrix() - sample.WorldFromBody.ToMatrix());
-            moments.Add(new(sample.Seconds, error.Total / Degree, error.Inclination / Degree, chiSquared, filter.CovarianceInWorld.Row2.Z, filter.MagnetometerStatus));
+            double headingVariance = filter.CovarianceInWorld.Row2.Z;
+            moments.Add(new(sample.Seconds, error.Total / Degree, error.Inclination / Degree, chiSquared, headingVariance, filter.MagnetometerStatus));
         }
 
         return new(filter, moments);
@@ -67,6 +68,9 @@ internal sealed record Trial(SimulatedRobot Robot)
         public double WorstTotal(double from) => From(from).Max(moment => moment.TotalDegrees);
 
         public double WorstTilt(double from) => From(from).Max(moment => moment.TiltDegrees);
+
+        /// <summary>How often the 95% region held the truth.</summary>
+        public double Coverage(double from = 0) => From(from).Average(moment => moment.ChiSquared < (moment.HeadingVariance > 1 ? 5.991 : 7.815) ? 1 : 0);
 
         public double RmsTilt(double from) => Math.Sqrt(From(from).Average(moment => moment.TiltDegrees * moment.TiltDegrees));
     }

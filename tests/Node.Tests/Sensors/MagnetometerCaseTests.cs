@@ -86,7 +86,8 @@ public class MagnetometerCaseTests
     [MemberData(nameof(Rig.Filters), MemberType = typeof(Rig))]
     public void A_noiseless_field_at_rest_keeps_counting(string filter)
     {
-        Rig rig = new Rig(filter).Play(Rig.Resting with { FieldNoiseDensity = 0 }).Finish();
+        // Without a mag_bias, the iron that no turn has shown would outweigh all else.
+        Rig rig = new Rig($"{filter} mag_bias_x:=1e-9").Play(Rig.Resting with { FieldNoiseDensity = 0 }).Finish();
         Assert.InRange(rig.Latest.Covariance[8], 0, rig.Estimates[100].Covariance[8] / 2);
         rig.AssertNoWarning();
     }

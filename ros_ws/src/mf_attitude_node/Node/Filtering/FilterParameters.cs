@@ -37,4 +37,8 @@ internal static class FilterParameters
 
     /// <summary>Three numbers, or one that stands for all three.</summary>
     public static Vec3 ToVector(double[] numbers) => new(numbers[0], numbers[numbers.Length / 2], numbers[^1]);
+
+    public static double[] ToNumbers(in Vec3 vector) => [vector.X, vector.Y, vector.Z];
+
+    public static double[] ToNumbers(in Mat3 matrix) => [.. ToNumbers(matrix.Row0), .. ToNumbers(matrix.Row1), .. ToNumbers(matrix.Row2)];
 }

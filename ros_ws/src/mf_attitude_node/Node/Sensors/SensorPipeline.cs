@@ -54,15 +54,8 @@ internal sealed class SensorPipeline
     /// <summary>The latest usable magnetic field in the IMU's frame, for the unfiltered outputs.</summary>
     public Vec3? LatestField => _magnetometer?.Latest;
 
-    /// <summary>What the filter has learnt, with the hard iron as mag_bias would give it.</summary>
-    public Calibration Calibration
-    {
-        get
-        {
-            Calibration learnt = _driver.Filter.Calibration;
-            return learnt with { HardIron = _magnetometer?.HardIron(learnt.HardIron) ?? default };
-        }
-    }
+    /// <summary>What the filter has learnt, with the iron as the parameters would give it.</summary>
+    public Calibration Calibration => _magnetometer?.WithWholeIron(_driver.Filter.Calibration) ?? _driver.Filter.Calibration;
 
     private double QuietSeconds => _nodeClock.Uptime - _heardAt;
 

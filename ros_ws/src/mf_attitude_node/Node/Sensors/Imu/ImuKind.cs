@@ -30,6 +30,12 @@ internal sealed class ImuKind : SensorKind
     public static readonly Parameter<double[]?> GyroScaleError = Parameter.Numbers("gyro_scale_error", new double[9], [9], -0.3, 0.3,
         "The gyro's scale error and misalignment from which full starts to learn, row-major.");
 
+    public static readonly Parameter<double[]?> AccelBias = Parameter.Numbers("accel_bias", new double[3], [3], -10, 10,
+        "The accelerometer's bias in m/s² from which full starts to learn.");
+
+    public static readonly Parameter<double[]?> AccelScaleError = Parameter.Numbers("accel_scale_error", new double[3], [3], -0.3, 0.3,
+        "The scale error of each of the accelerometer's axes from which full starts to learn.");
+
     public override string[] FixedNames => [GyroName, AccelerometerName];
 
     public override Parameter[] Switches => [UseAccel];
@@ -38,7 +44,7 @@ internal sealed class ImuKind : SensorKind
 
     public override Parameter[] NoiseParameters => [GyroNoiseDensity, AccelNoiseDensity];
 
-    public override Parameter[] CalibrationParameters => [GyroBias, GyroScaleError];
+    public override Parameter[] CalibrationParameters => [GyroBias, GyroScaleError, AccelBias, AccelScaleError];
 
     public static string Topic(NodeSettings settings) => settings.InputTopic(Input);
 
@@ -56,16 +62,19 @@ internal sealed class ImuKind : SensorKind
         {
             GyroBias = FilterParameters.ToVector(settings.Get(GyroBias)!),
             GyroScaleError = Mat3.FromRowMajor(settings.Get(GyroScaleError)),
+            AccelBias = FilterParameters.ToVector(settings.Get(AccelBias)!),
+            AccelScaleError = FilterParameters.ToVector(settings.Get(AccelScaleError)!),
         },
     };
 
-    public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt)
-    {
-        double[] bias = [learnt.GyroBias.X, learnt.GyroBias.Y, learnt.GyroBias.Z];
-        double[] scaleError = new double[9];
-        learnt.GyroScaleError.CopyTo(scaleError);
-        return [(GyroBias, bias), (GyroScaleError, scaleError)];
-    }
+    public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) =>
+    [
+        (GyroBias, FilterParameters.ToNumbers(learnt.GyroBias)),
+        (GyroScaleError, FilterParameters.ToNumbers(learnt.GyroScaleError)),
+        (AccelBias, FilterParameters.ToNumbers(learnt.AccelBias)),
+        (AccelScaleError, FilterParameters.ToNumbers(learnt.AccelScaleError)),
+    ];
 
-    public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [("gyro bias (rad/s)", learnt.GyroBias)];
+    public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) =>
+        [("gyro bias (rad/s)", learnt.GyroBias), ("accelerometer bias (m/s²)", learnt.AccelBias)];
 }

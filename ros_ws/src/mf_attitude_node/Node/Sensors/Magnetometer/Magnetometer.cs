@@ -30,6 +30,7 @@ internal sealed class Magnetometer : AidingSensor
     private readonly Finding _offset;
     private readonly Finding _stuck;
     private Vec3 _bias;
+    private Mat3 _fieldFromReading;
     private Vec3 _reading;
     private string _frame = "";
     private Vec3 _previousReading;
@@ -76,8 +77,17 @@ internal sealed class Magnetometer : AidingSensor
 
     protected override SensorStatus Status => Driver.Filter.MagnetometerStatus;
 
-    /// <summary>The whole offset in the magnetometer's frame, from what the filter has learnt on top of mag_bias.</summary>
-    public Vec3 HardIron(in Vec3 learntInImu) => _bias + (_mount.Latest.Inverse() * learntInImu);
+    /// <summary>The whole hard and soft iron in the magnetometer's frame, from what the filter has learnt on top of the parameters.</summary>
+    public Calibration WithWholeIron(in Calibration learnt)
+    {
+        Mat3 imuFromSensor = _mount.Latest.ToMatrix();
+        Mat3 learntInSensor = imuFromSensor.Transposed() * (Mat3.Identity - learnt.SoftIron) * imuFromSensor;
+        return learnt with
+        {
+            HardIron = _bias + (_fieldFromReading.Inverse() * imuFromSensor.TransposeTimes(learnt.HardIron)),
+            SoftIron = Mat3.Identity - (learntInSensor * _fieldFromReading),
+        };
+    }
 
     public override void OnTurn(in Vec3 rate, double seconds)
     {
@@ -115,7 +125,7 @@ internal sealed class Magnetometer : AidingSensor
 
     protected override Admission? Apply(long filterNs)
     {
-        Vec3 field = _reading - _bias;
+        Vec3 field = _fieldFromReading * (_reading - _bias);
         if (IsRepeat() || !HasUsableSize(field))
         {
             return null;
@@ -139,8 +149,11 @@ internal sealed class Magnetometer : AidingSensor
         _ => "in an unknown unit",
     };
 
-    private void ReadBias(NodeSettings settings) =>
-        _bias = new(settings.Get(MagnetometerKind.BiasX), settings.Get(MagnetometerKind.BiasY), settings.Get(MagnetometerKind.BiasZ));
+    private void ReadBias(NodeSettings settings)
+    {
+        _bias = MagnetometerKind.HardIron(settings);
+        _fieldFromReading = Mat3.Identity - Mat3.FromRowMajor(settings.Get(MagnetometerKind.SoftIron));
+    }
 
     private void OnMessage(MagneticField message)
     {

@@ -18,21 +18,31 @@ internal sealed class MagnetometerKind : SensorKind
     public static readonly Parameter<double> BiasY = Bias('y');
     public static readonly Parameter<double> BiasZ = Bias('z');
 
+    public static readonly Parameter<double[]?> SoftIron = Parameter.Numbers("mag_soft_iron", new double[9], [9], -0.3, 0.3,
+        "S, row-major, where the true field is (I − S)(reading − mag_bias). full learns more on top of both.").Live();
+
     public override string[] FixedNames => [Name];
 
     public override Parameter[] Switches => [UseMag];
 
     public override Parameter[] NoiseParameters => [NoiseDensity];
 
-    public override Parameter[] CalibrationParameters => [BiasX, BiasY, BiasZ];
+    public override Parameter[] CalibrationParameters => [BiasX, BiasY, BiasZ, SoftIron];
 
     public static string Topic(NodeSettings settings) => settings.InputTopic(Input);
 
+    public static Vec3 HardIron(NodeSettings settings) => new(settings.Get(BiasX), settings.Get(BiasY), settings.Get(BiasZ));
+
     public override FilterOptions Configure(FilterOptions options, NodeSettings settings) =>
-        options with { MagNoiseDensity = settings.Get(NoiseDensity) };
+        options with { MagNoiseDensity = settings.Get(NoiseDensity), FieldIsCalibrated = HardIron(settings) != Vec3.Zero };
 
     public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) =>
-        [(BiasX, learnt.HardIron.X), (BiasY, learnt.HardIron.Y), (BiasZ, learnt.HardIron.Z)];
+    [
+        (BiasX, learnt.HardIron.X),
+        (BiasY, learnt.HardIron.Y),
+        (BiasZ, learnt.HardIron.Z),
+        (SoftIron, FilterParameters.ToNumbers(learnt.SoftIron)),
+    ];
 
     public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [("hard iron", learnt.HardIron)];
 

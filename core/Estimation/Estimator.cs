@@ -24,19 +24,35 @@ internal abstract class Estimator
 
     public virtual int JumpCount => 0;
 
+    /// <summary>How often the gyro was seen to clip.</summary>
+    public virtual int ClipCount => 0;
+
     public virtual Calibration Calibration => default;
+
+    /// <summary>The calibration's, at less cost.</summary>
+    public virtual Vec3 GyroBias => default;
+
+    /// <summary>In (rad/s)²: the covariance of the latest rate, once the calibration is taken out of it.</summary>
+    public virtual Mat3 RateCovariance => default;
 
     public abstract SensorStatus AccelerometerStatus { get; }
 
     public abstract SensorStatus MagnetometerStatus { get; }
 
-    public static Estimator Create(FilterOptions options) =>
-        options.Kind == FilterKind.Basic ? new BasicEstimator(options) : new Full.FullEstimator(options);
-
     public abstract SensorStatus SourceStatus(int source);
+
+    public virtual SensorStatus VelocityStatus(int source) => SensorStatus.NoData;
+
+    /// <summary>What was learnt of a source on top of a rough calibration.</summary>
+    public virtual SourceCalibration Refinement(int source, int revision) => new(Rotation.Identity, 0);
 
     /// <summary>Takes new noise values or a new propagator, and keeps the belief.</summary>
     public abstract void Configure(FilterOptions options);
+
+    /// <summary>Must be called once before the first velocity or roughly calibrated source, whose states take more memory.</summary>
+    public virtual void MakeRoomForSources()
+    {
+    }
 
     /// <summary>Forgets everything and believes F.</summary>
     public abstract void Reset(in Mat3 f);
@@ -57,7 +73,12 @@ internal abstract class Estimator
     public abstract void ObserveField(in Vec3 field, double seconds);
 
     /// <summary>Takes an attitude or a direction as the term that it adds to F (the paper's RZz).</summary>
-    public abstract void Observe(int source, in Mat3 evidence);
+    /// <remarks>A source that is only roughly calibrated has a revision above 0, which changes when that calibration does.</remarks>
+    public abstract void Observe(int source, in Mat3 evidence, int revision);
+
+    public virtual void ObserveVelocity(int source, in VelocityReading reading)
+    {
+    }
 
     /// <summary>Called after each IMU sample and the measurements before it, just before the belief may be read.</summary>
     public virtual void EndSample()

@@ -59,6 +59,9 @@ public sealed record FilterOptions
     /// <summary>A longer step between IMU samples is a gap: it widens the belief and is not integrated.</summary>
     public double MaxStepSeconds { get; init; } = 0.5;
 
+    /// <summary>Whether the caller takes a known hard iron off the field itself.</summary>
+    internal bool FieldIsCalibrated { get; init; }
+
     internal void Validate()
     {
         Require(Enum.IsDefined(Kind) && Enum.IsDefined(Propagator) && Enum.IsDefined(MotionModel), "Kind, Propagator and MotionModel must be named values");
@@ -66,10 +69,13 @@ public sealed record FilterOptions
         Require(GyroNoiseDensity is null or { X: >= 0 and <= 1e3, Y: >= 0 and <= 1e3, Z: >= 0 and <= 1e3 }, "GyroNoiseDensity must be from 0 to 1000");
         Require(AccelNoiseDensity is null or (>= 1e-6 and <= 1e3), "AccelNoiseDensity must be from 1e-6 to 1000");
         Require(MagNoiseDensity is null or (>= 1e-6 and <= 1e3), "MagNoiseDensity must be from 1e-6 to 1000");
-        Require(InitialF.Norm <= AttitudeFilter.LargestF, "InitialF must be finite, with a norm of at most 1e12");
+        Require(InitialF.Norm <= Limits.LargestF, "InitialF must be finite, with a norm of at most 1e12");
         Require(InitialCalibration.GyroBias.Length <= 10, "InitialCalibration.GyroBias must be finite, and at most 10 rad/s");
         Require(InitialCalibration.GyroScaleError.Norm <= 1, "InitialCalibration.GyroScaleError must be finite, with a norm of at most 1");
-        Require(InitialCalibration.HardIron.Length <= AttitudeFilter.LargestField, "InitialCalibration.HardIron must be finite, and at most 1e20");
+        Require(InitialCalibration.HardIron.Length <= Limits.LargestField, "InitialCalibration.HardIron must be finite, and at most 1e20");
+        Require(InitialCalibration.SoftIron.Norm <= 0.9, "InitialCalibration.SoftIron must be finite, with a norm of at most 0.9");
+        Require(InitialCalibration.AccelBias.Length <= 20, "InitialCalibration.AccelBias must be finite, and at most 20 m/s²");
+        Require(InitialCalibration.AccelScaleError.Length <= 0.9, "InitialCalibration.AccelScaleError must be finite, and at most 0.9");
         Require(HistorySeconds is >= 0 and <= 60, "HistorySeconds must be from 0 to 60");
         Require(MaxStepSeconds is > 0 and <= 60, "MaxStepSeconds must be above 0 and at most 60");
     }

@@ -1,0 +1,201 @@
+namespace MfAttitude.Full;
+
+/// <summary>
+/// The one way to give up a wrong belief. When a sensor surprises the leader, a challenger starts for each thing that this may mean.
+/// It takes over once it has explained the readings better by its handicap, and is dropped once it does no better.
+/// So a settled filter runs one hypothesis.
+/// </summary>
+internal sealed class Contest
+{
+    private const int MostChallengers = 3;
+
+    /// <summary>The time that a challenger has to find its feet, and the loss per second by which it must do better from then on.</summary>
+    private const double GraceSeconds = 1;
+    private const double Margin = 0.3;
+    private const double RelapseSeconds = 20;
+    private const double Eagerness = 0.5;
+    private const double Recovered = 0.2;
+    private const double Fading = 0.03;
+    private const double YoungShare = 0.2;
+
+    /// <summary>A leader defends with the whole handicap once it has led this long. After a fast turn, which may have clipped the gyro, it has this share.</summary>
+    private const double ProvingSeconds = 10;
+    private const double AfterSpinSeconds = 4;
+    private const double ShareAfterSpin = 0.05;
+
+    /// <summary>The leader, the challengers, and then those that are not in use.</summary>
+    private readonly Hypothesis[] _hypotheses = new Hypothesis[1 + MostChallengers];
+    private int _count = 1;
+    private double _secondsSinceSpin;
+    private bool _wasSpinning;
+
+    public Contest(Settings settings)
+    {
+        for (int i = 0; i < _hypotheses.Length; i++)
+        {
+            _hypotheses[i] = new(settings);
+        }
+    }
+
+    public Hypothesis Leader => _hypotheses[0];
+
+    public ReadOnlySpan<Hypothesis> Running => _hypotheses.AsSpan(0, _count);
+
+    /// <summary>The covariance about world axes of the turn to where the challengers stand, each weighed by how near it is to winning.</summary>
+    public Mat3 Disagreement
+    {
+        get
+        {
+            Mat3 covariance = default;
+            foreach (Hypothesis challenger in Running[1..])
+            {
+                Vec3 turn = (challenger.Belief.Mean * Leader.Belief.Mean.Inverse()).Log();
+                covariance += Mat3.Outer(Eagerness * Math.Clamp(challenger.Lead / challenger.Handicap, 0, 1) * turn, turn);
+            }
+
+            return covariance;
+        }
+    }
+
+    /// <summary>A prior that was given has no more proof than a belief that has been through a spin.</summary>
+    public void Reset(in Belief prior, in Rotation near)
+    {
+        DropChallengers();
+        Leader.Reset(prior, near);
+        _secondsSinceSpin = prior.Kappa.Z > 0 ? double.Epsilon : double.PositiveInfinity;
+        _wasSpinning = false;
+    }
+
+    public void MakeRoomForSources() => Array.ForEach(_hypotheses, hypothesis => hypothesis.Belief.X.MakeRoomForSources());
+
+    public void DropChallengers() => _count = 1;
+
+    public void NoteSpin() => _secondsSinceSpin = 0;
+
+    public void CopyFrom(Contest other)
+    {
+        _count = other._count;
+        _secondsSinceSpin = other._secondsSinceSpin;
+        _wasSpinning = other._wasSpinning;
+        for (int i = 0; i < _count; i++)
+        {
+            _hypotheses[i].CopyFrom(other._hypotheses[i]);
+        }
+    }
+
+    /// <summary>Updates every hypothesis over the given time. Returns whether the leader has changed.</summary>
+    public bool Update(double seconds)
+    {
+        bool hasJustSpun = _secondsSinceSpin < AfterSpinSeconds;
+        bool spinHasEnded = _wasSpinning && _secondsSinceSpin > 0;
+        _wasSpinning = _secondsSinceSpin == 0;
+        _secondsSinceSpin += Leader.Misfit > 1 ? seconds / 3 : seconds;
+        foreach (Hypothesis hypothesis in Running)
+        {
+            hypothesis.Update();
+            hypothesis.Seconds += seconds;
+        }
+
+        for (int i = _count - 1; i > 0; i--)
+        {
+            Hypothesis challenger = _hypotheses[i];
+            if (spinHasEnded && challenger.Seconds < GraceSeconds)
+            {
+                // It may have lost an angle too.
+                Swap(i, --_count);
+                continue;
+            }
+
+            bool isNeeded = Score(challenger, challenger.Suspicion!, seconds);
+            if (isNeeded && challenger.Seconds > GraceSeconds && challenger.Lead > challenger.Handicap)
+            {
+                Promote(i);
+                return true;
+            }
+
+            if (challenger.Seconds > GraceSeconds && !(challenger.Lead > 0 || isNeeded))
+            {
+                Swap(i, --_count);
+            }
+        }
+
+        foreach (SensorModel model in Leader.Sensors.All)
+        {
+            if (hasJustSpun && model.Loss(Suspicion.Lost) >= 1)
+            {
+                Challenge(Suspicion.Lost, hasJustSpun);
+            }
+
+            foreach (Suspicion suspicion in model.Misfit > 1 ? model.Suspicions : [])
+            {
+                bool isRelapse = suspicion == Suspicion.Lost && Leader.Seconds < RelapseSeconds && !hasJustSpun;
+                Challenge(isRelapse ? Suspicion.Afresh : suspicion, hasJustSpun);
+            }
+        }
+
+        return false;
+    }
+
+    private bool Score(Hypothesis challenger, Suspicion suspicion, double seconds)
+    {
+        double toBeat = Leader.Loss(suspicion);
+        double loss = challenger.Loss(suspicion);
+        challenger.Lead += seconds * (toBeat - loss) * challenger.Confirms(suspicion);
+
+        // A lead fades once the leader does about as well again.
+        bool isNeeded = toBeat - loss > Margin * toBeat && Leader.Misfit > Recovered;
+        challenger.Lead -= isNeeded ? 0 : seconds * (Leader.Misfit < Recovered ? Fading * challenger.Handicap : loss);
+        challenger.Lead = Math.Max(challenger.Lead, 0);
+        return isNeeded;
+    }
+
+    private void Promote(int index)
+    {
+        Hypothesis winner = _hypotheses[index];
+        bool othersAreLost = winner.Suspicion!.LosesAttitude;
+        winner.Suspicion = null;
+        if (double.IsInfinity(winner.Belief.HeadingExcess))
+        {
+            // Nothing has measured heading, so yaw carries on from where it was.
+            Rotation apart = Leader.Belief.Mean * winner.Belief.Mean.Inverse();
+            winner.TurnHeading(2 * Math.Atan2(apart.Z, apart.W));
+        }
+
+        Swap(0, index);
+        Swap(index, --_count);
+        _count = othersAreLost ? 1 : _count;
+        foreach (Hypothesis challenger in Running[1..])
+        {
+            challenger.Lead = Math.Min(challenger.Lead, 0.1 * challenger.Handicap);
+        }
+    }
+
+    private Hypothesis? Find(Suspicion? suspicion)
+    {
+        foreach (Hypothesis challenger in Running[1..])
+        {
+            if (challenger.Suspicion == suspicion || (suspicion is { LosesAttitude: true } && challenger.Suspicion!.LosesAttitude))
+            {
+                return challenger;
+            }
+        }
+
+        return null;
+    }
+
+    private void Challenge(Suspicion suspicion, bool hasJustSpun)
+    {
+        if (Find(suspicion) is null && _count < _hypotheses.Length)
+        {
+            Hypothesis challenger = _hypotheses[_count++];
+            challenger.CopyFrom(Leader);
+            challenger.Doubt(suspicion, Belief.Uniform);
+            challenger.Suspicion = suspicion;
+            challenger.Seconds = challenger.Lead = 0;
+            double share = suspicion.LosesAttitude ? (hasJustSpun ? ShareAfterSpin : 1) : Math.Clamp(Leader.Seconds / ProvingSeconds, YoungShare, 1);
+            challenger.Handicap = share * suspicion.Handicap;
+        }
+    }
+
+    private void Swap(int first, int second) => (_hypotheses[first], _hypotheses[second]) = (_hypotheses[second], _hypotheses[first]);
+}

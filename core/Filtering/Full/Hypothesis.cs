@@ -1,0 +1,171 @@
+namespace MfAttitude.Full;
+
+/// <summary>One whole filter: a belief, and the models that act on it.</summary>
+internal sealed class Hypothesis
+{
+    /// <summary>What was learnt of the sensors counts as proved once the readings have fitted for this long.</summary>
+    private const double ProvingSeconds = 10;
+
+    private readonly SensorModel[] _models;
+
+    public Hypothesis(Settings settings)
+    {
+        Sensors = new(Belief, settings);
+        _models = Sensors.All;
+    }
+
+    public JointBelief Belief { get; } = new();
+
+    public SensorSuite Sensors { get; }
+
+    /// <summary>What it assumes, while it challenges the leader; and otherwise null.</summary>
+    public Suspicion? Suspicion { get; set; }
+
+    /// <summary>How long it has challenged, or led.</summary>
+    public double Seconds { get; set; }
+
+    /// <summary>How long it, and those that it came from, have explained the readings.</summary>
+    public double SecondsOfFit { get; private set; }
+
+    /// <summary>As a challenger: by how much it has explained the readings better than the leader, and by how much it must.</summary>
+    public double Lead { get; set; }
+
+    public double Handicap { get; set; }
+
+    public double Misfit
+    {
+        get
+        {
+            double worst = 0;
+            foreach (SensorModel model in _models)
+            {
+                worst = Math.Max(worst, model.Misfit);
+            }
+
+            return worst;
+        }
+    }
+
+    public Mat3 Blur
+    {
+        get
+        {
+            Mat3 blur = default;
+            foreach (SensorModel model in _models)
+            {
+                blur += model.Blur;
+            }
+
+            return blur;
+        }
+    }
+
+    /// <summary>How badly it explains the readings that bear on a suspicion, per second. No sensor can cost more than its weight.</summary>
+    public double Loss(Suspicion suspicion)
+    {
+        double loss = 0;
+        foreach (SensorModel model in _models)
+        {
+            loss += model.Loss(suspicion);
+        }
+
+        return loss;
+    }
+
+    public double Confirms(Suspicion suspicion)
+    {
+        double share = 1;
+        foreach (SensorModel model in _models)
+        {
+            share *= model.Confirms(suspicion);
+        }
+
+        return share;
+    }
+
+    public void Reset(in Belief belief, in Rotation near)
+    {
+        Seconds = SecondsOfFit = 0;
+        Belief.Reset(belief, near);
+        foreach (SensorModel model in _models)
+        {
+            model.Reset();
+        }
+
+        Begin();
+    }
+
+    public void CopyFrom(Hypothesis other)
+    {
+        Suspicion = other.Suspicion;
+        Seconds = other.Seconds;
+        SecondsOfFit = other.SecondsOfFit;
+        Lead = other.Lead;
+        Handicap = other.Handicap;
+        Belief.CopyFrom(other.Belief);
+        for (int i = 0; i < _models.Length; i++)
+        {
+            _models[i].CopyFrom(other._models[i]);
+        }
+    }
+
+    /// <summary>Forgets what a suspicion would make wrong. If that is the attitude, the given belief takes its place.</summary>
+    public void Doubt(Suspicion suspicion, in Belief attitude)
+    {
+        if (suspicion.LosesAttitude)
+        {
+            Belief.Replace(attitude);
+        }
+
+        foreach (SensorModel model in _models)
+        {
+            if (SecondsOfFit < ProvingSeconds && !suspicion.KeepsCalibration)
+            {
+                model.Unlearn();
+            }
+
+            model.Doubt(suspicion);
+        }
+
+        Begin();
+    }
+
+    public void TurnHeading(double angle)
+    {
+        Belief.TurnHeading(angle);
+        Belief.Settle();
+        Begin();
+    }
+
+    public void Update()
+    {
+        foreach (SensorModel model in _models)
+        {
+            model.Predict();
+        }
+
+        foreach (SensorModel model in _models)
+        {
+            model.Observe();
+        }
+
+        Belief.Commit();
+        foreach (SensorModel model in _models)
+        {
+            model.Conclude();
+        }
+
+        Belief.Settle();
+        SecondsOfFit += Misfit < 1 ? Sensors.Gyro.Seconds : 0;
+        Begin();
+    }
+
+    /// <summary>Backwards, since a model may still read those before it.</summary>
+    private void Begin()
+    {
+        for (int i = _models.Length - 1; i >= 0; i--)
+        {
+            _models[i].Begin();
+        }
+    }
+}

@@ -1,0 +1,35 @@
+namespace MfAttitude.Full;
+
+/// <summary>Widens a matrix Fisher belief through its concentration K, the curvature of its log density about world axes.</summary>
+internal static class Blurring
+{
+    /// <summary>Beyond this variance of heading in rad², the world's axes no longer tell roll's uncertainty from pitch's.</summary>
+    public const double LooseHeading = 0.25;
+
+    /// <summary>K after a turn with a covariance, and one about the vertical whose variance may be infinite.</summary>
+    public static Mat3 Widen(in Belief belief, in Mat3 blur, double headingVariance)
+    {
+        Mat3 axes = belief.U.ToMatrix();
+        Mat3 sharp = axes.TimesDiagonal(belief.Kappa) * axes.Transposed();
+        if (headingVariance + blur.Row2.Z < LooseHeading)
+        {
+            return sharp * (Mat3.Identity + ((blur + Mat3.Diagonal(0, 0, headingVariance)) * sharp)).Inverse();
+        }
+
+        Mat3 covariance = belief.CovarianceInWorld + blur;
+        double tilt = 2 / (covariance.Row0.X + covariance.Row1.Y);
+        return Mat3.Diagonal(tilt, tilt, 1 / (covariance.Row2.Z + headingVariance));
+    }
+
+    /// <summary>Adds to the variance of a covariance's heading, up to that of a uniform one.</summary>
+    public static Mat3 WithHeading(in Mat3 covariance, double headingVariance)
+    {
+        const double uniform = Math.PI * Math.PI / 3;
+        return covariance.Row2.Z + headingVariance < uniform
+            ? covariance + Mat3.Diagonal(0, 0, headingVariance)
+            : new(covariance.Row0.Horizontal, covariance.Row1.Horizontal, uniform * Vec3.UnitZ);
+    }
+
+    /// <summary>The symmetric W for which F = W·mean. It does not change while the gyro turns the mean.</summary>
+    public static Mat3 Spread(in Mat3 concentration) => Mat3.Scalar(0.5 * concentration.Trace) - concentration;
+}

@@ -1,0 +1,148 @@
+namespace MfAttitude.Full;
+
+/// <summary>Part of a linear function of the states: a slope on one block of three.</summary>
+internal readonly struct Term(int block, in Mat3 slope)
+{
+    public readonly int Block = block;
+    public readonly Mat3 Slope = slope;
+
+    public static Term Of(int block) => new(block, Mat3.Identity);
+}
+
+/// <summary>A measurement less its prediction, and the covariance of that prediction.</summary>
+internal readonly record struct Innovation(Vec3 Residual, Mat3 Covariance)
+{
+    /// <summary>The χ² of the residual, if the measurement has a noise.</summary>
+    public double Surprise(in Mat3 noise) => Residual.Dot((Covariance + noise).Inverse() * Residual);
+}
+
+/// <summary>
+/// A Gaussian vector that grows by blocks of three states. Measurements gather in a correction, so that all of
+/// one update's are linearised at the same mean, and <see cref="Commit"/> moves the mean.
+/// </summary>
+internal sealed class Gaussian
+{
+    /// <summary>The most states of an IMU, a magnetometer and the motion models.</summary>
+    private const int UsualStates = 54;
+
+    private readonly RowMatrix _covariance = new(UsualStates);
+    private readonly RowMatrix _cross = new(3);
+    private readonly RowMatrix _gain = new(3);
+    private readonly double[] _mean = new double[RowMatrix.Capacity];
+    private readonly double[] _correction = new double[RowMatrix.Capacity];
+
+    public int Size { get; private set; }
+
+    /// <summary>A block's mean.</summary>
+    public Vec3 this[int block]
+    {
+        get => new(_mean[block], _mean[block + 1], _mean[block + 2]);
+        set => (_mean[block], _mean[block + 1], _mean[block + 2]) = value;
+    }
+
+    public void Clear() => Size = 0;
+
+    public void MakeRoomForSources() => _covariance.Grow();
+
+    public void CopyFrom(Gaussian other)
+    {
+        Size = other.Size;
+        other._mean.AsSpan(0, Size).CopyTo(_mean);
+        _covariance.CopyFrom(other._covariance, Size);
+    }
+
+    /// <summary>Returns a new block, which is certainly zero.</summary>
+    public int Add()
+    {
+        // The kernels check no bounds.
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(Size + 3, _covariance.Rows);
+        int block = Size;
+        Size += 3;
+        _covariance.ClearFrom(block, Size);
+        this[block] = Vec3.Zero;
+        return block;
+    }
+
+    /// <summary>Forgets a block, and believes a new value that is independent of all else.</summary>
+    public void Restart(int block, in Vec3 mean, in Mat3 covariance)
+    {
+        Evolve(block);
+        AddNoise(block, covariance);
+        this[block] = mean;
+    }
+
+    public Mat3 Covariance(int rowBlock, int columnBlock) => _covariance.Block(rowBlock, columnBlock);
+
+    public Mat3 Covariance(int block) => Covariance(block, block);
+
+    public void AddNoise(int block, in Mat3 covariance) => _covariance.SetSymmetricBlock(block, Covariance(block) + covariance);
+
+    /// <summary>Replaces a block's error by the terms, which may name the block itself. The caller moves its mean.</summary>
+    public void Evolve(int block, params ReadOnlySpan<Term> terms)
+    {
+        Mat3 covariance = Project(terms);
+        _covariance.SetRowsAndColumns(block, _cross, Size);
+        _covariance.SetSymmetricBlock(block, covariance);
+    }
+
+    /// <summary>The covariance of the terms.</summary>
+    public Mat3 Project(params ReadOnlySpan<Term> terms)
+    {
+        _cross.SetCombination(_covariance, terms, Size);
+        Mat3 covariance = default;
+        foreach (ref readonly Term term in terms)
+        {
+            covariance += _cross.Block(0, term.Block) * term.Slope.Transposed();
+        }
+
+        return covariance;
+    }
+
+    /// <summary>A Kalman update by a measurement of the terms. The residual is taken at the mean.</summary>
+    /// <remarks>A noise that outweighs the terms' covariance and is negative takes back an earlier measurement.</remarks>
+    public void Observe(in Vec3 residual, in Mat3 noise, params ReadOnlySpan<Term> terms) => Accept(Foresee(residual, terms), noise);
+
+    /// <summary>The first half of <see cref="Observe"/>, for a noise that depends on the surprise. <see cref="Accept"/> must come next, if at all.</summary>
+    public Innovation Foresee(Vec3 residual, params ReadOnlySpan<Term> terms)
+    {
+        foreach (ref readonly Term term in terms)
+        {
+            residual -= term.Slope * new Vec3(_correction[term.Block], _correction[term.Block + 1], _correction[term.Block + 2]);
+        }
+
+        return new(residual, Project(terms));
+    }
+
+    /// <summary>The covariance of the terms that were just foreseen with a block.</summary>
+    public Mat3 ForeseenWith(int block) => _cross.Block(0, block);
+
+    public void Accept(in Innovation foreseen, in Mat3 noise)
+    {
+        Vec3 residual = foreseen.Residual;
+        Mat3 innovation = foreseen.Covariance + noise;
+        double sign = Math.CopySign(1, innovation.Trace);
+        Mat3 whitening = (sign * innovation).Cholesky().InverseOfLower();
+        if (whitening.IsFinite)
+        {
+            _gain.SetCombination(_cross, [new(0, whitening)], Size);
+            _gain.AddWeightedRowsTo(_correction, sign * (whitening * residual), Size);
+            _covariance.AddGram(-sign, _gain, Size);
+        }
+    }
+
+    /// <summary>Corrects the states as their covariance says, given that a block is known to have moved.</summary>
+    public void Follow(int block, in Vec3 change)
+    {
+        Vec3 weights = Project(Term.Of(block)).Inverse() * change;
+        _cross.AddWeightedRowsTo(_correction, weights, Size);
+    }
+
+    public void Commit()
+    {
+        for (int i = 0; i < Size; i++)
+        {
+            _mean[i] += _correction[i];
+            _correction[i] = 0;
+        }
+    }
+}

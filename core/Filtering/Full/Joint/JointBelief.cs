@@ -1,0 +1,293 @@
+namespace MfAttitude.Full;
+
+/// <summary>
+/// The whole belief: R is matrix Fisher, and x is a Gaussian vector of sensor errors and motion.
+/// While tilt is concentrated, x's first block is the turn δ about world axes from F's mean to R, with F's covariance,
+/// and ties the two together. Otherwise they are independent, and R follows the paper's filter alone.
+/// </summary>
+/// <remarks>
+/// Vectors of the world, such as the velocity and the field, are held in the mean's axes and turn with each correction of it.
+/// So no reading in the body depends on δ, however large it is.
+/// </remarks>
+internal sealed class JointBelief
+{
+    /// <summary>The blocks of δ, and of the angle by which the gyro overstated the latest turn.</summary>
+    public const int Error = 0;
+    public const int Slip = 3;
+
+    /// <summary>The variances in rad² up to which tilt and heading count as small turns.</summary>
+    private const double SmallTilt = 0.04;
+    private const double SmallHeading = 0.02;
+
+    /// <summary>In rad²: how far a north that is measured may lie from one that was derived, without a conflict.</summary>
+    private const double OtherNorth = 0.01;
+
+    /// <summary>A source's north holds this long after it falls silent, and for good once it has lasted as long.</summary>
+    private const double SourceSeconds = 5;
+
+    private State _state;
+
+    public Gaussian X { get; } = new();
+
+    public Rotation Mean => _state.Mean;
+
+    /// <summary>F, less <see cref="HeadingExcess"/>.</summary>
+    public ref readonly Belief Attitude => ref _state.Attitude;
+
+    /// <summary>That F's covariance, about world axes.</summary>
+    public ref readonly Mat3 Covariance => ref _state.Covariance;
+
+    public bool IsCoupled => _state.IsCoupled;
+
+    /// <summary>The variance of heading that is too large for δ, and is kept apart from F. It is infinite while heading is only a choice of axes.</summary>
+    public double HeadingExcess => _state.HeadingExcess;
+
+    public double HeadingVariance => Covariance.Row2.Z + HeadingExcess;
+
+    public double TiltVariance => 0.5 * (Covariance.Row0.X + Covariance.Row1.Y);
+
+    /// <summary>Whether an attitude source, which defines north, is measuring heading now.</summary>
+    public bool IsTracked => _state.SecondsSinceNorth < 1;
+
+    public bool NorthIsForGood => _state.SecondsOfNorth > SourceSeconds;
+
+    public bool HasSourceOfNorth => NorthIsForGood || _state.SecondsSinceNorth < SourceSeconds;
+
+    /// <summary>F with all of heading's variance.</summary>
+    public Belief Whole => HeadingExcess > 0 ? Belief.Of(Blurring.Spread(Concentration(default)) * Mean.ToMatrix()) : Attitude;
+
+    /// <summary>Forgets x too.</summary>
+    public void Reset(in Belief belief, in Rotation near)
+    {
+        X.Clear();
+        X.Add();
+        X.Add();
+        _state = new() { Mean = near };
+        Replace(belief);
+    }
+
+    public void CopyFrom(JointBelief other)
+    {
+        _state = other._state;
+        X.CopyFrom(other.X);
+    }
+
+    /// <summary>Declares a block to be a vector of the world.</summary>
+    public int AddWorldVector()
+    {
+        int block = X.Add();
+        _state.WorldBlocks |= 1ul << (block / 3);
+        return block;
+    }
+
+    /// <summary>Believes an attitude that owes nothing to x.</summary>
+    public void Replace(in Belief belief)
+    {
+        _state.IsCoupled = false;
+        _state.HeadingExcess = 0;
+        _state.SecondsSinceNorth = double.PositiveInfinity;
+        _state.SecondsOfNorth = 0;
+        Set(belief);
+    }
+
+    /// <summary>The curvature of the log density about world axes, after a further blur with a covariance.</summary>
+    public Mat3 Concentration(in Mat3 blur) => Blurring.Widen(Attitude, blur, HeadingExcess);
+
+    /// <summary>Carries F to the gyro's new mean. The caller has set the <see cref="Slip"/>, and gives the part of its covariance that is noise.</summary>
+    public void Propagate(Propagator propagator, in Rotation newMean, in Mat3 noise, double seconds)
+    {
+        _state.SecondsSinceNorth += seconds;
+        Mat3 growth;
+        if (IsCoupled)
+        {
+            X.Evolve(Error, Term.Of(Error), new(Slip, Mat3.Scalar(-1)));
+            growth = X.Covariance(Error) - Covariance;
+        }
+        else
+        {
+            // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
+            growth = noise + (Math.Max(1 / seconds, 1) * (X.Covariance(Slip) - noise));
+        }
+
+        Mat3 axes = Mean.ToMatrix();
+        Rotation turn = (Mean.Inverse() * newMean).Normalized();
+        _state.Mean = newMean;
+        Set(Propagation.Step(propagator, Attitude, turn, axes.Transposed() * growth * axes));
+        ScaleErrorToF();
+    }
+
+    /// <summary>Adds evidence to F as the paper does, and lets x follow.</summary>
+    public void AddEvidence(in Mat3 evidence)
+    {
+        Rotation before = Mean;
+        Set(Attitude.Plus(evidence));
+        Rotation turn = Mean * before.Inverse();
+        if (IsCoupled)
+        {
+            ProperSvd alone = ProperSvd.Of(evidence, Attitude.Svd);
+            Vec3 roots = new(Math.Sqrt(Math.Abs(alone.Kappa.X)), Math.Sqrt(alone.Kappa.Y), Math.Sqrt(alone.Kappa.Z));
+            X.Follow(Error, turn.Log());
+            X.Commit();
+            X[Error] = Vec3.Zero;
+            X.Observe(Vec3.Zero, Mat3.Identity, new Term(Error, alone.U.ToMatrix().TimesDiagonal(roots).Transposed()));
+            ScaleErrorToF();
+        }
+
+        TurnWorldVectors(turn);
+    }
+
+    /// <summary>Ends an update: x takes its correction, and F the moments that δ now has.</summary>
+    public void Commit()
+    {
+        X.Commit();
+        if (IsCoupled && X[Error] != Vec3.Zero)
+        {
+            Rotation turn = Rotation.Exp(X[Error]);
+            _state.Mean = (turn * Mean).Normalized();
+            TurnWorldVectors(turn);
+        }
+
+        X[Error] = Vec3.Zero;
+    }
+
+    /// <summary>Couples R and x or parts them, as F's width allows, and gives F the covariance that δ now has.</summary>
+    public void Settle()
+    {
+        if (IsCoupled)
+        {
+            LimitHeading();
+            Set(Belief.OfCovariance(Mean, X.Covariance(Error)));
+            if (!(TiltVariance < 2 * SmallTilt))
+            {
+                Replace(Whole);
+            }
+        }
+        else if (TiltVariance < SmallTilt)
+        {
+            Couple();
+        }
+    }
+
+    /// <summary>Turns the world's axes about the vertical, by any angle.</summary>
+    public void TurnHeading(double angle)
+    {
+        Rotation turn = Rotation.Exp(new(0, 0, angle));
+        _state.Mean = turn * Mean;
+        TurnWorldVectors(turn);
+        if (IsCoupled)
+        {
+            X.Evolve(Error, new Term(Error, turn.ToMatrix()));
+        }
+        else
+        {
+            Set(Attitude with { U = turn * Attitude.U });
+        }
+    }
+
+    /// <summary>Makes the error of heading a function of tilt's error and of a block's, plus a variance of its own.</summary>
+    public void DefineHeading(in Vec3 byTilt, int block, in Vec3 byBlock, double ownVariance = 0)
+    {
+        X.Evolve(Error, new(Error, new(Vec3.UnitX, Vec3.UnitY, byTilt.Horizontal)), new(block, new(default, default, byBlock)));
+        X.AddNoise(Error, Mat3.Diagonal(0, 0, Math.Min(ownVariance, SmallHeading) + Belief.LeastVariance));
+        _state.HeadingExcess = Math.Max(ownVariance - SmallHeading, 0);
+        _state.HeadingIsDerived = block != Error;
+    }
+
+    /// <summary>A sensor of the world is about to measure heading.</summary>
+    public void NoteNorth()
+    {
+        X.AddNoise(Error, Mat3.Diagonal(0, 0, _state.HeadingIsDerived ? OtherNorth : 0));
+        _state.HeadingIsDerived = false;
+        _state.SecondsOfNorth += double.IsFinite(_state.SecondsSinceNorth) ? _state.SecondsSinceNorth : 0;
+        _state.SecondsSinceNorth = 0;
+    }
+
+    /// <summary>
+    /// Multiplies the belief about heading by exp(along·cos ψ + across·sin ψ), for a turn ψ of the mean.
+    /// Heading alone is von Mises, so this is a sum of phasors, and exact from a uniform heading.
+    /// </summary>
+    public void AddHeading(double along, double across)
+    {
+        along += 1 / HeadingVariance;
+        TurnHeading(Math.Atan2(across, along));
+        RestartHeading(1 / double.Hypot(along, across));
+        Settle();
+    }
+
+    /// <summary>Believes a heading with this variance, which owes nothing to x.</summary>
+    public void RestartHeading(double variance) => DefineHeading(default, Error, default, variance);
+
+    private void Couple()
+    {
+        double concentration = Concentration(default).Row2.Z;
+        _state.IsCoupled = true;
+        X.Restart(Error, Vec3.Zero, Covariance);
+        if (Covariance.Row2.Z > SmallHeading)
+        {
+            RestartHeading(concentration > 1e-6 ? Math.Max(1 / concentration, SmallHeading) : double.PositiveInfinity);
+            Settle();
+        }
+    }
+
+    private void LimitHeading()
+    {
+        double variance = X.Covariance(Error).Row2.Z;
+        if (double.IsInfinity(HeadingExcess))
+        {
+            // A heading that nothing measures follows the gyro, and is not corrected after the fact.
+            RestartHeading(Math.Min(TiltVariance, SmallHeading));
+            _state.HeadingExcess = double.PositiveInfinity;
+        }
+        else if (variance > SmallHeading)
+        {
+            X.Evolve(Error, new Term(Error, Mat3.Diagonal(1, 1, Math.Sqrt(SmallHeading / variance))));
+            _state.HeadingExcess += variance - SmallHeading;
+        }
+    }
+
+    /// <summary>Gives δ the covariance of F, and keeps its correlations. The two differ only in the second order.</summary>
+    private void ScaleErrorToF()
+    {
+        if (IsCoupled && Covariance.Cholesky() * X.Covariance(Error).Cholesky().InverseOfLower() is { IsFinite: true } scaling)
+        {
+            X.Evolve(Error, new Term(Error, scaling));
+        }
+    }
+
+    private void TurnWorldVectors(in Rotation turn)
+    {
+        Mat3 matrix = turn.ToMatrix();
+        for (ulong blocks = _state.WorldBlocks; blocks != 0; blocks &= blocks - 1)
+        {
+            int block = 3 * System.Numerics.BitOperations.TrailingZeroCount(blocks);
+            X[block] = matrix * X[block];
+            X.Evolve(block, new Term(block, matrix));
+        }
+    }
+
+    /// <summary>Where F has many means, the one nearest to the last is kept.</summary>
+    private void Set(in Belief belief)
+    {
+        (Rotation u, Rotation v, Vec3 kappa) = belief.Svd;
+        double rounding = 1e-9 + (1e-13 * kappa.Z);
+        Rotation mean = kappa.X > rounding ? belief.Mean
+            : kappa.Y > rounding ? Rotation.Between(Mean * (v * Vec3.UnitX), u * Vec3.UnitX) * Mean
+            : Mean;
+        _state.Attitude = belief;
+        _state.Covariance = belief.CovarianceInWorld;
+        _state.Mean = mean.Normalized();
+    }
+
+    private struct State
+    {
+        public Belief Attitude;
+        public Rotation Mean;
+        public Mat3 Covariance;
+        public double HeadingExcess;
+        public double SecondsSinceNorth;
+        public double SecondsOfNorth;
+        public ulong WorldBlocks;
+        public bool HeadingIsDerived;
+        public bool IsCoupled;
+    }
+}

@@ -1,0 +1,104 @@
+using System.Runtime.CompilerServices;
+
+namespace MfAttitude.Full;
+
+/// <summary>A way in which a belief may be wrong. A challenger that assumes it must explain the readings better, by this many seconds of misfit.</summary>
+internal sealed class Suspicion(double handicap)
+{
+    private const double LostHandicap = 30;
+
+    /// <summary>The attitude is lost. The challenger starts from the uniform distribution.</summary>
+    public static Suspicion Lost { get; } = new(LostHandicap);
+
+    /// <summary>It is lost again so soon that what was learnt of the IMU is to blame.</summary>
+    public static Suspicion Afresh { get; } = new(LostHandicap);
+
+    public bool LosesAttitude => this == Lost || this == Afresh;
+
+    public bool KeepsCalibration { get; init; }
+
+    public double Handicap => handicap;
+}
+
+/// <summary>
+/// One sensor's, or one motion model's, part of the full filter: its states, their priors and its measurement.
+/// Each update calls <see cref="Predict"/> on all models, then <see cref="Observe"/>, <see cref="Conclude"/> and <see cref="Begin"/>.
+/// </summary>
+internal abstract class SensorModel
+{
+    private static readonly Suspicion[] OnlyLost = [Suspicion.Lost];
+
+    /// <summary>How badly the belief explains the recent readings. From 1 on, it is challenged.</summary>
+    public virtual double Misfit => 0;
+
+    /// <summary>What a misfit of this sensor may mean.</summary>
+    public virtual ReadOnlySpan<Suspicion> Suspicions => OnlyLost;
+
+    /// <summary>The covariance about world axes of the errors that this model knows it leaves out of the belief.</summary>
+    public virtual Mat3 Blur => default;
+
+    /// <summary>What the misfit counts for a suspicion, per second.</summary>
+    public virtual double Loss(Suspicion suspicion) => 0;
+
+    /// <summary>How far, from 0 to 1, a challenger has found the fault that it suspects. It gains on the leader only so far.</summary>
+    public virtual double Confirms(Suspicion suspicion) => 1;
+
+    /// <summary>Forgets everything. The belief has just done so too.</summary>
+    public abstract void Reset();
+
+    public abstract void CopyFrom(SensorModel other);
+
+    /// <summary>Forgets what the suspicion would make wrong.</summary>
+    public virtual void Doubt(Suspicion suspicion)
+    {
+    }
+
+    /// <summary>Forgets what it has learnt of its sensor's errors.</summary>
+    public virtual void Unlearn()
+    {
+    }
+
+    /// <summary>Carries its states over the time since the last update.</summary>
+    public virtual void Predict()
+    {
+    }
+
+    /// <summary>Gives the belief what it measured in that time.</summary>
+    public virtual void Observe()
+    {
+    }
+
+    /// <summary>Acts on the corrected belief in ways that need not be small.</summary>
+    public virtual void Conclude()
+    {
+    }
+
+    /// <summary>Starts the next span of time, from the belief as it now is.</summary>
+    public virtual void Begin()
+    {
+    }
+
+    /// <summary>How far a first-order low-pass filter moves towards its input in one step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Share(double stepSeconds, double memorySeconds) => stepSeconds / (stepSeconds + memorySeconds);
+
+    /// <summary>Rises from 0 to 1, so that no reading counts without bound.</summary>
+    public static double Saturated(double misfit) => 1 - (1 / (1 + misfit));
+
+    public static double Square(double value) => value * value;
+}
+
+/// <summary>A model that keeps all that changes in one value, so that a checkpoint or a challenger is one copy.</summary>
+internal abstract class SensorModel<TState>(JointBelief belief) : SensorModel
+    where TState : struct
+{
+    private protected TState _state;
+
+    protected JointBelief Belief => belief;
+
+    protected Gaussian X { get; } = belief.X;
+
+    public override void Reset() => _state = default;
+
+    public override void CopyFrom(SensorModel other) => _state = ((SensorModel<TState>)other)._state;
+}

@@ -1,0 +1,60 @@
+namespace MfAttitude.Full;
+
+/// <summary>
+/// Any body: its velocity is a cruise that is steady in the body, give or take a sway. The cruise explains a vehicle's turns.
+/// The sway's size is learnt, and sets how fast the cruise may change too. Speeds are in m/s.
+/// </summary>
+internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer, Rest rest)
+    : MotionPrior<GeneralMotion.Sway>(MotionModel.General, belief, settings, gyro, accelerometer)
+{
+    private const double FirstCruise = 3;
+
+    /// <summary>The sway at first, the seconds of readings that this guess is worth, and how long readings are remembered.</summary>
+    private const double FirstSway = 1.8;
+    private const double FirstSwaySeconds = 3;
+    private const double MemorySeconds = 8;
+
+    /// <summary>The least noise per √Hz, and for how long a sway lasts.</summary>
+    private const double StillNoise = 0.01;
+    private const double SwaySeconds = 0.9;
+
+    /// <summary>How fast the cruise changes, and a velocity that is steady in the world, per √s and unit of sway.</summary>
+    private const double CruiseWalk = 0.45;
+    private const double WorldWalk = 0.35;
+
+    private const double Sudden = 0.3;
+
+    protected override void Start()
+    {
+        Own = new() { Horizontal = new(FirstSway, FirstSwaySeconds), Vertical = new(FirstSway, FirstSwaySeconds) };
+        X.Restart(Block, Vec3.Zero, Mat3.Scalar(FirstCruise * FirstCruise));
+        X.Evolve(Velocity, new Term(Block, Gyro.Axes));
+        X.AddNoise(Velocity, Mat3.Scalar(Square(FirstSway)));
+        X[Velocity] = Vec3.Zero;
+    }
+
+    protected override void Advance()
+    {
+        double horizontal = Seconds * Own.Horizontal.Value * (1 - rest.Stillness);
+        X.AddNoise(Block, Mat3.Scalar(Square(CruiseWalk) * horizontal));
+        X.AddNoise(Velocity, Square(WorldWalk) * Mat3.Diagonal(horizontal, horizontal, Seconds * Own.Vertical.Value));
+    }
+
+    protected override void Measure()
+    {
+        Vec3 residual = (Gyro.Axes * X[Block]) - X[Velocity];
+        double square = 0.5 * residual.Horizontal.LengthSquared;
+        double restless = 1 - rest.Stillness;
+        double horizontal = Noise((restless * Own.Horizontal.Add(square, Seconds, MemorySeconds)) + (Sudden * square));
+        double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
+        X.Observe(residual, Mat3.Diagonal(horizontal, horizontal, vertical), Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
+    }
+
+    private double Noise(double swaySquared) => (Square(StillNoise) + (SwaySeconds * swaySquared)) / Seconds;
+
+    internal struct Sway
+    {
+        public MeanSquare Horizontal;
+        public MeanSquare Vertical;
+    }
+}

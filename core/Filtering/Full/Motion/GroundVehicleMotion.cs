@@ -1,0 +1,75 @@
+namespace MfAttitude.Full;
+
+/// <summary>
+/// Wheels allow no velocity sideways or upwards, and most of the time speed is steady and the ground nearly level.
+/// The model's states are how far ahead of the fixed axle the IMU is, and the angles by which travel misses its x axis, sideways and upwards.
+/// </summary>
+internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
+    : MotionPrior<GroundVehicleMotion.Driving>(MotionModel.GroundVehicle, belief, settings, gyro, accelerometer)
+{
+    private const double FirstSpeed = 20;
+    private const double LeverDeviation = 0.7;
+    private const double MountingDeviation = 0.02;
+
+    /// <summary>Slip in m/s/√Hz: at the least, and per m/s of speed.</summary>
+    private const double SlipNoise = 0.1;
+    private const double SlipPerSpeed = 0.003;
+
+    /// <summary>How loosely speed is steady in m/s²/√Hz, and for how long a recent acceleration is taken to last and is remembered.</summary>
+    private const double CruiseNoise = 0.2;
+    private const double ManoeuvreSeconds = 5;
+    private const double MemorySeconds = 1;
+
+    /// <summary>The deviation in radians of the ground's slope at the start, and per √Hz afterwards.</summary>
+    private const double FirstSlope = 0.07;
+    private const double SlopeNoise = 0.12;
+
+    private const double Shortfall = 0.5;
+
+    protected override void Start()
+    {
+        Own = new() { Manoeuvre = new(1, 1), Slip = new(0, 1), IsNew = true };
+        Vec3 forward = Gyro.Axes * VehicleFromImu.Row0;
+        X.Restart(Velocity, Vec3.Zero, Mat3.Outer(FirstSpeed * forward, FirstSpeed * forward) + Mat3.Scalar(0.1));
+        X.Restart(Block, Vec3.Zero, Mat3.Diagonal(Square(LeverDeviation), Square(MountingDeviation), Square(MountingDeviation)));
+    }
+
+    protected override void Advance()
+    {
+    }
+
+    protected override void Measure()
+    {
+        Mat3 vehicleFromWorld = VehicleFromImu * Gyro.Axes.Transposed();
+        Vec3 velocity = vehicleFromWorld * X[Velocity];
+        Vec3 rate = VehicleFromImu * Gyro.Rate;
+        Mat3 byMounting = new(default, new(-rate.Z, -velocity.X, 0), new(rate.Y, 0, -velocity.X));
+        Vec3 slip = (velocity + (byMounting * X[Block])) with { X = 0 };
+        double slipNoise = Square(SlipNoise) + Square(SlipPerSpeed * velocity.X) + Own.Slip.Add(slip.LengthSquared, Seconds, MemorySeconds);
+
+        Vec3 forward = Gyro.MeanAxes * VehicleFromImu.Row0;
+        double acceleration = forward.Dot(Accelerometer.Acceleration);
+        double cruiseNoise = Square(CruiseNoise) + (ManoeuvreSeconds * Own.Manoeuvre.Add(Square(acceleration), Seconds, MemorySeconds));
+        X.Observe(
+            -(slip with { X = acceleration }),
+            1 / Seconds * Mat3.Diagonal(cruiseNoise, slipNoise, slipNoise),
+            new(JointBelief.Error, new(Accelerometer.Gravity.Cross(forward), default, default)),
+            new(Accelerometer.Bias, new(-VehicleFromImu.Row0, default, default)),
+            new(Velocity, vehicleFromWorld with { Row0 = default }),
+            new(Block, byMounting));
+
+        // On a steep ramp, or with a crooked mounting, the force along the vehicle's z axis falls short of gravity.
+        double shortfall = VehicleFromImu.Row2.Dot(Accelerometer.MeanForce) - Estimator.Gravity;
+        Vec3 lean = vehicleFromWorld.Row2.Cross(Vec3.UnitZ);
+        double slopeNoise = (Own.IsNew ? Square(FirstSlope) : Square(SlopeNoise) / Seconds) * (1 + Square(Square(shortfall / Shortfall)));
+        X.Observe(lean, Mat3.Diagonal(slopeNoise, slopeNoise, Unmeasured), new Term(JointBelief.Error, Mat3.Diagonal(1, 1, 0)));
+        Own.IsNew = false;
+    }
+
+    internal struct Driving
+    {
+        public MeanSquare Manoeuvre;
+        public MeanSquare Slip;
+        public bool IsNew;
+    }
+}

@@ -1,0 +1,73 @@
+namespace MfAttitude.Full;
+
+/// <summary>A running mean square. It starts from a guess, which counts as some seconds of readings.</summary>
+internal struct MeanSquare(double guess, double guessSeconds)
+{
+    private double _seconds = guessSeconds;
+
+    public double Value { readonly get; private set; } = guess * guess;
+
+    public double Add(double square, double seconds, double memorySeconds)
+    {
+        Value += SensorModel.Share(seconds, Math.Min(_seconds, memorySeconds)) * (square - Value);
+        _seconds += seconds;
+        return Value;
+    }
+}
+
+/// <summary>What one kind of body's velocity can be. It acts while it is the chosen motion model, and the accelerometer is integrated.</summary>
+internal abstract class MotionPrior<TState>(MotionModel kind, JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
+    : SensorModel<(TState Own, int Block, bool IsStarted)>(belief)
+    where TState : struct
+{
+    /// <summary>The noise of an axis that a measurement leaves out.</summary>
+    protected const double Unmeasured = 1e12;
+
+    protected ref TState Own => ref _state.Own;
+
+    /// <summary>The model's own three states.</summary>
+    protected int Block => _state.Block;
+
+    protected Gyro Gyro => gyro;
+
+    protected Accelerometer Accelerometer => accelerometer;
+
+    protected int Velocity => accelerometer.Velocity;
+
+    protected double Seconds => accelerometer.Seconds;
+
+    protected Mat3 VehicleFromImu => settings.Options.VehicleFromImu.ToMatrix();
+
+    public sealed override void Predict()
+    {
+        if (settings.Options.MotionModel != kind || !Belief.IsCoupled)
+        {
+            _state.IsStarted = false;
+        }
+        else if (!_state.IsStarted && Seconds > 0)
+        {
+            _state.Block = Block == 0 ? X.Add() : Block;
+            _state.IsStarted = true;
+            Start();
+        }
+        else if (Seconds > 0)
+        {
+            Advance();
+        }
+    }
+
+    public sealed override void Observe()
+    {
+        if (_state.IsStarted && Seconds > 0)
+        {
+            Measure();
+        }
+    }
+
+    /// <summary>Gives the velocity and the model's own states their priors.</summary>
+    protected abstract void Start();
+
+    protected abstract void Advance();
+
+    protected abstract void Measure();
+}

@@ -1,0 +1,56 @@
+namespace MfAttitude.Full;
+
+/// <summary>In flight, the specific force across the thrust axis is −drag·airspeed. The model's states are the drag in 1/s along each axis.</summary>
+internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
+    : MotionPrior<MultirotorMotion.Flight>(MotionModel.Multirotor, belief, settings, gyro, accelerometer)
+{
+    private const double TypicalDrag = 0.35;
+    private const double DragDeviation = 0.1;
+    private const double DragWalk = 0.003;
+
+    /// <summary>The drag law's least noise in m/s²/√Hz, for how long a departure from it lasts, and how long departures are remembered.</summary>
+    private const double DragNoise = 0.03;
+    private const double DepartureSeconds = 0.5;
+    private const double MemorySeconds = 2;
+
+    /// <summary>In m/s: the airspeed at the start, how fast the wind changes per √s, and how loosely airspeed is zero per √Hz.</summary>
+    private const double FirstSpeed = 4;
+    private const double WindWalk = 0.05;
+    private const double AirspeedNoise = 5;
+
+    protected override void Start()
+    {
+        Own.Departure = new(0.5, 0.5);
+        X.Restart(Velocity, Vec3.Zero, Mat3.Scalar(FirstSpeed * FirstSpeed));
+        X.Restart(Block, new(TypicalDrag, 0, 0), Mat3.Diagonal(DragDeviation * DragDeviation, 0, 0));
+    }
+
+    protected override void Advance()
+    {
+        X.AddNoise(Velocity, Mat3.Scalar(Seconds * WindWalk * WindWalk));
+        X.AddNoise(Block, Mat3.Diagonal(X.Covariance(Block).Trace < Square(DragDeviation) ? Seconds * DragWalk * DragWalk : 0, 0, 0));
+        X[Block] = new(Math.Clamp(X[Block].X, 0.05, 2), 0, 0);
+    }
+
+    protected override void Measure()
+    {
+        Mat3 across = VehicleFromImu with { Row2 = default };
+        Mat3 acrossFromWorld = across * Gyro.MeanAxes.Transposed();
+        Vec3 airspeed = acrossFromWorld * (X[Velocity] - (0.5 * Seconds * Accelerometer.Acceleration));
+        double drag = X[Block].X;
+        Vec3 residual = (across * Accelerometer.MeanForce) + (drag * airspeed);
+        double noise = Square(DragNoise) + (DepartureSeconds * Own.Departure.Add(0.5 * residual.LengthSquared, Seconds, MemorySeconds));
+        X.Observe(
+            residual,
+            Mat3.Scalar(noise / Seconds),
+            new(Velocity, -drag * acrossFromWorld),
+            new(Accelerometer.Bias, across),
+            new(Block, Mat3.Outer(-airspeed, Vec3.UnitX)));
+        X.Observe(-X[Velocity], Mat3.Scalar(Square(AirspeedNoise) / Seconds), Term.Of(Velocity));
+    }
+
+    internal struct Flight
+    {
+        public MeanSquare Departure;
+    }
+}

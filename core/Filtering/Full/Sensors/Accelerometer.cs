@@ -1,0 +1,232 @@
+using System.Runtime.CompilerServices;
+
+namespace MfAttitude.Full;
+
+/// <summary>
+/// The accelerometer, whose true force is (1 − s)(reading − b) on each axis. Its reading is not taken for "up".
+/// It is integrated to a velocity, which a tilt error makes grow without end, and other models say what that velocity can be.
+/// </summary>
+internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Accelerometer.State>(belief)
+{
+    /// <summary>In m/s²: the noise per √Hz, and the bias's deviation at first and at worst and its drift per √s.</summary>
+    private const double Noise = 0.02;
+    private const double BiasDeviation = 0.05;
+    private const double WidestBias = 0.5;
+    private const double BiasWalk = 3e-4;
+
+    private const double ScaleDeviation = 0.004;
+    private const double WidestScale = 0.03;
+
+    /// <summary>What a second of force adds to F's concentration, while F is too wide to integrate a velocity in.</summary>
+    private const double LevellingPerSecond = 35;
+
+    /// <summary>How long acceleration is smoothed, and the size in m/s² of a smoothed one that is a misfit: upwards, and sideways.</summary>
+    private const double SmoothingSeconds = 0.5;
+    private const double VerticalTolerance = 2;
+    private const double HorizontalTolerance = 0.7;
+    private const double PerAgitation = 1;
+    private const double LastingPerAgitation = 0.1;
+    private const double SagShare = 1;
+    private const double YoungSeconds = 10;
+    private const double RawBias = 0.2;
+    private const double RawScale = 0.01;
+    private const double LossPerSpeed = 0.7;
+    private const double LastingSeconds = 1.2;
+    private const double MisfitWeight = 15;
+
+    /// <summary>A lasting acceleration may be a tilt instead. This share of it widens what is published.</summary>
+    private const double TiltShare = 0.5;
+
+    public static Vec3 Gravity => new(0, 0, Estimator.Gravity);
+
+    /// <summary>The block of the velocity in m/s, a vector of the world.</summary>
+    public int Velocity => _state.Velocity;
+
+    public int Bias => _state.Bias.Block;
+
+    public Vec3 ScaleError => X[_state.Scale.Block];
+
+    public SensorStatus Status => _state.Status;
+
+    /// <summary>The time that the readings since the last update stand for, their corrected mean in the body, and the mean acceleration in the world.</summary>
+    public double Seconds => _state.Seconds;
+
+    public Vec3 MeanForce => _state.InBody / Seconds;
+
+    public Vec3 Acceleration => (_state.InWorld / Seconds) - Gravity;
+
+    /// <summary>In (m/s²)²: the recent mean square by which the force's size has differed from gravity.</summary>
+    public double Agitation => _state.Agitation;
+
+    public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);
+
+    public override Mat3 Blur => Math.Min(Square(TiltShare * Unexplained / Estimator.Gravity) + (SagShare * Sag / Estimator.Gravity), 1) * Mat3.Diagonal(1, 1, 0);
+
+    /// <summary>A tilt error takes from the force's upward part, which a real acceleration along the ground does not.</summary>
+    private double VerticalMisfit => Square(_state.Smooth.Z - Estimator.Gravity) / (Square(VerticalTolerance) + (PerAgitation * _state.Agitation));
+
+    /// <summary>A source that tracks the attitude vouches for any acceleration that a robot is likely to have.</summary>
+    private double Unexplained => Belief.IsTracked ? Lasting * Saturated(Square(Lasting / VerticalTolerance)) : Lasting;
+
+    private double Sag => Math.Max(_state.Lasting.Z - Estimator.Gravity - 0.1, 0) * Math.Exp(-_state.Age / YoungSeconds);
+
+    /// <summary>In m/s²: the acceleration along the ground that has lasted, and is no bend.</summary>
+    private double Lasting => (1 - _state.Measured) * Math.Sqrt(Math.Max(Math.Min(_state.Lasting.Horizontal.LengthSquared, (_state.Lasting - _state.Cornering).Horizontal.LengthSquared) - (LastingPerAgitation * _state.Agitation), 0));
+
+    public override double Loss(Suspicion suspicion) =>
+        suspicion.LosesAttitude ? (MisfitWeight * Saturated(VerticalMisfit)) + (LossPerSpeed * Lasting) : 0;
+
+    public override void Reset()
+    {
+        base.Reset();
+        SetPriors();
+        _state.Velocity = Belief.AddWorldVector();
+    }
+
+    public override void Unlearn() => SetPriors();
+
+    public override void Doubt(Suspicion suspicion)
+    {
+        _state.Cornering = suspicion.LosesAttitude ? Vec3.Zero : _state.Cornering;
+        if (suspicion == Suspicion.Afresh)
+        {
+            SetPriors();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(in Vec3 reading, double seconds)
+    {
+        // Like the rate, the force describes the middle of its step.
+        Vec3 impulse = seconds * (reading - _state.BiasNow).Times(_state.ForceFromReading);
+        _state.InWorld += gyro.Axes * (impulse - (0.5 * Math.Min(seconds, gyro.Seconds) * gyro.Rate.Cross(impulse)));
+        _state.InBody += impulse;
+        _state.Seconds += seconds;
+    }
+
+    public override void Predict()
+    {
+        if (Seconds > 0)
+        {
+            _state.Age += Seconds;
+            double quick = Share(Seconds, Math.Min(_state.Age - Seconds, SmoothingSeconds));
+            double slow = Share(Seconds, Math.Min(_state.Age - Seconds, LastingSeconds));
+            Vec3 cornering = Belief.IsCoupled ? new Vec3(0, 0, gyro.MeanAxes.Row2.Dot(gyro.MeanRate)).Cross(X[Velocity]) : Vec3.Zero;
+            _state.Agitation += slow * (Square(_state.InWorld.Length / Seconds - Estimator.Gravity) - _state.Agitation);
+            _state.HalfSmooth += quick * ((_state.InWorld / Seconds) - _state.HalfSmooth);
+            _state.Smooth += quick * (_state.HalfSmooth - _state.Smooth);
+            _state.Lasting += slow * (_state.HalfSmooth - _state.Lasting);
+            _state.Cornering += slow * (cornering - _state.Cornering);
+        }
+
+        _state.Measured *= 1 - Share(Seconds, 2 * LastingSeconds);
+        _state.Bias.Wander(X, Seconds * BiasWalk * BiasWalk);
+        Carry(Velocity);
+    }
+
+    /// <summary>Carries a velocity of the world over the time since the last update.</summary>
+    public void Carry(int velocity)
+    {
+        if (Seconds == 0 || !Belief.IsCoupled)
+        {
+            return;
+        }
+
+        Mat3 byBias = -Seconds * gyro.MeanAxes;
+        X.Evolve(
+            velocity,
+            Term.Of(velocity),
+            new(JointBelief.Error, Mat3.Hat(-Seconds * Gravity)),
+            new(JointBelief.Slip, Mat3.Hat(-X[velocity])),
+            new(Bias, byBias),
+            new(_state.Scale.Block, byBias.TimesDiagonal(MeanForce)));
+        X.AddNoise(velocity, Mat3.Scalar(Seconds * Square(settings.Options.AccelNoiseDensity ?? Noise)));
+        X[velocity] += Seconds * Acceleration;
+    }
+
+    /// <summary>A source has just measured the velocity, and is trusted by a share from 0 to 1.</summary>
+    public void NoteMeasured(double trust) => _state.Measured = Math.Max(_state.Measured, trust);
+
+    public override void Observe()
+    {
+        _state.Bias.Review(X, WidestBias);
+        _state.Scale.Review(X, WidestScale);
+        if (!gyro.IsRaw && _state.Bias.Exceeds(X, BiasDeviation))
+        {
+            gyro.NoteRaw();
+        }
+
+        if (gyro.IsRaw)
+        {
+            _state.Bias.WidenTo(X, RawBias);
+            _state.Scale.WidenTo(X, RawScale);
+        }
+    }
+
+    public override void Conclude()
+    {
+        if (Seconds == 0)
+        {
+            return;
+        }
+
+        gyro.NoteForce(MeanForce, _state.Measured);
+        _state.Status = _state.Smooth.Z < 0.5 * _state.Smooth.Length ? SensorStatus.Outlier : SensorStatus.Used;
+        if (!Belief.IsCoupled)
+        {
+            Level();
+        }
+    }
+
+    public override void Begin()
+    {
+        Mat3 correction = Belief.Mean.ToMatrix() * gyro.Axes.Transposed();
+        _state.HalfSmooth = correction * _state.HalfSmooth;
+        _state.Smooth = correction * _state.Smooth;
+        _state.Lasting = correction * _state.Lasting;
+        _state.Seconds = 0;
+        _state.InBody = _state.InWorld = Vec3.Zero;
+        _state.BiasNow = X[Bias];
+        _state.ForceFromReading = new Vec3(1, 1, 1) - ScaleError;
+    }
+
+    private void SetPriors()
+    {
+        _state.Bias.Restart(X, settings.Options.InitialCalibration.AccelBias, BiasDeviation);
+        _state.Scale.Restart(X, settings.Options.InitialCalibration.AccelScaleError, ScaleDeviation);
+    }
+
+    /// <summary>The paper's direction measurement. It is linear in the force, so accelerations that average to zero cancel.</summary>
+    private void Level()
+    {
+        bool wasUniform = Belief.Attitude.Kappa.Z < 1e-3;
+        double yaw = Belief.Mean.ToRollPitchYaw().Z;
+        Vec3 impulse = gyro.Axes.TransposeTimes(_state.InWorld);
+        Belief.AddEvidence(Mat3.Outer(Vec3.UnitZ, LevellingPerSecond / Estimator.Gravity * impulse));
+        if (wasUniform)
+        {
+            // The shortest turn to level changes yaw, which should carry on from where it was.
+            Belief.TurnHeading(yaw - Belief.Mean.ToRollPitchYaw().Z);
+        }
+    }
+
+    internal struct State
+    {
+        public Vec3 BiasNow;
+        public Vec3 ForceFromReading;
+        public Vec3 InWorld;
+        public Vec3 InBody;
+        public double Seconds;
+        public Prior Bias;
+        public Prior Scale;
+        public int Velocity;
+        public Vec3 HalfSmooth;
+        public Vec3 Smooth;
+        public Vec3 Lasting;
+        public Vec3 Cornering;
+        public double Measured;
+        public double Age;
+        public double Agitation;
+        public SensorStatus Status;
+    }
+}

@@ -1,0 +1,63 @@
+using System.Runtime.CompilerServices;
+
+namespace MfAttitude.Full;
+
+/// <summary>Notices a gyro at the end of its range: one axis repeats the largest value ever read, to the bit, while another still moves.</summary>
+internal struct Clipping
+{
+    /// <summary>In rad/s: no gyro's range is smaller.</summary>
+    private const double SmallestRange = 2;
+
+    /// <summary>By what share the true rate is taken to exceed the range.</summary>
+    private const double Overshoot = 0.25;
+
+    private const double NearShare = 0.75;
+
+    private double _range;
+    private double _lastPeak;
+    private double _heldSeconds;
+    private int _repeats;
+
+    /// <summary>Whether the latest reading came near enough to the largest that it may have been clipped, unnoticed.</summary>
+    public readonly bool IsNearRange => _lastPeak > Math.Max(SmallestRange, NearShare * _range);
+
+    /// <summary>The deviation in radians of the angle that was lost, from the end of a spell until it is taken.</summary>
+    public double LostAngle { readonly get; private set; }
+
+    public int Count { readonly get; private set; }
+
+    public double TakeLostAngle()
+    {
+        double angle = LostAngle;
+        LostAngle = 0;
+        return angle;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(in Vec3 reading, in Vec3 change, double seconds)
+    {
+        if (reading.LengthSquared > SmallestRange * SmallestRange || _lastPeak > SmallestRange)
+        {
+            Follow(Math.Max(Math.Abs(reading.X), Math.Max(Math.Abs(reading.Y), Math.Abs(reading.Z))), change.LengthSquared > 0, seconds);
+        }
+    }
+
+    private void Follow(double peak, bool moves, double seconds)
+    {
+        // A driver may calibrate each direction differently, and may repeat whole samples.
+        bool isHeld = peak == _lastPeak && peak > Math.Max(SmallestRange, 0.95 * _range);
+        _lastPeak = peak;
+        _range = Math.Max(_range, peak);
+        if (isHeld && _heldSeconds < 1)
+        {
+            _heldSeconds += seconds;
+            _repeats += moves ? 1 : 0;
+            return;
+        }
+
+        LostAngle += _repeats >= 2 ? Overshoot * _range * _heldSeconds : 0;
+        Count += _repeats >= 2 ? 1 : 0;
+        _heldSeconds = 0;
+        _repeats = 0;
+    }
+}

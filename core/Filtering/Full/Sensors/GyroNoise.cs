@@ -1,0 +1,95 @@
+using static MfAttitude.Full.SensorModel;
+
+namespace MfAttitude.Full;
+
+/// <summary>
+/// Learns how fast the integrated gyro wanders. White noise is measured at rest. In motion, a gyro is suspected as far as it reads
+/// roughly while the accelerometer feels no jolts. What remains shows in the other sensors' corrections, which add up to the wandering.
+/// </summary>
+internal struct GyroNoise
+{
+    /// <summary>In rad/s/√Hz: no gyro is taken to be better than this, or suspected of being worse than that.</summary>
+    private const double LeastDensity = 0.0002;
+    private const double FirstHidden = 4e-4;
+    private const double MostSuspected = 0.05;
+
+    /// <summary>The density that each rad/s of turning adds.</summary>
+    private const double PerRate = 0.0009;
+
+    /// <summary>
+    /// The density suspected per unit of roughness, from sample to sample and from update to update.
+    /// The lesser counts, since vibration raises only the first, and smooth motion only the second.
+    /// </summary>
+    private const double PerFineRoughness = 12;
+    private const double PerCoarseRoughness = 0.12;
+    private const double RoughnessMemorySeconds = 0.7;
+
+    /// <summary>Real turning jolts the accelerometer too. A change of this many m/s² between updates halves the suspicion.</summary>
+    private const double CorroboratingJolt = 0.4;
+
+    /// <summary>How long corrections are summed, and how fast per second their excess changes the noise. A sensor of the world teaches faster.</summary>
+    private const double CorrectionMemorySeconds = 3;
+    private const double LearningRate = 0.04;
+    private const double SourceHaste = 4;
+
+    private Vec3 _lastRate;
+    private Vec3 _lastChange;
+    private Vec3 _lastForce;
+    private int _updates;
+    private double _fine;
+    private double _coarse;
+    private double _jolt;
+    private double _suspected;
+    private Vec3 _corrections;
+    private double _expected;
+
+    public static GyroNoise Initial => new() { White = LeastDensity * LeastDensity, Hidden = FirstHidden * FirstHidden };
+
+    /// <summary>In rad²/s: the part that a rest has shown, and the part that only disagreement has.</summary>
+    public double White { readonly get; private set; }
+
+    public double Hidden { readonly get; private set; }
+
+    public readonly double Suspected => _suspected;
+
+    public readonly double DensitySquared(in Vec3 rate) => White + Hidden + _suspected + (PerRate * PerRate * rate.LengthSquared);
+
+    public void MeasureAtRest(double densitySquared) => White = Math.Max((0.25 * White) + (0.75 * densitySquared), LeastDensity * LeastDensity);
+
+    public void NoteReadings(in Vec3 rate, double kinks, in Vec3 force, double seconds)
+    {
+        Vec3 change = rate - _lastRate;
+        if (++_updates > 2)
+        {
+            // White noise alone gives kinks of 18 times its squared density, and second differences of that over the time.
+            double share = Share(seconds, RoughnessMemorySeconds);
+            _fine += share * (Math.Sqrt(Math.Max((kinks / seconds) - (36 * White), 0)) - _fine);
+            _coarse += share * ((change - _lastChange).Length - _coarse);
+            _jolt += share * ((force - _lastForce).Length - _jolt);
+            _updates = 2;
+        }
+
+        _lastRate = rate;
+        _lastChange = change;
+        _lastForce = force;
+        double roughness = Math.Min(Math.Min(PerFineRoughness * _fine, PerCoarseRoughness * _coarse), MostSuspected);
+        _suspected = Square(roughness / (1 + Square(_jolt / CorroboratingJolt)));
+    }
+
+    /// <summary>Takes a correction of tilt, and the square that the belief expected of it.</summary>
+    public void NoteCorrection(in Vec3 turn, double expectedSquare, double seconds, double sourceShare)
+    {
+        seconds = Math.Min(seconds, 0.2) * (1 + (sourceShare * SourceHaste));
+        double keep = 1 - Share(seconds, CorrectionMemorySeconds);
+        _corrections = (keep * _corrections) + turn;
+        _expected = (keep * keep * _expected) + Math.Max(expectedSquare, 0);
+        double excess = Math.Min((_corrections.LengthSquared / (_expected + Belief.LeastVariance)) - 1, 5);
+        Hidden = Math.Clamp(Hidden + ((Hidden + White) * LearningRate * seconds * excess), 0, 0.1);
+    }
+
+    public void ForgetCorrections()
+    {
+        _corrections = Vec3.Zero;
+        _expected = 0;
+    }
+}

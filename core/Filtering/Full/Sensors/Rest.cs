@@ -1,0 +1,157 @@
+namespace MfAttitude.Full;
+
+/// <summary>
+/// A rest measures the gyro's bias. It is a time in which the gyro reads a constant plus white noise, and the force and the field stay put.
+/// The gyro's test is free of scale: motion is smooth, so it spreads the readings far more than it changes successive ones.
+/// </summary>
+internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelerometer, Compass compass) : SensorModel<Rest.State>(belief)
+{
+    private const double WindowSeconds = 0.75;
+
+    /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and the largest bias on one axis.</summary>
+    private const double NegligibleSpread = 5e-4;
+    private const double LargestSpread = 0.02;
+    private const double LargestBias = 0.16;
+
+    /// <summary>In rad/s: how well a window's mean can stand for the bias, given flicker noise and the Earth's turn.</summary>
+    private const double BestPrecision = 5e-5;
+
+    /// <summary>The share by which the force or the field changes in a turn that can be seen.</summary>
+    private const double VisibleChange = 0.012;
+
+    /// <summary>In m/s: the speed of a vehicle whose steady turn may have passed for a rest.</summary>
+    private const double UnseenSpeed = 20;
+    private const double MostStill = 0.99;
+    private const double StillForce = 0.12;
+    private const double Cornering = 0.7;
+
+    /// <summary>In a steady turn the force leans, so a rest that may have been one leaves tilt in doubt.</summary>
+    public override Mat3 Blur => Square(_state.UnseenRate * UnseenSpeed / Estimator.Gravity) * Mat3.Diagonal(1, 1, 0);
+
+    /// <summary>From 0 to 1: how surely the body stands still. A vehicle may brake or circle steadily, but then the force exceeds gravity.</summary>
+    public double Stillness => _state.Seconds > 0 ? MostStill / (1 + Square(Square(accelerometer.Agitation / Square(StillForce)))) : 0;
+
+    public override void Doubt(Suspicion suspicion) => _state.Seconds = suspicion.LosesAttitude ? 0 : _state.Seconds;
+
+    public override void Observe()
+    {
+        if (gyro.Seconds == 0)
+        {
+            return;
+        }
+
+        ref Window window = ref _state.Window;
+        window.Add(gyro.MeanReading, gyro.Seconds);
+        window.LiveSeconds += gyro.LiveShare * gyro.Seconds;
+        window.Force += accelerometer.Seconds > 0 ? gyro.Seconds * (accelerometer.MeanForce + X[accelerometer.Bias]) : Vec3.Zero;
+        window.Field += compass.Seconds > 0 ? gyro.Seconds * compass.MeanReading : Vec3.Zero;
+        _state.UnseenRate *= 1 - Share(gyro.Seconds * gyro.MeanRate.Length, 0.5);
+        if (window.Seconds < WindowSeconds || window.Count < 7)
+        {
+            return;
+        }
+
+        // Motion may begin at the end of any window, so one counts only once the next has confirmed it.
+        bool goesOn = window.IsSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First);
+        if (goesOn && _state.Previous.LiveSeconds > 0.5 * _state.Previous.Seconds)
+        {
+            MeasureBias(_state.Previous);
+        }
+
+        _state.Seconds = goesOn ? _state.Seconds + window.Seconds : window.IsSteady ? window.Seconds : 0;
+        _state.First = goesOn ? _state.First : window;
+        _state.Previous = window;
+        window = default;
+    }
+
+    private void MeasureBias(in Window rest)
+    {
+        gyro.Noise.MeasureAtRest(rest.DensitySquared);
+        int block = gyro.Bias.Block;
+        Vec3 residual = rest.Rate - X[block];
+
+        // A steady turn reads like a bias, so wait until the other sensors would have shown it, unless it is too slow to matter.
+        if (residual.Length * _state.Seconds < 4 * VisibleChange && residual.Length > 0.3 * VisibleChange)
+        {
+            return;
+        }
+
+        // A vehicle that is believed to drive round a bend is not at rest.
+        if ((gyro.Axes * residual).Cross(X[accelerometer.Velocity]).Length > Cornering)
+        {
+            return;
+        }
+
+        Mat3 allowed = X.Covariance(block) + gyro.Bias.GainIfWider(X, block, Gyro.WidestBias) + Mat3.Scalar(rest.Variance + Square(NegligibleSpread));
+        if (residual.Dot(allowed.Inverse() * residual) > 16)
+        {
+            // Of two steady rates, the smaller is the likelier bias.
+            if (rest.Rate.Length > X[block].Length)
+            {
+                return;
+            }
+
+            gyro.Bias.Reopen(X, residual.Length);
+            _state.UnseenRate = 0;
+        }
+
+        bool turnIsSeen = rest.Field != Vec3.Zero || Belief.IsTracked;
+        _state.UnseenRate = turnIsSeen ? 0 : Math.Max(_state.UnseenRate, Math.Abs(gyro.Axes.Row2.Dot(residual)));
+        X.Observe(residual, Mat3.Scalar(rest.Variance), Term.Of(block));
+    }
+
+    /// <summary>Integrals over time. Changes are between successive rates, each over its share of white noise.</summary>
+    internal struct Window
+    {
+        public int Count;
+        public double Seconds;
+        public double LiveSeconds;
+        public Vec3 Force;
+        public Vec3 Field;
+        private Vec3 _sum;
+        private double _squares;
+        private double _changes;
+        private Vec3 _last;
+        private double _lastSeconds;
+
+        public readonly Vec3 Rate => _sum / Seconds;
+
+        public readonly double DensitySquared => _changes / (3 * (Count - 1));
+
+        public readonly double Variance => (Spread / Count) + (BestPrecision * BestPrecision);
+
+        public readonly bool IsSteady =>
+            Spread < Math.Min((2 * DensitySquared * Count / Seconds) + Square(NegligibleSpread), Square(LargestSpread))
+            && Math.Max(Math.Abs(Rate.X), Math.Max(Math.Abs(Rate.Y), Math.Abs(Rate.Z))) < LargestBias;
+
+        private readonly double Spread => Math.Max((_squares / Seconds) - Rate.LengthSquared, 0) / 3;
+
+        public void Add(in Vec3 rate, double seconds)
+        {
+            _changes += Count++ == 0 ? 0 : (rate - _last).LengthSquared / ((1 / seconds) + (1 / _lastSeconds));
+            _sum += seconds * rate;
+            _squares += seconds * rate.LengthSquared;
+            Seconds += seconds;
+            _last = rate;
+            _lastSeconds = seconds;
+        }
+
+        public readonly bool Continues(in Window previous, in Window first) =>
+            (Rate - previous.Rate).LengthSquared < 16 * (Variance + previous.Variance) && StaysPut(Force, first.Force) && StaysPut(Field, first.Field);
+
+        private static bool StaysPut(in Vec3 a, in Vec3 b) => a.Cross(b).Length <= VisibleChange * a.Length * b.Length;
+    }
+
+    internal struct State
+    {
+        public Window Window;
+        public Window Previous;
+        public Window First;
+
+        /// <summary>How long the rest has lasted.</summary>
+        public double Seconds;
+
+        /// <summary>In rad/s: what it taught of the bias about the vertical, with no sensor to confirm it.</summary>
+        public double UnseenRate;
+    }
+}
