@@ -146,6 +146,8 @@ public class StackTests
         Assert.InRange(rig.WorstTilt(from: 5), 0, 1);
         Assert.InRange(rig.WorstError(from: 5), 0, 3);
         Assert.All(rig.Transport.Published<Imu>("/imu/data"), imu => Make.AssertPositiveDefinite(imu.OrientationCovariance.Matrix()));
+        Assert.All(rig.Transport.Published<Imu>("/imu/data"), imu => Make.AssertPositiveDefinite(imu.AngularVelocityCovariance.Matrix()));
+        Assert.InRange(rig.Transport.Published<Imu>("/imu/data")[^500..].Average(imu => imu.AngularVelocity.Z), -5e-4, 5e-4);
         Assert.Equal("base_link", rig.LatestImu.Header.FrameId);
         Assert.DoesNotContain("/tf", rig.Transport.Publishers.Keys);
         rig.AssertNoWarning();

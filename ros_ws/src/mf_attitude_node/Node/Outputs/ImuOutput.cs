@@ -7,16 +7,20 @@ namespace MfAttitude.Node;
 internal sealed class ImuOutput
 {
     private readonly PublishedFrames _frames;
+    private readonly AttitudeFilter _filter;
     private readonly IPublisher<Imu> _publisher;
     private readonly Imu _message = new();
     private readonly bool _removesGravity;
+    private readonly bool _removesGyroBias;
     private double _fixedStddev;
 
-    public ImuOutput(NodeSettings settings, Endpoints endpoints, PublishedFrames frames)
+    public ImuOutput(NodeSettings settings, Endpoints endpoints, PublishedFrames frames, AttitudeFilter filter)
     {
         _frames = frames;
+        _filter = filter;
         _publisher = endpoints.Advertise<Imu>("imu/data");
         _removesGravity = settings.Get(OutputParameters.RemoveGravityVector);
+        _removesGyroBias = settings.Get(OutputParameters.RemoveGyroBias);
         settings.Follow(OutputParameters.OrientationStddev, stddev => _fixedStddev = stddev);
     }
 
@@ -51,9 +55,21 @@ internal sealed class ImuOutput
 
     private void SetRate(in ImuSample sample, in Mat3 bodyFromImu)
     {
-        _message.AngularVelocity.Value = bodyFromImu * sample.Rate;
-        Mat3 covariance = CovarianceOf(sample.Message.AngularVelocityCovariance);
+        Vec3 rate = _removesGyroBias ? Corrected(sample.Rate) : sample.Rate;
+        _message.AngularVelocity.Value = bodyFromImu * rate;
+
+        // The basic filter learns no covariance, so there the driver's stays.
+        Mat3 covariance = _removesGyroBias && _filter.RateCovariance is { Row0.X: > 0 } learnt
+            ? learnt
+            : CovarianceOf(sample.Message.AngularVelocityCovariance);
         EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.AngularVelocityCovariance);
+    }
+
+    /// <summary>An exact zero comes from a driver's dead band, and has no bias.</summary>
+    private Vec3 Corrected(in Vec3 reading)
+    {
+        Calibration learnt = _filter.Calibration;
+        return reading == default ? reading : (Mat3.Identity - learnt.GyroScaleError) * (reading - learnt.GyroBias);
     }
 
     private void SetAcceleration(in ImuSample sample, in Mat3 bodyFromImu, in Rotation enuFromImu)

@@ -16,11 +16,15 @@ internal static class OutputParameters
     public static readonly Parameter<bool> RemoveGravityVector = Parameter.Flag("remove_gravity_vector", false,
         "Take gravity out of the acceleration in imu/data.");
 
+    public static readonly Parameter<bool> RemoveGyroBias = Parameter.Flag("remove_gyro_bias", false,
+        "Take the learnt bias and scale error out of the rate in imu/data, and give it the filter's covariance.");
+
     public static readonly Parameter<bool> Stateless = Parameter.Flag("stateless", false,
         "Publish the attitude of the latest acceleration and field alone, unfiltered.");
 
     public static readonly Parameter<bool> PublishDebugTopics = Parameter.Flag("publish_debug_topics", false,
         "Also publish imu/rpy/filtered and imu/rpy/raw.");
 
-    public static readonly Parameter[] All = [PublishTf, ReverseTf, OrientationStddev, RemoveGravityVector, Stateless, PublishDebugTopics];
+    public static readonly Parameter[] All =
+        [PublishTf, ReverseTf, OrientationStddev, RemoveGravityVector, RemoveGyroBias, Stateless, PublishDebugTopics];
 }

@@ -28,7 +28,7 @@ internal sealed class SampleOutputs
         _pipeline = pipeline;
         _tf = tf;
         _markers = new(endpoints, frames.FixedFrame);
-        _imu = new(settings, endpoints, frames);
+        _imu = new(settings, endpoints, frames, driver.Filter);
         _estimate = new(endpoints, frames, driver, pipeline);
         _isStateless = settings.Get(OutputParameters.Stateless);
         if (settings.Get(OutputParameters.PublishDebugTopics))
