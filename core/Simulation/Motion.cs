@@ -44,6 +44,10 @@ internal sealed record Motion(Func<double, Rotation> WorldFromBody, Func<double,
     /// <summary>The same motion, carried north at a speed in m/s that it reaches between the tenth and the fifteenth second.</summary>
     public Motion Travelling(double speed) => this with { VelocityInWorld = t => VelocityInWorld(t) + (speed * Ease((t - 10) / 5) * Vec3.UnitY) };
 
+    /// <summary>The same motion, turned about the vertical by an angle in radians.</summary>
+    public Motion Turned(double angle) =>
+        new(t => Rotation.Exp(new(0, 0, angle)) * WorldFromBody(t), t => Rotation.Exp(new(0, 0, angle)) * VelocityInWorld(t));
+
     /// <summary>The same motion, trembling by an angle in radians at about 20 to 40 Hz, as a frame with motors does.</summary>
     public Motion Trembling(double angle) =>
         this with { WorldFromBody = t => WorldFromBody(t) * Rotation.Exp(new(Wave(angle, 131, t), Wave(angle, 157, t), Wave(angle, 113, t))) };

@@ -27,6 +27,24 @@ public sealed class Px4ReplayTests : IDisposable
     }
 
     [Fact]
+    public void A_logs_gnss_velocity_gives_heading_once_it_is_named()
+    {
+        Motion flight = Drive.Drone.Motion.Turned(2);
+        List<RobotSample> samples = [.. new SimulatedRobot(flight) { DurationSeconds = 25, RateHz = 100 }.Run()];
+        byte[] records = [.. samples.SelectMany((sample, index) => (byte[])
+        [
+            .. ULogBuilder.Imu(sample.StampNs / 1000, Px4.Frd(sample.Rate), Px4.Frd(sample.SpecificForce)),
+            .. index % 20 == 0 ? ULogBuilder.Gnss(sample.StampNs / 1000, Px4.Ned(flight.VelocityInWorld(sample.Seconds))) : [],
+        ])];
+        string path = _scratch.Write("flight.ulg", ULogBuilder.Log([.. ULogBuilder.Definitions, .. records]));
+
+        Replayer run = Recordings.Run(path, null, "-p", "velocity_sources:=[gnss]", "-p", "gnss.topic:=vehicle_gps_position");
+
+        Assert.InRange(run.Latest.Mean.Value().Degrees(samples[^1].WorldFromBody), 0, 3);
+        Assert.False(Recordings.Run(path).Latest.HeadingKnown);
+    }
+
+    [Fact]
     public void A_log_that_is_cut_short_gives_what_it_holds_with_a_warning()
     {
         byte[] log = ULogBuilder.Log([.. ULogBuilder.Definitions, .. ULogBuilder.Samples(200)]);

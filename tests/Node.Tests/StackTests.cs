@@ -19,7 +19,9 @@ public class StackTests
             "-r",
             "imu/mag:=mavros/imu/mag",
             "-p",
-            $"attitude_sources:=[{source}]");
+            $"attitude_sources:=[{source}]",
+            "-p",
+            "velocity_sources:=['']");
         SimulatedRobot robot = Rig.Waved with
         {
             Motion = Motion.Multirotor(),
@@ -142,7 +144,14 @@ public class StackTests
             DurationSeconds = 80,
             Errors = new() { GyroBias = new(0.005, 0.01, -0.01) },
         };
-        rig.Play(robot, instant => instant.MountImu(baseFromImu)).Finish();
+        rig.Play(robot, instant =>
+        {
+            instant.MountImu(baseFromImu);
+            var odometry = new Odometry { Header = { Stamp = { TotalNs = instant.Sample.StampNs } }, ChildFrameId = "base_link" };
+            odometry.Twist.Twist.Linear.X = 1.02 * robot.Motion.VelocityInWorld(instant.T).Length;
+            rig.Transport.Send("/odom", instant.Index % 2 == 0 ? odometry : null);
+        }).Finish();
+        Assert.Equal(SensorState.Used, rig.Latest.StateOf("wheels"));
         Assert.InRange(rig.WorstTilt(from: 5), 0, 1);
         Assert.InRange(rig.WorstError(from: 5), 0, 3);
         Assert.All(rig.Transport.Published<Imu>("/imu/data"), imu => Make.AssertPositiveDefinite(imu.OrientationCovariance.Matrix()));
@@ -150,6 +159,59 @@ public class StackTests
         Assert.InRange(rig.Transport.Published<Imu>("/imu/data")[^500..].Average(imu => imu.AngularVelocity.Z), -5e-4, 5e-4);
         Assert.Equal("base_link", rig.LatestImu.Header.FrameId);
         Assert.DoesNotContain("/tf", rig.Transport.Publishers.Keys);
+        rig.AssertNoWarning();
+    }
+
+    [Fact]
+    public void A_ground_robot_outdoors_with_no_compass()
+    {
+        Rig rig = Load("ground_robot", "-p", "velocity_sources:=[wheels,gnss]", "-p", "use_mag:=false");
+        rig.SendStatic("base_link", "imu_link", Rotation.Identity).SendStatic("base_link", "gps", Rotation.Identity, new(-1, 0, 1.5));
+        Drive drive = Drive.Car with
+        {
+            IsInBody = true,
+            SourceHz = 25,
+            Send = (_, message) => rig.Transport.Send("/odom", Drive.AsOdometry(message, "base_link")),
+        };
+        Vec3 place = default;
+
+        drive.Run(rig, instant =>
+        {
+            place += 0.02 * drive.Motion.VelocityInWorld(instant.T - 0.01);
+            NavSatFix fix = new Gnss().Fix(instant.Sample.StampNs, place + (instant.Truth * new Vec3(-1, 0, 1.5)));
+            rig.Transport.Send("/gps/fix", instant.Index % 10 == 0 ? fix : null);
+        });
+
+        Assert.InRange(rig.WorstError(from: 15), 0, 2);
+        Assert.All(["wheels", "gnss"], sensor => Assert.Equal(SensorState.Used, rig.Latest.StateOf(sensor)));
+        rig.AssertNoWarning();
+    }
+
+    [Theory]
+    [InlineData("mavros_drone", "gnss")]
+    [InlineData("mavros_drone", "visual_velocity")]
+    [InlineData("px4", "visual_velocity")]
+    public void A_drone_with_a_velocity_and_no_compass(string config, string source)
+    {
+        Rig rig = Load(config, "-p", $"velocity_sources:=[{source}]", "-p", "attitude_sources:=['']", "-p", "use_mag:=false");
+        void Send(Rig _, TwistWithCovarianceStamped message)
+        {
+            (long stampNs, Vec3 velocity) = (message.Header.Stamp.TotalNs, message.Twist.Twist.Linear.Value);
+            var course = new TwistStamped { Header = { Stamp = { TotalNs = stampNs }, FrameId = "map" } };
+            course.Twist.Linear.Value = velocity with { Z = 0 };
+            var px4 = new VehicleOdometry { Timestamp = (ulong)stampNs / 1000, VelocityFrame = VehicleOdometry.BodyFrame };
+            Px4.Frd(velocity).CopyTo(px4.Velocity, 0);
+            rig.Transport.Send("/mavros/global_position/raw/gps_vel", course);
+            rig.Transport.Send("/mavros/odometry/out", Drive.AsOdometry(message, "imu_link"));
+            rig.Transport.Send("/fmu/in/vehicle_visual_odometry", px4);
+        }
+
+        (Drive.Drone with { IsInBody = source != "gnss", Seconds = 40, Send = Send }).Run(rig, config == "px4" ? Px4.SendAsPx4 : null);
+
+        Assert.Equal(source == "gnss", rig.Latest.HeadingKnown);
+        Assert.InRange(source == "gnss" ? rig.WorstError(from: 20) : 0, 0, 5);
+        Assert.InRange(rig.WorstTilt(from: 20), 0, 1);
+        Assert.Equal(SensorState.Used, rig.Latest.StateOf(source));
         rig.AssertNoWarning();
     }
 

@@ -11,6 +11,8 @@ public class AnyInputTests
 {
     private const string Sources = "attitude_sources:=[s,arm] s.topic:=/s s.type:=Odometry arm.type:=TFMessage direction_sources:=[sun] "
         + "sun.topic:=/sun sun.reference:=[1,0,1] sun.concentration:=100";
+    private const string Velocities =
+        "velocity_sources:=[wheels,speed,fix] wheels.topic:=/s speed.topic:=/s speed.axes:=world fix.topic:=/fix fix.type:=NavSatFix";
     private static readonly double[] Wild =
         [0, 1, -1, 1e-300, 1e-30, 1e-9, 57, 399, 3999, 1e5, 1e15, 1e30, 1e300, double.NaN, double.PositiveInfinity];
     private static readonly long[] Leaps =
@@ -65,6 +67,26 @@ public class AnyInputTests
             + $"Sensors: {string.Join(", ", rig.Latest.Sensors.Select(sensor => (SensorState)sensor.State))}.");
     });
 
+    /// <summary>A world velocity defines north for good, so only a clean one can mend it.</summary>
+    [Fact]
+    public void So_it_is_with_velocity_sources() => Assert.All(Enumerable.Range(0, Seeds), seed =>
+    {
+        var rig = new Rig($"{Sources} {Velocities} publish_tf:=false") { Transport = { Wants = topic => topic == "/imu/attitude" } };
+        long delayNs = Torment(rig, new Random(seed)) - SimulatedRobot.StartNs;
+        Assert.All(rig.Estimates, estimate => Assert.True(estimate.F.Matrix().IsFinite && estimate.Covariance.Matrix().IsFinite));
+
+        var gnss = new Gnss();
+        Vec3 place = default;
+        SimulatedRobot clean = Rig.Waved with { DurationSeconds = 60, RateHz = 50, Motion = Motion.Multirotor() };
+        rig.Play(clean, instant =>
+        {
+            instant.Restamp(instant.Sample.StampNs + delayNs);
+            place += 0.02 * clean.Motion.VelocityInWorld(instant.T - 0.01);
+            rig.Transport.Send("/fix", instant.Index % 10 == 0 ? gnss.Fix(instant.Sample.StampNs + delayNs, place, 0.01) : null);
+        });
+        Assert.InRange(rig.WorstError(from: 58), 0, 3);
+    });
+
     private static long Torment(Rig rig, Random random)
     {
         double faultRate = Math.Pow(10, -2 * random.NextDouble());
@@ -96,6 +118,9 @@ public class AnyInputTests
             };
             odometry.Pose.Pose.Orientation.Set(attitude);
             odometry.Pose.Pose.Orientation.X = Number(attitude.X);
+            odometry.Twist.Twist.Linear.Value = Vector(0.01 * sample.Rate);
+            Array.ForEach([0, 1, 7, 14], index => odometry.Twist.Covariance[index] = Number(index == 1 ? 0 : 0.01));
+            NavSatFix fix = new Gnss().Fix(Stamp(nowNs), Vector(0.01 * sample.Rate), Number(1));
             Action[] sends =
             [
                 () => rig.Transport.Send("/imu/data_raw", imu),
@@ -108,6 +133,7 @@ public class AnyInputTests
                             Field = { Value = Vector(sample.Field) },
                         }),
                 () => rig.Transport.Send("/s", odometry),
+                () => rig.Transport.Send("/fix", fix),
                 () =>
                     rig.Transport.Send(
                         "/sun",
@@ -119,7 +145,7 @@ public class AnyInputTests
                 () =>
                     rig.Transport.Send(
                         random.Next(50) == 0 ? "/tf_static" : "/tf",
-                        Make.Tf(Stamp(nowNs), random.Next(9) > 0 ? "odom" : Frame(), Frame(), attitude)),
+                        Make.Tf(Stamp(nowNs), random.Next(9) > 0 ? "odom" : Frame(), Frame(), attitude, Vector(default))),
             ];
             Array.ForEach(random.GetItems(sends, sends.Length), send => send());
         }

@@ -21,10 +21,11 @@ internal static class Make
         return pose;
     }
 
-    public static TFMessage Tf(long stampNs, string parent, string child, Rotation parentFromChild)
+    public static TFMessage Tf(long stampNs, string parent, string child, Rotation parentFromChild, Vec3 origin = default)
     {
         var transform = new TransformStamped { Header = { Stamp = { TotalNs = stampNs }, FrameId = parent }, ChildFrameId = child };
         transform.Transform.Rotation.Set(parentFromChild);
+        transform.Transform.Translation.Value = origin;
         return new() { Transforms = { transform } };
     }
 

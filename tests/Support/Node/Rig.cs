@@ -114,9 +114,9 @@ internal sealed class Rig : ILogEventSink
         return this;
     }
 
-    public Rig SendStatic(string parent, string child, Rotation parentFromChild)
+    public Rig SendStatic(string parent, string child, Rotation parentFromChild, Vec3 origin = default)
     {
-        Transport.Send("/tf_static", Make.Tf(0, parent, child, parentFromChild));
+        Transport.Send("/tf_static", Make.Tf(0, parent, child, parentFromChild, origin));
         return this;
     }
 

@@ -3,7 +3,7 @@ using ZstdSharp;
 
 namespace MfAttitude.Bags;
 
-/// <summary>A recording in any container: MCAP, rosbag2's sqlite3, ROS 1 or PX4's ULog, in one file or a folder, compressed or not.</summary>
+/// <summary>A recording as MCAP, rosbag2's sqlite3, ROS 1 or PX4's ULog, in a file or a folder, compressed or not.</summary>
 internal sealed class Bag : IDisposable
 {
     private readonly TopicCatalog _catalog = new();

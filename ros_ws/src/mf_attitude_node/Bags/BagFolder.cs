@@ -123,7 +123,7 @@ internal static partial class BagFolder
         return names;
     }
 
-    /// <summary>From Lyrical on, the number comes first, and each file ends in the time at which it was begun. A ULog is never split.</summary>
+    /// <summary>From Lyrical on, the number comes first, and each name ends in a time. A ULog is never split.</summary>
     [GeneratedRegex(@"^((?<number>[0-9]+)_(?<stem>.*)_[0-9]{4}(_[0-9]{2}){2}-[0-9]{2}(_[0-9]{2}){2}|(?<stem>[^.].*?)(_(?<number>[0-9]+))?)"
         + @"\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$|^(?<stem>[^.].*)\.(?<format>ulg)$")]
     private static partial Regex BagFileName();

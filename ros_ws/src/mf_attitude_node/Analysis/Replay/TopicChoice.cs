@@ -23,7 +23,7 @@ internal static class TopicChoice
         new VehicleOdometry().TypeName,
     ];
 
-    /// <summary>Points the settings at the bag's IMU and field.</summary>
+    /// <summary>Points the settings at the bag's IMU and field, and takes their types and the velocity sources' from it.</summary>
     /// <exception cref="InputException">It has no IMU topic, or several.</exception>
     public static void ChooseInputs(Bag bag, NodeSettings settings, Action<Remark> remark)
     {
@@ -46,6 +46,8 @@ internal static class TopicChoice
                 + $"To use one, add --ros-args -r imu/mag:={fields[0]}";
             remark(new(text, IsWarning: true));
         }
+
+        Array.ForEach(settings.Get(VelocitySourceKind.Names), name => ChooseVelocityType(bag, settings, name));
     }
 
     /// <exception cref="InputException">The bag has no attitudes on such a topic.</exception>
@@ -57,6 +59,16 @@ internal static class TopicChoice
             bag,
             $"The bag has no attitudes on {topic}.",
             [$"--truth takes a topic of one of these types: {string.Join(", ", TruthTypes.Select(type => type.Split('/')[^1]))}."]);
+    }
+
+    private static void ChooseVelocityType(Bag bag, NodeSettings settings, string name)
+    {
+        Parameter<string> type = VelocitySourceKind.Type.Of(name);
+        string topic = VelocitySourceKind.TopicOf(settings, name);
+        if (!settings.IsGiven(type) && type.Choices.FirstOrDefault(choice => TopicsOfType(bag, choice).Contains(topic)) is { } recorded)
+        {
+            settings.Choose(type, recorded);
+        }
     }
 
     /// <returns>Whether the input now reads one of the candidates.</returns>

@@ -14,6 +14,7 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
 {
     public const string TruthTopic = "/truth";
 
+    private const string GnssTopic = "/gnss/velocity";
     private const string ImuFrame = "imu_link";
     private const string WorldFrame = "odom";
 
@@ -45,6 +46,11 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
             new(Motion.Multirotor()) { DurationSeconds = 60, Vibration = 2 }, "motion_model:=multirotor"),
         Of("ground_vehicle", "A car that speeds up, corners and brakes.",
             new(Motion.GroundVehicle()) { DurationSeconds = 160, RateHz = 100 }, "motion_model:=ground_vehicle"),
+        new(
+            "gnss",
+            "A car with GNSS and no compass, whose heading is unknown until it drives off.",
+            ["motion_model:=ground_vehicle", "use_mag:=false", "velocity_sources:=[gnss]", $"gnss.topic:={GnssTopic}"],
+            WriteGnssDrive),
     ];
 
     /// <summary>Writes a robot's IMU, field and truth under the node's default topic names.</summary>
@@ -55,19 +61,51 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
         QuaternionStamped truth = new() { Header = { FrameId = WorldFrame } };
         foreach (RobotSample sample in samples)
         {
-            imu.Header.Stamp.TotalNs = field.Header.Stamp.TotalNs = truth.Header.Stamp.TotalNs = sample.StampNs;
-            imu.AngularVelocity.Value = sample.Rate;
-            imu.LinearAcceleration.Value = sample.SpecificForce;
+            field.Header.Stamp.TotalNs = sample.StampNs;
             field.Field.Value = sample.Field;
-            truth.Quaternion.Set(sample.WorldFromBody);
             bag.Write("/imu/mag", sample.StampNs, field);
-            bag.Write("/imu/data_raw", sample.StampNs, imu);
-            bag.Write(TruthTopic, sample.StampNs, truth);
+            WriteImuAndTruth(bag, sample, imu, truth);
         }
     }
 
     private static Scenario Of(string name, string description, SimulatedRobot robot, params string[] parameters) =>
         new(name, description, parameters, (bag, seed) => WriteRobot(bag, (robot with { Errors = TypicalErrors }).Run(seed)));
+
+    private static void WriteGnssDrive(McapWriter bag, int seed)
+    {
+        const double stddev = 0.1;
+        const int samplesPerReading = 20;
+        const int samplesLate = 5;
+        Motion car = Motion.GroundVehicle().Turned(2.2);
+        RobotSample[] samples = [.. new SimulatedRobot(car) { DurationSeconds = 80, RateHz = 100, Errors = TypicalErrors }.Run(seed)];
+        var random = new Random(unchecked(seed + 1));
+        Imu imu = NewImu();
+        QuaternionStamped truth = new() { Header = { FrameId = WorldFrame } };
+        TwistWithCovarianceStamped gnss = new() { Header = { FrameId = "gnss_link" } };
+        gnss.Twist.Covariance[0] = gnss.Twist.Covariance[7] = gnss.Twist.Covariance[14] = stddev * stddev;
+        foreach ((int index, RobotSample sample) in samples.Index())
+        {
+            if (index % samplesPerReading == samplesLate)
+            {
+                RobotSample measured = samples[index - samplesLate];
+                gnss.Header.Stamp.TotalNs = measured.StampNs;
+                gnss.Twist.Twist.Linear.Value = car.VelocityInWorld(measured.Seconds) + SimulatedRobot.Gaussian(random, stddev);
+                bag.Write(GnssTopic, sample.StampNs, gnss);
+            }
+
+            WriteImuAndTruth(bag, sample, imu, truth);
+        }
+    }
+
+    private static void WriteImuAndTruth(McapWriter bag, in RobotSample sample, Imu imu, QuaternionStamped truth)
+    {
+        imu.Header.Stamp.TotalNs = truth.Header.Stamp.TotalNs = sample.StampNs;
+        imu.AngularVelocity.Value = sample.Rate;
+        imu.LinearAcceleration.Value = sample.SpecificForce;
+        truth.Quaternion.Set(sample.WorldFromBody);
+        bag.Write("/imu/data_raw", sample.StampNs, imu);
+        bag.Write(TruthTopic, sample.StampNs, truth);
+    }
 
     private static void WritePendulum(McapWriter bag, int seed)
     {

@@ -58,7 +58,8 @@ internal sealed class ULogFormats
         {
             string[] words = declaration.Split([' ', '[', ']'], StringSplitOptions.RemoveEmptyEntries);
             ushort count = 1;
-            bool isWellFormed = words.Length == 2 || (words.Length == 3 && ushort.TryParse(words[1], CultureInfo.InvariantCulture, out count));
+            bool isArray = words.Length == 3 && ushort.TryParse(words[1], CultureInfo.InvariantCulture, out count);
+            bool isWellFormed = isArray || words.Length == 2;
             if (!isWellFormed || (SizeOfNumber(words[0]) ?? LayoutOf(words[0], depth + 1)?.Size) is not int elementSize)
             {
                 return null;

@@ -12,6 +12,9 @@ internal sealed class FrameLink(string parent, bool isStatic)
 
     public bool IsStatic => isStatic;
 
+    /// <summary>Where the frame is in its parent, in metres. It is kept up to date for a static link only.</summary>
+    public Vec3 Origin { get; init; }
+
     public Rotation Latest => At(_count - 1).Rotation;
 
     public long LatestNs => At(_count - 1).StampNs;

@@ -3,7 +3,7 @@ using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Node;
 
-/// <summary>The rotations of other nodes' TF frames.</summary>
+/// <summary>Other nodes' TF frames: their rotations, and the places of the static ones.</summary>
 internal sealed class FrameTree
 {
     public const int MaxFrames = 10_000;
@@ -23,7 +23,7 @@ internal sealed class FrameTree
             $"{Plural.Of(count, "transform")} skipped, past the limit of {MaxFrames} frames.");
     }
 
-    /// <summary>Changes whenever a path or a static rotation may have.</summary>
+    /// <summary>Changes whenever a path or a static transform may have.</summary>
     public int Version { get; private set; }
 
     /// <summary>A frame's name as tf2 has it, without the slash that ROS 1 put first.</summary>
@@ -49,9 +49,11 @@ internal sealed class FrameTree
             return;
         }
 
-        if (link is null || link.Parent != parent || link.IsStatic != isStatic || (isStatic && link.Latest != rotation))
+        Vec3 origin = transform.Transform.Translation.Value is { IsFinite: true } translation ? translation : default;
+        bool hasMoved = isStatic && (link?.Latest != rotation || link.Origin != origin);
+        if (link is null || link.Parent != parent || link.IsStatic != isStatic || hasMoved)
         {
-            link = _linkToParent[child] = new(parent, isStatic);
+            link = _linkToParent[child] = new(parent, isStatic) { Origin = origin };
             Version++;
         }
 

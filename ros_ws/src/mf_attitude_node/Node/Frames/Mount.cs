@@ -1,6 +1,6 @@
 namespace MfAttitude.Node;
 
-/// <summary>The static rotation between two frames, looked up again only when the frames or the tree change.</summary>
+/// <summary>The static transform between two frames, looked up again only when the frames or the tree change.</summary>
 internal sealed class Mount(FrameTree tree)
 {
     private int _version = -1;
@@ -11,6 +11,9 @@ internal sealed class Mount(FrameTree tree)
 
     /// <summary>The identity while it is not known.</summary>
     public Rotation ToFromFrom { get; private set; } = Rotation.Identity;
+
+    /// <summary>Where the frame From is in the frame To, in metres. Zero while it is not known.</summary>
+    public Vec3 Origin { get; private set; }
 
     public bool IsKnown { get; private set; } = true;
 
@@ -27,25 +30,25 @@ internal sealed class Mount(FrameTree tree)
         To = to;
         From = from;
         Rotation before = ToFromFrom;
-        Rotation? found = to.Length == 0 || from.Length == 0 ? Rotation.Identity : StaticRotation(to, from);
-        IsKnown = found.HasValue;
-        ToFromFrom = found ?? Rotation.Identity;
+        ToFromFrom = Rotation.Identity;
+        Origin = default;
+        IsKnown = to.Length == 0 || from.Length == 0 || TryFollowStaticPath(to, from);
         return ToFromFrom != before;
     }
 
-    private Rotation? StaticRotation(string to, string from)
+    private bool TryFollowStaticPath(string to, string from)
     {
         if (tree.FindPath(FrameTree.Plain(to), FrameTree.Plain(from)) is not { } path || !path.TrueForAll(step => step.Link.IsStatic))
         {
-            return null;
+            return false;
         }
 
-        Rotation product = Rotation.Identity;
         foreach ((FrameLink link, bool isInverted) in path)
         {
-            product *= isInverted ? link.Latest.Inverse() : link.Latest;
+            Origin += ToFromFrom * (isInverted ? -(link.Latest.Inverse() * link.Origin) : link.Origin);
+            ToFromFrom *= isInverted ? link.Latest.Inverse() : link.Latest;
         }
 
-        return product;
+        return true;
     }
 }

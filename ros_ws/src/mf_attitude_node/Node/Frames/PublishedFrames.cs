@@ -52,6 +52,9 @@ internal sealed class PublishedFrames
 
     public Rotation ImuFromBody => _body.ToFromFrom;
 
+    /// <summary>Where the body's origin is in the IMU's frame, in metres.</summary>
+    public Vec3 BodyOrigin => _body.Origin;
+
     /// <returns>Whether the body's mount changed.</returns>
     public bool Update(string imuFrame)
     {

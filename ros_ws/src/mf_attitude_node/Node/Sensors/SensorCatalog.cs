@@ -6,7 +6,7 @@ namespace MfAttitude.Node;
 internal static class SensorCatalog
 {
     public static readonly SensorKind[] Kinds =
-        [new ImuKind(), new MagnetometerKind(), new AttitudeSourceKind(), new DirectionSourceKind()];
+        [new ImuKind(), new MagnetometerKind(), new AttitudeSourceKind(), new DirectionSourceKind(), new VelocitySourceKind()];
 
     /// <summary>Makes the sensors beside the IMU that the settings ask for. Each subscribes to its topic.</summary>
     public static AidingSensor[] CreateAids(
@@ -36,6 +36,12 @@ internal static class SensorCatalog
         {
             SensorFindings own = findings.Of(name, DirectionSourceKind.TopicOf(settings, name));
             aids.Add(new DirectionSource(sources++, settings, endpoints, own, frames, clock, driver));
+        }
+
+        foreach ((int index, string name) in settings.Get(VelocitySourceKind.Names).Index())
+        {
+            SensorFindings own = findings.Of(name, VelocitySourceKind.TopicOf(settings, name));
+            aids.Add(new VelocitySource(index, settings, endpoints, own, frames, clock, driver));
         }
 
         return [.. aids];

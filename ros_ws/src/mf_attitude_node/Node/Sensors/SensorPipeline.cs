@@ -97,6 +97,11 @@ internal sealed class SensorPipeline
         }
 
         ImuSample sample = _imu.Apply(message, rate, _imuClock);
+        foreach (AidingSensor aid in _aids)
+        {
+            aid.OnSample(sample.Rate, sample.Force);
+        }
+
         SampleCount++;
         _heardAt = _nodeClock.Uptime;
         _saidSilent = false;

@@ -40,9 +40,11 @@ internal sealed class MagneticField : IMessage
     }
 }
 
-/// <summary>A negative status means that there is no fix.</summary>
 internal sealed class NavSatStatus : IMessage
 {
+    /// <summary>From Jazzy on, a status that the driver did not set is -2, which may well be a fix.</summary>
+    public const sbyte NoFix = -1;
+
     public sbyte Status;
     public ushort Service;
 

@@ -43,6 +43,9 @@ internal abstract record Parameter(string Name, ParameterType Type, object? Defa
     public static Parameter<string> Choice(string name, string[] choices, string description) =>
         Text(name, choices[0], description) with { Choices = choices };
 
+    public static Parameter<string?> OptionalChoice(string name, string[] choices, string description) =>
+        OptionalText(name, description) with { Choices = choices };
+
     public static Parameter<string[]> Names(string name, string[] value, string description) =>
         new(name, ParameterType.StringArray, value, description);
 

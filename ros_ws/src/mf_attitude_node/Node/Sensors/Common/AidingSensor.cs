@@ -86,6 +86,11 @@ internal abstract class AidingSensor : ISensor
     {
     }
 
+    /// <summary>Tells of each whole sample, once the filter has it.</summary>
+    public virtual void OnSample(in Vec3 rate, in Vec3? force)
+    {
+    }
+
     /// <summary>Forgets what depends on the readings before a restart.</summary>
     public virtual void Reset()
     {

@@ -25,6 +25,8 @@ internal sealed class Px4Frames(NodeSettings settings)
 
     public static Vec3 FluFromFrd(float[] vector) => new(vector[0], -vector[1], -vector[2]);
 
+    public static Vec3 EnuOf(float[] ned) => new(ned[1], ned[0], -ned[2]);
+
     /// <summary>From forward-left-up into the axes of world_frame; null if the quaternion is no rotation.</summary>
     public Rotation? Attitude(float[] wxyz) =>
         MessageGeometry.ToRotation(wxyz[1], wxyz[2], wxyz[3], wxyz[0]) is { } nedFromFrd ? _worldFromNed * nedFromFrd * FrdFromFlu : null;

@@ -24,6 +24,9 @@ internal sealed class SensorMount
 
     public Rotation Latest => _mount.ToFromFrom;
 
+    /// <summary>Where the sensor is in the IMU's frame, in metres.</summary>
+    public Vec3 Origin => _mount.Origin;
+
     /// <summary>A transform that comes late shows that all so far was misread, so the filter then starts again.</summary>
     public static Rotation Follow(Mount mount, string to, string from, FilterDriver driver)
     {
