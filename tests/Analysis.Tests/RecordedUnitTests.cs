@@ -36,7 +36,7 @@ public class RecordedUnitTests
                 "without gravity",
                 Judge(piece, reading => (reading.Rate, reading.Force - (reading.Truth.Value.Inverse() * new Vec3(0, 0, G)))));
             Assert.Equal(Degrees, Judge(piece, reading => (180 / Math.PI * reading.Rate, reading.Force)));
-            Assert.Equal($"{InG} + {Degrees}", Judge(piece, reading => (180 / Math.PI * reading.Rate, reading.Force / G)));
+            Assert.Equal($"{Degrees} + {InG}", Judge(piece, reading => (180 / Math.PI * reading.Rate, reading.Force / G)));
         });
     }
 

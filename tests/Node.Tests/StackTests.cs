@@ -86,7 +86,9 @@ public class StackTests
     [InlineData(true, true)]
     [InlineData(true, false)]
     [InlineData(false, true)]
-    public void A_manipulator(bool hasJoints, bool hasMarkers)
+    [InlineData(false, true, 1.2)]
+    [InlineData(true, true, 0.1)]
+    public void A_manipulator(bool hasJoints, bool hasMarkers, double markerAskew = 0)
     {
         static Rotation[] Joints(double t) =>
         [
@@ -99,11 +101,11 @@ public class StackTests
         Rotation worldFromCamera = Rotation.FromRollPitchYaw(-2, 0, 1);
         Rig rig = Load("manipulator").SendStatic("world", "base_link", Rotation.Identity).SendStatic("wrist", "tool0", Rotation.Identity)
             .SendStatic("tool0", "imu_link", toolFromImu)
-            .SendStatic("tool0", "marker", toolFromMarker)
+            .SendStatic("tool0", "marker", toolFromMarker * Rotation.Exp(new(0, markerAskew, 0)))
             .SendStatic("world", "camera_optical", worldFromCamera);
         var random = new Random(5);
         var motion = new Motion(t => Joints(t).Aggregate((a, b) => a * b), _ => default);
-        rig.Play(Rig.Waved with { Motion = motion, DurationSeconds = 20 }, instant =>
+        rig.Play(Rig.Waved with { Motion = motion, DurationSeconds = markerAskew == 0 ? 20 : 35 }, instant =>
         {
             instant.MountImu(toolFromImu);
             string[] links = ["base_link", "shoulder", "elbow", "wrist"];
@@ -128,7 +130,7 @@ public class StackTests
                         "camera_optical"));
             }
         }).Finish();
-        Assert.InRange(rig.WorstError(from: 5), 0, 1);
+        Assert.InRange(rig.WorstError(from: markerAskew == 0 ? 5 : 30), 0, 1);
         Assert.Equal(("world", "tool0"), (rig.Latest.Header.FrameId, rig.Latest.ChildFrameId));
         Assert.Equal(hasJoints && hasMarkers ? 0 : 1, rig.Warnings.Count);
     }

@@ -135,7 +135,7 @@ public class ImuCaseTests
             .Play(Rig.Waved with { Motion = Motion.Handheld(speed: 0.05) }, instant => instant.Imu.AngularVelocity.Value *= -1)
             .Finish();
         Assert.DoesNotContain(rig.Warnings, warning => warning.Contains("gravity"));
-        rig.AssertSays(Topic, "repeated recoveries", "keeps jumping", "gyro_scale");
+        rig.AssertSays(Topic, "contradictions by gyro", "sign is wrong", "gyro_axes to -x,-y,-z");
     }
 
     [Theory]

@@ -35,6 +35,7 @@ internal sealed class Instant(RobotSample sample, int index)
 internal sealed class Rig : ILogEventSink
 {
     private readonly List<(double T, AttitudeError Error)> _errors = [];
+    private readonly List<(double T, Mat3 F, Rotation Truth)> _beliefs = [];
 
     /// <param name="args">ROS arguments, split at spaces, in which a bare <c>name:=value</c> is a parameter.</param>
     public Rig(string args = "", bool isLive = false)
@@ -101,6 +102,7 @@ internal sealed class Rig : ILogEventSink
             Transport.Send(ImuKind.Topic(Settings), instant.Px4Imu);
             if (Transport.CountOn(output) > before)
             {
+                _beliefs.Add((sample.Seconds, Transport.Latest<AttitudeEstimate>(output).F.Matrix(), instant.Truth));
                 _errors.Add((sample.Seconds, AttitudeError.Between(Transport.Latest<AttitudeEstimate>(output).Mean.Value(), instant.Truth)));
             }
         }
@@ -124,6 +126,10 @@ internal sealed class Rig : ILogEventSink
     public double WorstError(double from = 3, double to = double.MaxValue) => Worst(error => error.Total, from, to);
 
     public double WorstTilt(double from = 3, double to = double.MaxValue) => Worst(error => error.Inclination, from, to);
+
+    /// <summary>How often the published 95% region held the truth, from a time on.</summary>
+    public double Coverage(double from = 0) => _beliefs.Where(entry => entry.T >= from).Average(entry =>
+        2 * (ProperSvd.Of(entry.F).S.Sum - entry.F.Dot(entry.Truth.ToMatrix())) < 7.815 ? 1 : 0);
 
     public DiagnosticStatus Status(string name) =>
         Transport.Latest<DiagnosticArray>("/diagnostics").Status.Single(status => status.Name.EndsWith(": " + name, StringComparison.Ordinal));

@@ -26,7 +26,7 @@ internal static class ParameterTable
         return SensorCatalog.Kinds.Aggregate(shared, (options, kind) => kind.Configure(options, settings));
     }
 
-    public static bool IsCalibration(string name) => OfSensors(kind => kind.CalibrationParameters).Any(parameter => parameter.Name == name);
+    public static bool IsCalibration(string name) => SensorCatalog.Kinds.Any(kind => kind.IsCalibration(name));
 
     private static ParameterGroup[] Groups()
     {

@@ -90,11 +90,15 @@ internal sealed class Replayer : IDisposable
     /// <summary>The last estimate so far.</summary>
     public AttitudeEstimate Latest { get; private set; } = new();
 
-    /// <summary>What was noticed about the bag and by the node, warnings first.</summary>
-    public IEnumerable<Remark> Remarks => _remarks
+    /// <summary>What was noticed by the node and about the bag, warnings first.</summary>
+    public IEnumerable<Remark> Remarks => _node.Findings.All
+        .Select(finding => new Remark($"{finding.Topic}: {finding.Text}", finding.IsWarning))
         .Concat(Settings.Arguments.Warnings.Select(warning => new Remark(warning, IsWarning: true)))
-        .Concat(_node.Findings.All.Select(finding => new Remark($"{finding.Topic}: {finding.Text}", finding.IsWarning)))
+        .Concat(_remarks)
         .OrderBy(remark => !remark.IsWarning);
+
+    /// <summary>The settings that the node's findings advise.</summary>
+    public IEnumerable<Setting> Advice => _node.Findings.Advice;
 
     /// <exception cref="InputException">The bag is past a limit, or gives no usable sample, or its truth meets none.</exception>
     public void Run()

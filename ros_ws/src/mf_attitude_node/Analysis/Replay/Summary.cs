@@ -40,18 +40,28 @@ internal static class Summary
         }
     }
 
+    /// <summary>A parameter file with the settings that the findings advise; no lines if there are none.</summary>
+    public static string[] ParameterFileLines(Replayer run)
+    {
+        static string Line(Setting setting) =>
+            $"    {setting.Parameter.Name}: {Parameter.ToYaml(setting.Value)}"
+            + (setting.IsGuess ? "  # The likeliest of several causes." : "");
+
+        return run.Advice.Any() ? ["/**:", "  ros__parameters:", .. run.Advice.Select(Line)] : [];
+    }
+
     public static void Print(Replayer run, TextWriter output)
     {
         void Line(string text) => output.WriteLine(UserText.OneLine(text));
 
         Line(Headline(run));
-        Line(string.Join(' ', Ending(run)));
         Line(run.Remarks.Any() ? "Findings:" : "Findings: none.");
         foreach (Remark remark in run.Remarks)
         {
             Line($"  {(remark.IsWarning ? '!' : '-')} {remark.Text}");
         }
 
+        Line(string.Join(' ', Ending(run)));
         if (run.TruthTopic is not null)
         {
             string caveat = run.Score.HeadingKnown ? "" : "; nothing measured heading, so it is not scored";
@@ -60,6 +70,12 @@ internal static class Summary
             {
                 Line($"  {name,-20}{value,8}");
             }
+        }
+
+        if (ParameterFileLines(run) is [_, ..] lines)
+        {
+            Line("Settings to paste into a parameter file:");
+            Array.ForEach(lines, Line);
         }
     }
 

@@ -55,11 +55,17 @@ internal sealed partial class ReportPage
         "findings" => string.Concat(Findings().Select(finding => $"\n<li class=\"{finding.Kind}\">{Text(finding.Text)}</li>")),
         "figures" => string.Concat(Summary.Figures(_run.Score)
             .Select(figure => $"<div><dt>{Text(figure.Name)}</dt><dd>{Text(figure.Value)}</dd></div>")),
+        "advice" => Advice(),
         "settings" => Rows(_run.Settings.Declared.OrderBy(parameter => !_run.Settings.IsGiven(parameter)).Select(SettingRow)),
         "topics" => Rows(_run.Bag.Topics.OrderBy(topic => !topic.IsWanted).Select(TopicRow)),
         "data" => PlotData.Of(_history),
         _ => Asset(placeholder),
     };
+
+    private string Advice() => Summary.ParameterFileLines(_run) is [_, ..] lines
+        ? "<section id=\"advice\" class=\"card\"><h2>Settings to paste into a parameter file</h2>"
+            + $"<pre>{string.Join('\n', lines.Select(Text))}</pre></section>"
+        : "";
 
     private string[] SettingRow(Parameter parameter) =>
         [parameter.Name, Parameter.ToYaml(_run.Settings.ValueOf(parameter)), _run.Settings.IsGiven(parameter) ? "given" : ""];

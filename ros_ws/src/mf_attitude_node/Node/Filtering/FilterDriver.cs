@@ -20,6 +20,7 @@ internal sealed class FilterDriver
     private bool _hasJumped;
     private bool _sawForce;
     private bool _sawHeading;
+    private double _gyroDoubt;
 
     /// <param name="options">Gives the options that the settings stand for at present.</param>
     /// <param name="imuTopic">Where contradictions among the sensors are reported.</param>
@@ -35,7 +36,7 @@ internal sealed class FilterDriver
             + "A wrong initial_f, a saturated gyro or a moved sensor does that.", isWarning: false);
         _restless = findings.Declare(imuTopic, "repeated recoveries", _ =>
             "the estimate keeps jumping, as the sensors keep contradicting each other. "
-            + "Check the gyro's unit and signs (gyro_scale), and each sensor's axes and frame.");
+            + "Turn the body about all its axes, so that the sensor at fault can be named.");
         Restart();
     }
 
@@ -45,6 +46,19 @@ internal sealed class FilterDriver
     public bool IsRunning { get; private set; }
 
     public uint JumpCount { get; private set; }
+
+    /// <summary>Whether a cause has been named, after which the jumps need no warning of their own.</summary>
+    public bool ContradictionIsExplained { get; set; }
+
+    /// <summary>A noise density in rad/s/√Hz to take for a gyro that cannot be believed; 0 for one that can.</summary>
+    public void DoubtGyro(double density)
+    {
+        if (density != _gyroDoubt)
+        {
+            _gyroDoubt = density;
+            Configure();
+        }
+    }
 
     /// <summary>Has the next IMU sample start from an F in the published frames; by default from initial_f.</summary>
     public void Restart(Mat3? prior = null)
@@ -95,7 +109,7 @@ internal sealed class FilterDriver
             _filterJumps = Filter.JumpCount;
             _hasJumped = true;
             _recovered.Note();
-            if (filterNs - _recoveredNs.Earlier < RestlessNs)
+            if (filterNs - _recoveredNs.Earlier < RestlessNs && !ContradictionIsExplained)
             {
                 _restless.Note();
             }
@@ -119,5 +133,9 @@ internal sealed class FilterDriver
         }
     }
 
-    private void Configure() => Filter.Options = _options() with { VehicleFromImu = _frames.ImuFromBody.Inverse() };
+    private void Configure()
+    {
+        FilterOptions options = _options() with { VehicleFromImu = _frames.ImuFromBody.Inverse() };
+        Filter.Options = _gyroDoubt > 0 ? options with { GyroNoiseDensity = new(_gyroDoubt, _gyroDoubt, _gyroDoubt) } : options;
+    }
 }

@@ -9,6 +9,23 @@ internal readonly record struct Estimate(Rotation Mean, Mat3 F, Mat3 Covariance,
 
     public static Estimate Of(AttitudeFilter filter) => new(filter.Mean, filter.F, filter.CovarianceInWorld, filter.HeadingKnown);
 
+    /// <summary>The same belief after a random turn with this variance in rad² about each axis.</summary>
+    public Estimate Widened(double variance)
+    {
+        if (variance == 0)
+        {
+            return this;
+        }
+
+        double Wider(double kappa) => kappa / (1 + (variance * kappa));
+        ProperSvd svd = ProperSvd.Of(F);
+        return this with
+        {
+            F = (svd with { Kappa = new(Wider(svd.Kappa.X), Wider(svd.Kappa.Y), Wider(svd.Kappa.Z)) }).ToMatrix(),
+            Covariance = Covariance + Mat3.Diagonal(variance, variance, HeadingKnown ? variance : 0),
+        };
+    }
+
     /// <summary>
     /// What one force and one field show on their own. Only the field's horizontal part counts, so it cannot tilt the result.
     /// </summary>

@@ -9,13 +9,14 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
 {
     private const double GraceSeconds = 2;
     private const double CurrentForSeconds = 5;
+    private const double ShortestLogPauseSeconds = 5;
     private const double LongestLogPauseSeconds = 600;
 
     private long _suspected;
     private double _suspectedSince;
     private double _notedAt;
-    private double _nextLogAt;
-    private double _logPauseSeconds = 5;
+    private double _loggedAt = double.NegativeInfinity;
+    private double _logPauseSeconds;
 
     public string Topic => topic;
 
@@ -24,6 +25,9 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
     public string? Sensor { get; init; }
 
     public bool IsWarning { get; init; }
+
+    /// <summary>Gives the settings that mend it, for a finding that knows their values.</summary>
+    public Func<Setting[]>? Advise { get; init; }
 
     public long Count { get; private set; }
 
@@ -37,13 +41,19 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
     {
         Count += count;
         _notedAt = clock.Uptime;
-        if (_notedAt >= _nextLogAt)
+        if (_notedAt >= _loggedAt + _logPauseSeconds)
         {
-            _nextLogAt = _notedAt + _logPauseSeconds;
-            _logPauseSeconds = Math.Min(2 * _logPauseSeconds, LongestLogPauseSeconds);
+            _loggedAt = _notedAt;
+            _logPauseSeconds = Math.Clamp(2 * _logPauseSeconds, ShortestLogPauseSeconds, LongestLogPauseSeconds);
             log.Write(IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Topic}: {Text}", topic, Text);
         }
     }
+
+    /// <summary>Call when its text has news, so that the log does not keep it back for long.</summary>
+    public void LogSoon() => _logPauseSeconds = ShortestLogPauseSeconds;
+
+    /// <summary>Takes it out of the diagnostics and the summary, as it has turned out to be wrong.</summary>
+    public void Retract() => Count = 0;
 
     /// <summary>
     /// For what may be explained in a moment, as a missing transform is at start-up. It counts unless it is soon withdrawn.

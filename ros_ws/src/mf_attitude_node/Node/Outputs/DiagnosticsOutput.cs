@@ -78,6 +78,11 @@ internal sealed class DiagnosticsOutput(
         DiagnosticStatus status = Create(sensor.Name, level, summary, finding => Concerns(finding, sensor));
         Add(status, "topic", $"{sensor.Topic}");
         Add(status, "received", $"{sensor.Received}");
+        foreach ((string label, double[] values) in sensor.Details)
+        {
+            Add(status, label, $"{string.Join(", ", values.Select(value => FormattableString.Invariant($"{value:G4}")))}");
+        }
+
         return status;
     }
 

@@ -12,6 +12,8 @@ internal sealed class ImuOutput
     private readonly Imu _message = new();
     private readonly bool _removesGravity;
     private readonly bool _removesGyroBias;
+    private readonly Mat3 _gyroAxes;
+    private readonly Mat3 _forceAxes;
     private double _fixedStddev;
 
     public ImuOutput(NodeSettings settings, Endpoints endpoints, PublishedFrames frames, AttitudeFilter filter)
@@ -21,6 +23,8 @@ internal sealed class ImuOutput
         _publisher = endpoints.Advertise<Imu>("imu/data");
         _removesGravity = settings.Get(OutputParameters.RemoveGravityVector);
         _removesGyroBias = settings.Get(OutputParameters.RemoveGyroBias);
+        _gyroAxes = settings.GetAxes(ImuKind.GyroAxes).ToMatrix();
+        _forceAxes = settings.GetAxes(ImuKind.AccelAxes).ToMatrix();
         settings.Follow(OutputParameters.OrientationStddev, stddev => _fixedStddev = stddev);
     }
 
@@ -55,13 +59,20 @@ internal sealed class ImuOutput
 
     private void SetRate(in ImuSample sample, in Mat3 bodyFromImu)
     {
+        if (sample.RateIsFrozen)
+        {
+            _message.AngularVelocity.Value = default;
+            Mat3.Diagonal(-1, 0, 0).CopyTo(_message.AngularVelocityCovariance);
+            return;
+        }
+
         Vec3 rate = _removesGyroBias ? Corrected(sample.Rate) : sample.Rate;
         _message.AngularVelocity.Value = bodyFromImu * rate;
 
         // The basic filter learns no covariance, so there the driver's stays.
         Mat3 covariance = _removesGyroBias && _filter.RateCovariance is { Row0.X: > 0 } learnt
             ? learnt
-            : CovarianceOf(sample.Message.AngularVelocityCovariance);
+            : EulerAxes.Transform(_gyroAxes, CovarianceOf(sample.Message.AngularVelocityCovariance));
         EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.AngularVelocityCovariance);
     }
 
@@ -84,6 +95,6 @@ internal sealed class ImuOutput
         Vec3 gravity = _removesGravity && sample.HasGravity ? Estimator.Gravity * (enuFromImu.Inverse() * Vec3.UnitZ) : default;
         _message.LinearAcceleration.Value = bodyFromImu * (force - gravity);
         Mat3 covariance = CovarianceOf(sample.Message.LinearAccelerationCovariance);
-        EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.LinearAccelerationCovariance);
+        EulerAxes.Transform(bodyFromImu * _forceAxes, covariance).CopyTo(_message.LinearAccelerationCovariance);
     }
 }

@@ -16,26 +16,27 @@ internal static class SensorCatalog
         PublishedFrames frames,
         ImuClock clock,
         FilterDriver driver,
-        ImuSensor imu)
+        ImuSensor imu,
+        Diagnostician diagnostician)
     {
         List<AidingSensor> aids = [];
         if (settings.Get(MagnetometerKind.UseMag))
         {
             SensorFindings own = findings.Of(MagnetometerKind.Name, MagnetometerKind.Topic(settings));
-            aids.Add(new Magnetometer(settings, endpoints, own, frames, clock, driver, imu.RateUnit));
+            aids.Add(new Magnetometer(settings, endpoints, own, frames, clock, driver, imu.RateUnit, diagnostician));
         }
 
         int sources = 0;
         foreach (string name in settings.Get(AttitudeSourceKind.Names))
         {
             SensorFindings own = findings.Of(name, AttitudeSourceKind.TopicOf(settings, name));
-            aids.Add(new AttitudeSource(sources++, settings, endpoints, own, frames, clock, driver));
+            aids.Add(new AttitudeSource(sources++, settings, endpoints, own, frames, clock, driver, diagnostician));
         }
 
         foreach (string name in settings.Get(DirectionSourceKind.Names))
         {
             SensorFindings own = findings.Of(name, DirectionSourceKind.TopicOf(settings, name));
-            aids.Add(new DirectionSource(sources++, settings, endpoints, own, frames, clock, driver));
+            aids.Add(new DirectionSource(sources++, settings, endpoints, own, frames, clock, driver, diagnostician));
         }
 
         foreach ((int index, string name) in settings.Get(VelocitySourceKind.Names).Index())

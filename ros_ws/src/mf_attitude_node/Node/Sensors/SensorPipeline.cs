@@ -13,6 +13,7 @@ internal sealed class SensorPipeline
     private readonly ImuSensor _imu;
     private readonly AidingSensor[] _aids;
     private readonly Magnetometer? _magnetometer;
+    private readonly Diagnostician _diagnostician;
     private readonly ImuClock _imuClock;
     private readonly FilterDriver _driver;
     private readonly NodeClock _nodeClock;
@@ -21,10 +22,17 @@ internal sealed class SensorPipeline
     private bool _saidSilent;
 
     public SensorPipeline(
-        ImuSensor imu, AidingSensor[] aids, Endpoints endpoints, ImuClock imuClock, FilterDriver driver, NodeClock nodeClock)
+        ImuSensor imu,
+        AidingSensor[] aids,
+        Diagnostician diagnostician,
+        Endpoints endpoints,
+        ImuClock imuClock,
+        FilterDriver driver,
+        NodeClock nodeClock)
     {
         _imu = imu;
         _aids = aids;
+        _diagnostician = diagnostician;
         _magnetometer = aids.OfType<Magnetometer>().SingleOrDefault();
         _imuClock = imuClock;
         _driver = driver;
@@ -56,6 +64,13 @@ internal sealed class SensorPipeline
 
     /// <summary>What the filter has learnt, with the iron as the parameters would give it.</summary>
     public Calibration Calibration => _magnetometer?.WithWholeIron(_driver.Filter.Calibration) ?? _driver.Filter.Calibration;
+
+    /// <inheritdoc cref="Diagnostician.Doubt"/>
+    public double Doubt => _diagnostician.Doubt;
+
+    /// <summary>All that has been learnt, as values of parameters.</summary>
+    public IEnumerable<(Parameter Parameter, object Value)> Saved =>
+        SensorCatalog.Kinds.SelectMany(kind => kind.Save(Calibration)).Concat(_aids.SelectMany(aid => aid.Save()));
 
     private double QuietSeconds => _nodeClock.Uptime - _heardAt;
 
@@ -90,13 +105,14 @@ internal sealed class SensorPipeline
         }
 
         ClockStep step = BeginSample(message.Header);
+        _diagnostician.BeginSample(step, _imuClock.FilterSeconds);
         foreach (AidingSensor aid in _aids)
         {
             aid.OnImuSample(step);
             aid.OnTurn(rate, _imuClock.StepSeconds);
         }
 
-        ImuSample sample = _imu.Apply(message, rate, _imuClock);
+        ImuSample sample = _imu.Apply(message, rate, _imuClock, step);
         foreach (AidingSensor aid in _aids)
         {
             aid.OnSample(sample.Rate, sample.Force);

@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -9,16 +10,25 @@ internal sealed class AttitudeSource : AidingSensor
     private const double DefaultStddev = AttitudeReading.DefaultStddev;
     private const double SmallestVariance = 1e-10;
 
+    /// <summary>A reading that is less concentrated than this about some axis, 0.3 rad, cannot be held against the gyro.</summary>
+    private const double WeakestWitness = 10;
+
     private readonly int _index;
     private readonly PublishedFrames _frames;
     private readonly string _givenFrame;
-    private readonly bool _isInverse;
+    private readonly SourceConvention[] _conventions;
+    private readonly Rotation _worldAxes;
+    private readonly SourceCalibrator _calibrator;
     private readonly bool _ignoresMarks;
     private readonly SensorMount _mount;
     private readonly Mount _world;
     private readonly Finding _invalid;
     private readonly Finding _absent;
+    private readonly TrackerFreezeCheck _freeze;
+    private readonly AttitudeWitness _witness;
+    private readonly Suspect _suspect;
     private Mat3? _noiseF;
+    private Rotation? _attitude;
     private Mat3 _evidence;
     private string _worldFrame = "";
     private string _sensorFrame = "";
@@ -31,22 +41,34 @@ internal sealed class AttitudeSource : AidingSensor
         SensorFindings findings,
         PublishedFrames frames,
         ImuClock clock,
-        FilterDriver driver)
+        FilterDriver driver,
+        Diagnostician diagnostician)
         : base(findings, clock, driver, AdviceIfAbsent(findings.Sensor))
     {
         IsExpected = AttitudeSourceKind.IsExpected(settings, Name);
         _index = index;
         _frames = frames;
         _givenFrame = settings.Get(AttitudeSourceKind.Frame.Of(Name));
-        _isInverse = settings.Get(AttitudeSourceKind.Inverse.Of(Name));
+        _conventions = new SourceConvention(
+            settings.Get(AttitudeSourceKind.QuaternionOrder.Of(Name)),
+            settings.Get(AttitudeSourceKind.Inverse.Of(Name))).WithAlternatives();
+        _worldAxes = Rotation.FromMatrix(settings.GetAxes(AttitudeSourceKind.WorldAxes.Of(Name)).ToMatrix());
         _ignoresMarks = settings.Get(InputParameters.UseAbsentFields);
-        _mount = new(findings, frames, driver, $", or set {Name}.frame");
+        _mount = new(findings, frames, driver, $", or set {Name}.frame")
+        {
+            IsOptional = settings.Get(AttitudeSourceKind.Calibrate.Of(Name)) || settings.IsGiven(AttitudeSourceKind.Mounting.Of(Name)),
+        };
+        _calibrator = new(index, settings, findings, driver, _mount);
         _world = new(frames.Tree);
         _invalid = findings.Declare("invalid attitudes", count =>
             $"{Plural.Of(count, "attitude")} skipped, for a quaternion that is no rotation, or an uncertainty that is not finite. "
             + $"If only the uncertainty is wrong, set {Name}.stddev.");
         _absent = findings.Declare("attitudes marked absent", count =>
             $"{Plural.Of(count, "attitude")} ignored as marked absent (covariance -1). If they are good, set use_absent_fields to true.");
+        _freeze = new(findings, driver, diagnostician);
+        _witness = diagnostician.Check.AddAttitudeSource(_conventions.Length, _calibrator.Learns);
+        var advice = new SourceAdvice(settings, Name, _conventions, _calibrator);
+        _suspect = diagnostician.Watch(_witness, findings, fault => advice.For(fault, EnuFrom(_world.ToFromFrom)));
         ReadNoise(settings);
         settings.Changed += () => ReadNoise(settings);
         string type = settings.Get(AttitudeSourceKind.Type.Of(Name));
@@ -60,16 +82,51 @@ internal sealed class AttitudeSource : AidingSensor
         }
     }
 
+    public override IEnumerable<(string Label, double[] Values)> Details => _calibrator.Details;
+
     protected override SensorStatus Status => Driver.Filter.SourceStatus(_index);
+
+    public override void OnTurn(in Vec3 rate, double seconds) => _freeze.OnTurn(rate, seconds);
+
+    public override void Reset()
+    {
+        _freeze.Reset();
+        _calibrator.Reset();
+    }
+
+    public override IEnumerable<(Parameter Parameter, object Value)> Save() => _calibrator.Save();
+
+    public override void Review(bool isLast)
+    {
+        base.Review(isLast);
+        _calibrator.Review(isMissed: isLast && Received > 0 && !_suspect.IsDistrusted);
+    }
 
     protected override Admission? Apply(long filterNs)
     {
-        Rotation sensorFromImu = _mount.ImuFrom(_sensorFrame.Length > 0 ? _sensorFrame : _frames.BodyFrame).Inverse();
+        if (_attitude is { } attitude && _freeze.IsStale(attitude))
+        {
+            if (_freeze.IsFrozen)
+            {
+                Skip(_freeze.Frozen);
+            }
+
+            return null;
+        }
+
+        Rotation frameFromImu = _mount.ImuFrom(_sensorFrame.Length > 0 ? _sensorFrame : _frames.BodyFrame).Inverse();
+        Rotation sourceFromImu = _calibrator.GivenSourceFromFrame * frameFromImu;
 
         // A frame that no static transform joins to fixed_frame is taken to be the world, under another name.
-        Rotation enuFromSource = _frames.WorldFromEnu.Inverse() * SensorMount.Follow(_world, _frames.FixedFrame, _worldFrame, Driver);
-        Mat3 evidence = enuFromSource.ToMatrix() * _evidence * sensorFromImu.ToMatrix();
-        return Driver.Filter.AddAttitude(filterNs, Rotation.Identity, evidence.Transposed(), _index);
+        Rotation enuFromWorld = EnuFrom(SensorMount.Follow(_world, _frames.FixedFrame, _worldFrame, Driver)) * _worldAxes;
+        Testify(1e-9 * filterNs, enuFromWorld, sourceFromImu);
+        if (_suspect.IsDistrusted)
+        {
+            return Withhold();
+        }
+
+        bool hasOwnFrame = _sensorFrame.Length > 0 && _sensorFrame != _frames.ImuFrame && _sensorFrame != _frames.BodyFrame;
+        return _calibrator.Add(filterNs, enuFromWorld.ToMatrix() * _evidence * sourceFromImu.ToMatrix(), hasOwnFrame && _mount.IsKnown);
     }
 
     private static string AdviceIfAbsent(string name) =>
@@ -114,8 +171,29 @@ internal sealed class AttitudeSource : AidingSensor
             : settings.Get(AttitudeSourceKind.Stddev.Of(Name)) is { } stddev ? NoiseOf(stddev)
             : null;
 
+    private Rotation EnuFrom(in Rotation fixedFromWorld) => _frames.WorldFromEnu.Inverse() * fixedFromWorld;
+
+    /// <summary>Gives the diagnosis the IMU's attitude by each way to read the message.</summary>
+    private void Testify(double seconds, in Rotation enuFromWorld, in Rotation sourceFromImu)
+    {
+        if (!_witness.Wants(seconds) || ProperSvd.Of(_evidence) is not { Kappa.X: > WeakestWitness } belief)
+        {
+            return;
+        }
+
+        Rotation sent = _conventions[0].AsSent(belief.Mean);
+        Span<Rotation> attitudes = stackalloc Rotation[_conventions.Length];
+        for (int i = 0; i < attitudes.Length; i++)
+        {
+            attitudes[i] = enuFromWorld * _conventions[i].Read(sent) * sourceFromImu;
+        }
+
+        _witness.Add(seconds, attitudes);
+    }
+
     private void OnReading(AttitudeReading reading)
     {
+        reading = reading with { Attitude = reading.Attitude is { } sent ? _conventions[0].Reorder(sent) : null };
         if (reading.IsMarkedAbsent && !_ignoresMarks)
         {
             Refuse(_absent);
@@ -129,9 +207,15 @@ internal sealed class AttitudeSource : AidingSensor
         }
 
         string seenFrame = _givenFrame.Length > 0 ? _givenFrame : reading.SensorFrame;
-        _evidence = _isInverse ? evidence.Transposed() : evidence;
-        _worldFrame = _isInverse ? seenFrame : reading.WorldFrame;
-        _sensorFrame = _isInverse ? reading.WorldFrame : seenFrame;
-        Offer(reading.StampNs);
+        bool isInverse = _conventions[0].IsInverse;
+
+        // No camera rides on a frame of the world, so in such a message only the quaternion is the wrong way round.
+        bool isInWorld = reading.WorldFrame is "map" or "odom" or "world" || reading.WorldFrame == _frames.FixedFrame;
+        bool swapsFrames = isInverse && !isInWorld;
+        _attitude = reading.Attitude;
+        _evidence = isInverse ? evidence.Transposed() : evidence;
+        _worldFrame = swapsFrames ? seenFrame : reading.WorldFrame;
+        _sensorFrame = swapsFrames ? reading.WorldFrame : seenFrame;
+        Offer(reading.StampNs == 0 ? 0 : reading.StampNs - (long)(1e9 * _calibrator.GivenDelaySeconds));
     }
 }

@@ -37,7 +37,25 @@ internal sealed class AttitudeSourceKind : SensorKind
     public static readonly Parameter<bool> Inverse = Parameter.Flag("inverse", false,
         "It gives the pose of a fixed thing as seen from the robot, as a camera on the robot does of a marker on a wall.");
 
-    public static readonly SourceGroup Group = new("Each attitude source", Names, [Topic, Type, Stddev, NoiseF, Frame, Inverse]);
+    public static readonly Parameter<string> QuaternionOrder = Parameter.Choice("quaternion_order", SourceConvention.Orders,
+        "What its quaternion's x, y, z and w hold, for a driver that fills them in the wrong order.");
+
+    public static readonly Parameter<string> WorldAxes = AxesParameter.Declare("world_axes",
+        "Which axes of its world, with a sign, are x, y and z. For a world with y up, x,-z,y; for NED, y,x,-z.");
+
+    public static readonly Parameter<bool> Calibrate = Parameter.Flag("calibrate", false,
+        "Learn how it is turned against the body, and how late its stamps are, up to 0.3 s either way. The IMU then defines both.");
+
+    public static readonly Parameter<double[]?> Mounting = Parameter.Numbers("mounting", new double[3], [3], -7, 7,
+        "Roll, pitch and yaw in radians of what it really tracks, in the frame that it names. A calibration saves it.");
+
+    public static readonly Parameter<double> Delay = Parameter.Number("delay", 0, -10, 10,
+        "How many seconds its stamps are later than its measurements. A calibration saves it.");
+
+    public static readonly SourceGroup Group = new(
+        "Each attitude source",
+        Names,
+        [Topic, Type, Stddev, NoiseF, Frame, Inverse, QuaternionOrder, WorldAxes, Calibrate, Mounting, Delay]);
 
     public override SourceGroup Sources => Group;
 
@@ -48,12 +66,21 @@ internal sealed class AttitudeSourceKind : SensorKind
     public static bool IsExpected(NodeSettings settings, string name) =>
         name != DefaultSource || settings.Get(Topic.Of(name)) != (string?)Topic.Default;
 
+    public override bool IsCalibration(string name) =>
+        name.Split('.') is [_, string member] && (member == Mounting.Name || member == Delay.Name);
+
     public override void Check(NodeSettings settings)
     {
+        InputException.ThrowUnless(
+            settings.Get(Names).Count(name => settings.Get(Calibrate.Of(name))) <= Limits.CalibratingSources,
+            $"At most {Limits.CalibratingSources} sources can have calibrate set. Calibrate them in turns, and load what is saved.");
         foreach (string name in settings.Get(Names))
         {
             bool hasBoth = settings.IsGiven(Stddev.Of(name)) && settings.IsGiven(NoiseF.Of(name));
             InputException.ThrowUnless(!hasBoth, $"Give {name}.stddev or {name}.noise_f, not both.");
+            InputException.ThrowUnless(
+                settings.GetAxes(WorldAxes.Of(name)).IsRightHanded,
+                $"{name}.world_axes must be a rotation, but {settings.GetAxes(WorldAxes.Of(name))} is a mirror. Reverse x or y.");
         }
     }
 

@@ -15,6 +15,9 @@ internal abstract class AidingSensor : ISensor
     private const double FirstReadingDueSeconds = 3;
     private const double ShortestSilenceSeconds = 2;
 
+    /// <summary>A disturbance passes. A sensor that is hardly used for this long needs the user.</summary>
+    private const double LongestDisuseSeconds = 25;
+
     private readonly SensorFindings _findings;
     private readonly Finding _neverCame;
     private readonly Finding _stopped;
@@ -22,12 +25,15 @@ internal abstract class AidingSensor : ISensor
     private readonly Finding _unstamped;
     private readonly Finding _flood;
     private readonly Finding _setAside;
+    private readonly Finding _disused;
     private SensorState? _ownState = SensorState.NoData;
     private long _held;
     private long _heldStampNs;
     private long _droppedLeadNs;
     private int _sinceImuSample;
     private double _quietSeconds;
+    private double _pauseSeconds;
+    private double _disusedSeconds;
     private double _usualPauseSeconds;
     private double _longestSilenceSeconds;
 
@@ -50,6 +56,9 @@ internal abstract class AidingSensor : ISensor
         _setAside = findings.Declare("readings set aside", count =>
             $"{count} of {Plural.Of(Received, "reading")} got little or no weight, as disturbed or as contradicting the other sensors.",
             isWarning: false);
+        _disused = findings.Declare("readings in a long disuse", _ =>
+            $"it has hardly been used for {LongestDisuseSeconds} s or more, as it is disturbed or contradicts the other sensors. "
+            + "Look for what disturbs it, or check its calibration and its frame.");
     }
 
     public string Name => _findings.Sensor;
@@ -61,6 +70,8 @@ internal abstract class AidingSensor : ISensor
     public long Received { get; private set; }
 
     public SensorState State => _ownState ?? (Status == SensorStatus.NoData ? SensorState.Waiting : ISensor.StateOf(Status));
+
+    public virtual IEnumerable<(string Label, double[] Values)> Details => [];
 
     protected ImuClock Clock { get; }
 
@@ -96,6 +107,9 @@ internal abstract class AidingSensor : ISensor
     {
     }
 
+    /// <summary>What has been learnt of this one sensor, as values of its parameters.</summary>
+    public virtual IEnumerable<(Parameter Parameter, object Value)> Save() => [];
+
     /// <summary>Looks for silence, which is timed by the IMU: while that is silent too, it alone is reported.</summary>
     public virtual void Review(bool isLast)
     {
@@ -127,6 +141,13 @@ internal abstract class AidingSensor : ISensor
     {
         CountArrival();
         Skip(reason);
+    }
+
+    /// <summary>Keeps a reading from the filter, as the diagnosis distrusts the sensor.</summary>
+    protected Admission? Withhold()
+    {
+        _ownState = SensorState.Outlier;
+        return null;
     }
 
     protected void Skip(Finding reason)
@@ -166,6 +187,7 @@ internal abstract class AidingSensor : ISensor
     private void CountArrival()
     {
         _usualPauseSeconds = Received++ == 0 ? 0 : _usualPauseSeconds + (0.2 * (_quietSeconds - _usualPauseSeconds));
+        _pauseSeconds = Math.Min(_quietSeconds, ShortestSilenceSeconds);
         _quietSeconds = 0;
     }
 
@@ -196,9 +218,24 @@ internal abstract class AidingSensor : ISensor
             _droppedLeadNs = leadNs;
             _outOfTime.Note(placedNs is null ? 1 + missed : 1);
         }
-        else if (admission is not null && Status is SensorStatus.Disturbed or SensorStatus.Outlier)
+        else if (admission is not null)
+        {
+            CountUse(isSetAside: Status is SensorStatus.Disturbed or SensorStatus.Outlier);
+        }
+    }
+
+    private void CountUse(bool isSetAside)
+    {
+        // The count grows while under a fifth of the readings are used.
+        _disusedSeconds = Math.Clamp(_disusedSeconds + ((isSetAside ? 1 : -4) * _pauseSeconds), 0, LongestDisuseSeconds);
+        if (isSetAside)
         {
             _setAside.Note();
+        }
+
+        if (_disusedSeconds == LongestDisuseSeconds)
+        {
+            _disused.Note();
         }
     }
 }

@@ -16,6 +16,9 @@ internal interface ISensor
     /// <summary>False for the default attitude source, which most robots lack.</summary>
     bool IsExpected => true;
 
+    /// <summary>What has been learnt of this one sensor, for the diagnostics.</summary>
+    IEnumerable<(string Label, double[] Values)> Details => [];
+
     static SensorState StateOf(SensorStatus status) => status switch
     {
         SensorStatus.Used => SensorState.Used,

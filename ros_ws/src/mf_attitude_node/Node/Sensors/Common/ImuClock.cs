@@ -28,6 +28,8 @@ internal sealed class ImuClock
     private readonly Finding _wentBack;
     private readonly Finding _stalled;
     private readonly Finding _unstamped;
+    private readonly Finding _wrongUnit;
+    private StampUnitCheck _unit;
     private bool _hasStarted;
     private bool _isOnArrivalTime;
     private long _zerosInARow;
@@ -36,6 +38,7 @@ internal sealed class ImuClock
     private long _latestStampNs;
     private long _longestGapNs;
     private long _stepBackNs;
+    private long _periodNs;
 
     public ImuClock(NodeSettings settings, NodeClock arrival, SensorFindings findings)
     {
@@ -52,12 +55,15 @@ internal sealed class ImuClock
         _unstamped = findings.Declare("zero stamps", _ => _constantStepNs > 0
             ? "the stamps are zero, so constant_dt gives the steps, and the time of arrival the outputs' stamps."
             : "the stamps are zero, so the time of arrival (in a bag, the record time) stands in. For even steps, set constant_dt.");
+        _wrongUnit = findings.Declare("stamps in the wrong unit", _ => DescribeWrongUnit(), _constantStepNs == 0, AdviseStep);
     }
 
     /// <summary>The stamp for the latest sample's outputs: its own, if it has one.</summary>
     public long StampNs { get; private set; }
 
     public long FilterNs { get; private set; }
+
+    public double FilterSeconds => 1e-9 * FilterNs;
 
     /// <summary>The time that the latest sample's rate is integrated over.</summary>
     public double StepSeconds { get; private set; }
@@ -71,14 +77,15 @@ internal sealed class ImuClock
     };
 
     /// <summary>How far another sensor's stamp is ahead of the IMU's, where a lone first zero is still taken at its word.</summary>
-    public long LeadNs(long stampNs) => stampNs - (_isOnArrivalTime && _zerosInARow == 1 ? 0 : _latestStampNs);
+    /// <remarks>Stamps in the wrong unit cannot be compared, so readings then count as they arrive.</remarks>
+    public long LeadNs(long stampNs) => _unit.IsWrong ? 0 : stampNs - (_isOnArrivalTime && _zerosInARow == 1 ? 0 : _latestStampNs);
 
     /// <summary>A skipped sample still took its constant step.</summary>
     public void Skip() => _skipped++;
 
     public ClockStep Advance(long stampNs)
     {
-        StampNs = stampNs == 0 ? StandInForZero() : LeaveArrivalTime(stampNs);
+        StampNs = stampNs == 0 ? StandInForZero() : CheckUnit(LeaveArrivalTime(stampNs));
         long stepNs = _constantStepNs > 0 ? _constantStepNs * Math.Min(1 + _skipped, 1000) : StampNs - _latestStampNs;
         _skipped = 0;
         StepSeconds = 0;
@@ -98,7 +105,9 @@ internal sealed class ImuClock
         if (stepNs > Math.Max(_maxStepNs, 2 * _constantStepNs))
         {
             _longestGapNs = Math.Max(_longestGapNs, stepNs);
-            _gaps.Note();
+
+            // The next stamps may show that all of them are wrong.
+            _gaps.Suspect();
             return ClockStep.Gap;
         }
 
@@ -120,6 +129,36 @@ internal sealed class ImuClock
         FilterNs = 0;
         return ClockStep.Start;
     }
+
+    /// <summary>The time of arrival stands in for stamps in the wrong unit.</summary>
+    private long CheckUnit(long stampNs)
+    {
+        bool wasWrong = _unit.IsWrong;
+        _unit.Add(stampNs, _arrival);
+        if (_unit.IsWrong != wasWrong && _constantStepNs == 0)
+        {
+            // The two times have nothing in common, and what was integrated by the wrong one is wrong.
+            _hasStarted = false;
+            _gaps.Withdraw();
+        }
+
+        if (!_unit.IsWrong)
+        {
+            return stampNs;
+        }
+
+        _periodNs = _unit.PeriodNs;
+        _wrongUnit.Note();
+        return _arrival.NowNs;
+    }
+
+    private Setting[] AdviseStep() => _constantStepNs > 0 ? [] : [new(InputParameters.ConstantDt, Setting.Rounded(1e-9 * _periodNs, 4))];
+
+    private string DescribeWrongUnit() =>
+        "the stamps are wrong: they do not advance as the samples arrive, as when sec or nanosec is filled in another unit. "
+        + (AdviseStep() is [var step]
+            ? $"The time of arrival (in a bag, the record time) stands in. Mend the driver, or set {step}."
+            : "constant_dt gives the steps, and the time of arrival the outputs' stamps.");
 
     /// <summary>One zero may be a simulator's first instant, or a glitch. Only a run of them means that there are no stamps.</summary>
     private long StandInForZero()

@@ -25,6 +25,9 @@ internal abstract class SensorKind
     /// <summary>For a kind of which the user names any number: the list of names, and the parameters of each.</summary>
     public virtual SourceGroup? Sources => null;
 
+    /// <summary>Whether a parameter of this name may stand in a saved calibration.</summary>
+    public virtual bool IsCalibration(string name) => CalibrationParameters.Any(parameter => parameter.Name == name);
+
     /// <exception cref="InputException">Its settings do not go together.</exception>
     public virtual void Check(NodeSettings settings)
     {

@@ -22,6 +22,11 @@ internal sealed class SensorMount
             + $"is known, so their axes are taken to agree. Publish one on /tf_static{otherRemedy}.");
     }
 
+    /// <summary>Whether the mounting is learnt, so that no transform is needed.</summary>
+    public bool IsOptional { get; init; }
+
+    public bool IsKnown => _mount.IsKnown;
+
     public Rotation Latest => _mount.ToFromFrom;
 
     /// <summary>Where the sensor is in the IMU's frame, in metres.</summary>
@@ -42,7 +47,7 @@ internal sealed class SensorMount
     public Rotation ImuFrom(string sensorFrame)
     {
         Rotation imuFromSensor = Follow(_mount, _frames.ImuFrame, sensorFrame, _driver);
-        _unknown.SuspectIf(!_mount.IsKnown);
+        _unknown.SuspectIf(!_mount.IsKnown && !IsOptional);
         return imuFromSensor;
     }
 }

@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -10,6 +11,8 @@ internal sealed class DirectionSource : AidingSensor
     private readonly Vec3 _referenceInEnu;
     private readonly SensorMount _mount;
     private readonly Finding _invalid;
+    private readonly DirectionWitness _witness;
+    private readonly Suspect _suspect;
     private double _concentration;
     private Vec3 _direction;
     private string _frame = "";
@@ -22,7 +25,8 @@ internal sealed class DirectionSource : AidingSensor
         SensorFindings findings,
         PublishedFrames frames,
         ImuClock clock,
-        FilterDriver driver)
+        FilterDriver driver,
+        Diagnostician diagnostician)
         : base(findings, clock, driver, $"Check {findings.Sensor}.topic, or take {findings.Sensor} out of direction_sources.")
     {
         _index = index;
@@ -31,14 +35,25 @@ internal sealed class DirectionSource : AidingSensor
         _mount = new(findings, frames, driver);
         _invalid = findings.Declare("invalid directions", count =>
             $"{Plural.Of(count, "direction")} skipped as zero, not finite or absurd.");
+        _witness = diagnostician.Check.AddDirectionSource();
+        _suspect = diagnostician.Watch(_witness, findings, fault => new(
+            $"the source {Name} turns as if its {((AxesFault)fault).Axes} were the IMU's x,y,z",
+            [],
+            " Mend its driver, or publish its mounting on /tf_static."));
         settings.Follow(DirectionSourceKind.Concentration.Of(Name), value => _concentration = value.GetValueOrDefault());
         endpoints.Subscribe<Vector3Stamped>(Topic, OnMessage);
     }
 
     protected override SensorStatus Status => Driver.Filter.SourceStatus(_index);
 
-    protected override Admission? Apply(long filterNs) =>
-        Driver.Filter.AddDirection(filterNs, _mount.ImuFrom(_frame) * _direction, _referenceInEnu, _concentration, _index);
+    protected override Admission? Apply(long filterNs)
+    {
+        Vec3 direction = _mount.ImuFrom(_frame) * _direction;
+        _witness.Add(1e-9 * filterNs, direction.Normalized());
+        return _suspect.IsDistrusted
+            ? Withhold()
+            : Driver.Filter.AddDirection(filterNs, direction, _referenceInEnu, _concentration, _index);
+    }
 
     private void OnMessage(Vector3Stamped message)
     {

@@ -15,6 +15,12 @@ internal sealed class ImuKind : SensorKind
     public static readonly Parameter<double> GyroScale = Parameter.Number("gyro_scale", 1, -1e6, 1e6,
         "Multiplies incoming rates. For degrees per second, 0.0174533.").Live();
 
+    public static readonly Parameter<string> GyroAxes = AxesParameter.Declare("gyro_axes",
+        "Which of the rate's axes, with a sign, is the frame's x, y and z. For a reversed yaw rate, x,y,-z.");
+
+    public static readonly Parameter<string> AccelAxes = AxesParameter.Declare("accel_axes",
+        "The same for the acceleration, which at rest must point up. For gravity of the wrong sign, -x,-y,-z.");
+
     public static readonly Parameter<string> AccelTopic = Parameter.Text("accel_topic", "",
         "A second sensor_msgs/Imu topic that carries the acceleration, for drivers that send it apart from the rate.");
 
@@ -40,7 +46,7 @@ internal sealed class ImuKind : SensorKind
 
     public override Parameter[] Switches => [UseAccel];
 
-    public override Parameter[] ReadingParameters => [GyroScale, AccelTopic];
+    public override Parameter[] ReadingParameters => [GyroScale, GyroAxes, AccelAxes, AccelTopic];
 
     public override Parameter[] NoiseParameters => [GyroNoiseDensity, AccelNoiseDensity];
 
@@ -51,8 +57,12 @@ internal sealed class ImuKind : SensorKind
     public static string ForceTopic(NodeSettings settings) =>
         settings.Get(AccelTopic) is { Length: > 0 } name ? settings.Arguments.Resolve(name) : Topic(settings);
 
-    public override void Check(NodeSettings settings) =>
+    public override void Check(NodeSettings settings)
+    {
         InputException.ThrowUnless(settings.Get(GyroScale) != 0, "gyro_scale must not be 0.");
+        settings.GetAxes(GyroAxes);
+        settings.GetAxes(AccelAxes);
+    }
 
     public override FilterOptions Configure(FilterOptions options, NodeSettings settings) => options with
     {

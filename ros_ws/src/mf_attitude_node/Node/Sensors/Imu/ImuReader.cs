@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -18,6 +19,8 @@ internal sealed class ImuReader
     private readonly bool _ignoresMarks;
     private readonly bool _usesForce;
     private readonly bool _hasForceTopic;
+    private readonly Axes _gyroAxes;
+    private readonly Axes _forceAxes;
     private readonly SensorMount _forceMount;
     private readonly Finding _badRate;
     private readonly Finding _rateAbsent;
@@ -35,6 +38,8 @@ internal sealed class ImuReader
         _ignoresMarks = settings.Get(InputParameters.UseAbsentFields);
         _usesForce = settings.Get(ImuKind.UseAccel);
         _hasForceTopic = accelerometer.Topic != gyro.Topic;
+        _gyroAxes = settings.GetAxes(ImuKind.GyroAxes);
+        _forceAxes = settings.GetAxes(ImuKind.AccelAxes);
         _forceMount = forceMount;
         settings.Follow(ImuKind.GyroScale, scale => _gyroScale = scale);
         _badRate = gyro.Declare("invalid rates", count =>
@@ -79,7 +84,7 @@ internal sealed class ImuReader
     /// <summary>The message's rate in rad/s; null if it has none to step on.</summary>
     public Vec3? ReadRate(Imu message)
     {
-        Vec3 rate = _gyroScale * message.AngularVelocity.Value;
+        Vec3 rate = _gyroScale * (_gyroAxes * message.AngularVelocity.Value);
         bool lacksForce = IsMarkedAbsent(message.LinearAccelerationCovariance) || message.LinearAcceleration.Value == default;
 
         // RealSense marks nothing, and just leaves the other half zero.
@@ -151,7 +156,7 @@ internal sealed class ImuReader
 
     private Vec3? ValidForce(Imu message)
     {
-        Vec3 force = message.LinearAcceleration.Value;
+        Vec3 force = _forceAxes * message.LinearAcceleration.Value;
         Finding? fault = IsMarkedAbsent(message.LinearAccelerationCovariance) ? _forceAbsent
             : force == default ? _forceZero
             : force.LengthSquared <= AbsurdForce * AbsurdForce ? null : _badForce;

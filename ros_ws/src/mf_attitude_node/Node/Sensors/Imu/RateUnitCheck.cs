@@ -15,7 +15,8 @@ internal sealed class RateUnitCheck(SensorFindings findings)
     private const double ShakingRate = 10;
 
     private readonly Finding _inDegrees = findings.Declare("rates that look like degrees", _ =>
-        "the rate looks like degrees per second, not rad/s. It is used as it is: if so, set gyro_scale to 0.0174533.");
+        "the rate looks like degrees per second, not rad/s. It is used as it is: if so, set gyro_scale to 0.0174533.",
+        advise: () => [new(ImuKind.GyroScale, 0.0174533)]);
 
     private double _seconds;
     private Vec3 _turn;
@@ -24,6 +25,8 @@ internal sealed class RateUnitCheck(SensorFindings findings)
     private Witness _field;
     private double _implausibleWindows;
     private int _calmSpinWindows;
+
+    public bool SeesDegrees => _inDegrees.IsCurrent;
 
     public void AddField(in Vec3 field) => _field.Add(field);
 

@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -22,6 +23,9 @@ internal sealed class Magnetometer : AidingSensor
     private const double TurningRate = 0.15;
 
     private readonly RateUnitCheck _rateUnit;
+    private readonly Axes _axes;
+    private readonly DirectionWitness _witness;
+    private readonly Suspect _suspect;
     private readonly SensorMount _mount;
     private readonly Finding _zero;
     private readonly Finding _invalid;
@@ -48,11 +52,15 @@ internal sealed class Magnetometer : AidingSensor
         PublishedFrames frames,
         ImuClock clock,
         FilterDriver driver,
-        RateUnitCheck rateUnit)
+        RateUnitCheck rateUnit,
+        Diagnostician diagnostician)
         : base(findings, clock, driver, AdviceIfAbsent)
     {
         _rateUnit = rateUnit;
+        _axes = settings.GetAxes(MagnetometerKind.Axes);
         _mount = new(findings, frames, driver);
+        _witness = diagnostician.Check.Magnetometer;
+        _suspect = diagnostician.Watch(_witness, findings, fault => Advise(settings, ((AxesFault)fault).Axes));
         _zero = findings.Declare("zero fields", count => $"{Plural.Of(count, "reading")} skipped as all zeros. {AdviceIfUnusable}");
         _invalid = findings.Declare("invalid fields", count =>
             $"{Plural.Of(count, "reading")} skipped as NaN, infinite or absurd. {AdviceIfUnusable}");
@@ -134,7 +142,8 @@ internal sealed class Magnetometer : AidingSensor
         field = _mount.ImuFrom(_frame) * field;
         Latest = field;
         _rateUnit.AddField(field);
-        return Driver.Filter.AddMagneticField(filterNs, field);
+        _witness.Add(1e-9 * filterNs, field);
+        return _suspect.IsDistrusted ? Withhold() : Driver.Filter.AddMagneticField(filterNs, field);
     }
 
     private static string UnitOf(double size) => size switch
@@ -149,6 +158,17 @@ internal sealed class Magnetometer : AidingSensor
         _ => "in an unknown unit",
     };
 
+    /// <summary>No motion tells a field from its opposite, so the advice goes by where most robots are.</summary>
+    private Advice Advise(NodeSettings settings, Axes changeInImu)
+    {
+        Mat3 imuFromSensor = _mount.Latest.ToMatrix();
+        var change = Axes.Nearest(imuFromSensor.Transposed() * changeInImu.ToMatrix() * imuFromSensor);
+        return AxesParameter.Advise(settings, MagnetometerKind.Axes, Name, change) with
+        {
+            Remark = " Heading does not use it meanwhile. If north then comes out as south, reverse all three signs.",
+        };
+    }
+
     private void ReadBias(NodeSettings settings)
     {
         _bias = MagnetometerKind.HardIron(settings);
@@ -157,7 +177,7 @@ internal sealed class Magnetometer : AidingSensor
 
     private void OnMessage(MagneticField message)
     {
-        Vec3 reading = message.Field.Value;
+        Vec3 reading = _axes * message.Field.Value;
         if (reading == default || !reading.IsFinite)
         {
             Refuse(reading == default ? _zero : _invalid);

@@ -11,6 +11,10 @@ internal sealed class MagnetometerKind : SensorKind
     public static readonly Parameter<bool> UseMag = Parameter.Flag("use_mag", true,
         "Take heading from imu/mag. The node also runs while none comes.").AlwaysLogged();
 
+    public static readonly Parameter<string> Axes = AxesParameter.Declare("mag_axes",
+        "Which of the field's axes, with a sign, is the frame's x, y and z. An MPU-9250 needs y,x,-z. "
+        + "A calibration applies after it.");
+
     public static readonly Parameter<double?> NoiseDensity = Parameter.OptionalNumber("mag_noise_density", 1e-6, 1e3,
         "Noise on the field's direction in rad/√Hz. Unset, each filter takes a typical value. full adds to it as the field strays.").Live();
 
@@ -25,6 +29,8 @@ internal sealed class MagnetometerKind : SensorKind
 
     public override Parameter[] Switches => [UseMag];
 
+    public override Parameter[] ReadingParameters => [Axes];
+
     public override Parameter[] NoiseParameters => [NoiseDensity];
 
     public override Parameter[] CalibrationParameters => [BiasX, BiasY, BiasZ, SoftIron];
@@ -32,6 +38,8 @@ internal sealed class MagnetometerKind : SensorKind
     public static string Topic(NodeSettings settings) => settings.InputTopic(Input);
 
     public static Vec3 HardIron(NodeSettings settings) => new(settings.Get(BiasX), settings.Get(BiasY), settings.Get(BiasZ));
+
+    public override void Check(NodeSettings settings) => settings.GetAxes(Axes);
 
     public override FilterOptions Configure(FilterOptions options, NodeSettings settings) =>
         options with { MagNoiseDensity = settings.Get(NoiseDensity), FieldIsCalibrated = HardIron(settings) != Vec3.Zero };
