@@ -90,22 +90,6 @@ internal sealed class AttitudeWitness : LinearWitness
         _upSeconds = 0;
     }
 
-    public override void Refresh()
-    {
-        if (MotionSeconds == 0)
-        {
-            return;
-        }
-
-        Energy = _readings[0].Rate.Squares / MotionSeconds;
-        RateEnergy = _rates[LagsEachWay].Squares / MotionSeconds;
-        for (int i = 0; i < _readings.Length; i++)
-        {
-            FindDelay(_readings[i]);
-            Fits[i] = FreeFit(_readings[i], _readings[i].Lag);
-        }
-    }
-
     public override bool Agrees() =>
         Fitted(_readings[0], Axes.Identity, Axes.Identity, Axes.Identity, out Rotation? mount)
         && mount is null
@@ -126,6 +110,17 @@ internal sealed class AttitudeWitness : LinearWitness
                     yield return isSound ? null : new SourceFault(this, index, world, mount, delay, 2 + rarity);
                 }
             }
+        }
+    }
+
+    protected override void Refit()
+    {
+        Energy = _readings[0].Rate.Squares / MotionSeconds;
+        RateEnergy = _rates[LagsEachWay].Squares / MotionSeconds;
+        for (int i = 0; i < _readings.Length; i++)
+        {
+            FindDelay(_readings[i]);
+            Fits[i] = FreeFit(_readings[i], _readings[i].Lag);
         }
     }
 
@@ -268,9 +263,8 @@ internal sealed class AttitudeWitness : LinearWitness
 
     private void AddMotion(double seconds)
     {
-        double fade = 1 - (seconds / MemorySeconds);
+        double fade = CountMotion(seconds);
         double unit = _time.Value.X;
-        MotionSeconds = (fade * MotionSeconds) + seconds;
         _time.Count(seconds, unit, fade);
         for (int lag = 0; lag < Lags; lag++)
         {

@@ -23,6 +23,7 @@ internal sealed class CrossCheck
 
     private readonly ImuHistory _imu = new();
     private readonly List<Witness> _witnesses;
+    private bool _suspects;
     private Vec3 _force;
     private double _forceSeconds;
 
@@ -76,7 +77,11 @@ internal sealed class CrossCheck
     /// <summary>Null while the sensors agree, as far as the motion shows.</summary>
     public Judgement? Judge()
     {
-        _witnesses.ForEach(witness => witness.Refresh());
+        foreach (Witness witness in _witnesses)
+        {
+            witness.Refresh(_suspects);
+        }
+
         double scale = GyroScale();
         bool allAgree = true;
         foreach (Witness witness in _witnesses)
@@ -85,7 +90,14 @@ internal sealed class CrossCheck
             allAgree &= witness.Agrees();
         }
 
-        return !allAgree ? Search(scale) : scale == 1 ? null : new(scale, new([], 0), []);
+        _suspects = !allAgree || scale != 1;
+        if (!_suspects)
+        {
+            Accelerometer.SettleIfSure();
+            return null;
+        }
+
+        return allAgree ? new(scale, new([], 0), []) : Search(scale);
     }
 
     /// <summary>Those that blame other sensors come first, as to suspect the wrong part costs the user most.</summary>

@@ -47,7 +47,6 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
     private Vec3 _previousTurn;
     private Mat3 _forceByVector;
     private Vec3 _forceSum;
-    private double _newSeconds;
 
     public void Add(double seconds, in Vec3 reading)
     {
@@ -85,24 +84,6 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
         _previousSeconds = double.NegativeInfinity;
         _forceByVector = default;
         _forceSum = default;
-        _newSeconds = 0;
-    }
-
-    public override void Refresh()
-    {
-        // The fits move little until a tenth of the sums is new.
-        if (_newSeconds <= 0.1 * MotionSeconds)
-        {
-            return;
-        }
-
-        _newSeconds = 0;
-        Energy = SumOfSquares(Change) / MotionSeconds;
-        RateEnergy = SumOfSquares(Turn) / MotionSeconds;
-        foreach (Axes axes in Axes.All)
-        {
-            Fits[axes.Index] = Fit(axes, offsetPenalty: 1e-7);
-        }
     }
 
     /// <summary>The sum of force·(v − b)ᵀ, whose trace tells whether the vector points up or down.</summary>
@@ -124,6 +105,16 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
         }
 
         return _forceByVector - Mat3.Outer(_forceSum, new(offset[0], offset[1], offset[2]));
+    }
+
+    protected override void Refit()
+    {
+        Energy = SumOfSquares(Change) / MotionSeconds;
+        RateEnergy = SumOfSquares(Turn) / MotionSeconds;
+        foreach (Axes axes in Axes.All)
+        {
+            Fits[axes.Index] = Fit(axes, offsetPenalty: 1e-7);
+        }
     }
 
     private static Vec3 At(double[] features, int start) => new(features[start], features[start + 1], features[start + 2]);
@@ -187,7 +178,7 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
 
     private void AddMotion(double seconds)
     {
-        double fade = 1 - (seconds / MemorySeconds);
+        double fade = CountMotion(seconds);
         for (int i = 0; i < Features; i++)
         {
             Span<double> row = _products.AsSpan(i * Features, Features);
@@ -201,8 +192,6 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
         Vec3 force = seconds * imu.ForceAt(_previousSeconds);
         _forceByVector = (fade * _forceByVector) + Mat3.Outer(force, _previous);
         _forceSum = (fade * _forceSum) + force;
-        MotionSeconds = (fade * MotionSeconds) + seconds;
-        _newSeconds += seconds;
     }
 
     /// <summary>Least squares, with all but the scale eliminated.</summary>

@@ -27,16 +27,19 @@ internal sealed class GravityWitness : Witness
     /// <summary>The mean of unit vectors is this short once they are spread by about 20°.</summary>
     private const double WideSpread = 0.94;
 
+    private static readonly Mat3[] Matrices = Array.ConvertAll(Axes.All, axes => axes.ToMatrix());
     private static readonly double[] Scales = [.. Enumerable.Range(-RungsEachWay, Still - Axes.Count).Select(rung => Math.Pow(Rung, rung))];
 
     private readonly Carried[] _choices = new Carried[Still + 1];
     private Vec3 _impulse;
     private Vec3 _turn;
+    private Vec3 _previousTurn;
     private double _seconds;
     private double _carriedSeconds;
     private Vec3 _directionSum;
     private Vec3 _claimedTurn;
     private bool _hasTurnedFar;
+    private bool _isSettled;
 
     /// <summary>The force in the first moments, when most robots stand upright.</summary>
     public Vec3 FirstForce { get; private set; }
@@ -44,6 +47,11 @@ internal sealed class GravityWitness : Witness
     /// <summary>Adds the readings of one step. A missing force is zero.</summary>
     public void Add(double seconds, in Vec3 rate, in Vec3 force)
     {
+        if (_isSettled)
+        {
+            return;
+        }
+
         _impulse += seconds * force;
         _turn += seconds * rate;
         _seconds += seconds;
@@ -57,20 +65,36 @@ internal sealed class GravityWitness : Witness
     }
 
     /// <summary>Goes on without knowing how the body has turned.</summary>
-    public void Break() => _carriedSeconds = 0;
+    public void Break()
+    {
+        _carriedSeconds = 0;
+        _isSettled = false;
+    }
+
+    /// <summary>Wiring does not change while a driver runs. So once all other axes are refuted, it rests until the next gap.</summary>
+    public void SettleIfSure()
+    {
+        int allowed = 0;
+        for (int choice = 0; choice < Axes.Count; choice++)
+        {
+            allowed += Allows(Misfit(choice)) ? 1 : 0;
+        }
+
+        _isSettled = allowed == 1 && CanTellScale() && MotionSeconds > 0.6 * MemorySeconds;
+    }
 
     public bool Allows(Axes own, Axes gyro) => !IsCredible || Allows(Misfit(own.TurnFrom(gyro).Index));
 
     public override bool Agrees() => Allows(Axes.Identity, Axes.Identity);
 
-    public override void Refresh() => Energy = Misfit(Still);
+    public override void Refresh(bool isUrgent) => Energy = Misfit(Still);
 
     public override void Reset()
     {
         base.Reset();
         Array.Clear(_choices);
         FirstForce = default;
-        _carriedSeconds = 0;
+        Break();
         _directionSum = default;
         _claimedTurn = default;
         _hasTurnedFar = false;
@@ -146,16 +170,20 @@ internal sealed class GravityWitness : Witness
         bool moves = isWarm && (_turn.Length > MovingRate * _seconds || _choices[Still].Rate.Length > MovingRate);
         double gain = isWarm ? 1 - Math.Exp(-_seconds / SmoothingSeconds) : _seconds / _carriedSeconds;
         var step = new Step(force, gain, isWarm ? gain : 1, moves ? _seconds : 0);
-        Rotation half = Rotation.Exp(-0.5 * _turn);
+
+        // A mean force belongs to the middle of its step, so the stages are carried from middle to middle.
+        Vec3 back = -0.5 * (_previousTurn + _turn);
+        Rotation turn = Rotation.Exp(back);
+        _previousTurn = _turn;
         for (int choice = 0; choice < Axes.Count; choice++)
         {
-            (double x, double y, double z) = Axes.All[choice] * half.Imaginary;
-            _choices[choice].Follow(new(x, y, z, half.W), step);
+            (double x, double y, double z) = Matrices[choice] * turn.Imaginary;
+            _choices[choice].Follow(new(x, y, z, turn.W), step);
         }
 
         for (int rung = 0; rung < Scales.Length; rung++)
         {
-            _choices[Axes.Count + rung].Follow(Rotation.Exp(-0.5 * Scales[rung] * _turn), step);
+            _choices[Axes.Count + rung].Follow(Rotation.Exp(Scales[rung] * back), step);
         }
 
         _choices[Still].Follow(Rotation.Identity, step);
@@ -184,11 +212,9 @@ internal sealed class GravityWitness : Witness
         /// <summary>How fast it changes, in g/s.</summary>
         public readonly Vec3 Rate => (_once - _twice) / SmoothingSeconds;
 
-        /// <summary>The mean force belongs to the middle of the step, which is half a turn back.</summary>
-        public void Follow(in Rotation halfTurn, in Step step)
+        public void Follow(in Rotation turn, in Step step)
         {
-            Rotation turn = halfTurn * halfTurn;
-            _once = ((1 - step.Gain) * (turn * _once)) + (step.Gain * (halfTurn * step.Force));
+            _once = ((1 - step.Gain) * (turn * _once)) + (step.Gain * step.Force);
             _twice = ((1 - step.SecondGain) * (turn * _twice)) + (step.SecondGain * _once);
 
             // A force that whirls quickly also seems steady, but short.

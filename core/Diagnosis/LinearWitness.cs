@@ -26,6 +26,8 @@ internal abstract class LinearWitness(int choices, double imperfectShare) : Witn
     /// <summary>In rad/s: what that penalty leaves of a poor gyro's bias.</summary>
     private const double BiasLeft = 0.02;
 
+    private double _newSeconds;
+
     /// <summary>One for each choice.</summary>
     protected TurnFit[] Fits { get; } = new TurnFit[choices];
 
@@ -36,6 +38,28 @@ internal abstract class LinearWitness(int choices, double imperfectShare) : Witn
     {
         base.Reset();
         Array.Clear(Fits);
+        _newSeconds = 0;
+    }
+
+    /// <summary>The fits move little until a fifth of the sums is new.</summary>
+    public sealed override void Refresh(bool isUrgent)
+    {
+        if (_newSeconds > (isUrgent ? 0 : 0.2 * MotionSeconds))
+        {
+            _newSeconds = 0;
+            Refit();
+        }
+    }
+
+    protected abstract void Refit();
+
+    /// <summary>Counts a span of motion, and returns what is kept of the sums.</summary>
+    protected double CountMotion(double seconds)
+    {
+        double fade = 1 - (seconds / MemorySeconds);
+        MotionSeconds = (fade * MotionSeconds) + seconds;
+        _newSeconds += seconds;
+        return fade;
     }
 
     protected override double BestScale()

@@ -40,7 +40,8 @@ internal abstract class Witness
     }
 
     /// <summary>Brings the misfits up to date.</summary>
-    public abstract void Refresh();
+    /// <param name="isUrgent">Whether a fault is suspected, so that even a little new motion counts.</param>
+    public abstract void Refresh(bool isUrgent);
 
     /// <summary>Whether it needs no fault, with the IMU's axes as they are.</summary>
     public abstract bool Agrees();

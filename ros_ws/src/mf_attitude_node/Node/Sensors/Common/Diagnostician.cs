@@ -21,6 +21,7 @@ internal sealed class Diagnostician
     private double _mountAngle;
     private double _delaySeconds;
     private double _rateSquared;
+    private int _inARow;
     private bool _isDeferring;
     private bool _isRestarting;
     private bool _settingsChanged;
@@ -69,7 +70,8 @@ internal sealed class Diagnostician
         _settingsChanged = false;
     }
 
-    /// <summary>Call once the filter has had a sample. A verdict counts when two in a row blame the same sensors.</summary>
+    /// <summary>Call once the filter has had a sample.</summary>
+    /// <remarks>A verdict counts when two in a row agree, and one on the scale, which a disturbance mimics best, when three do.</remarks>
     public void EndSample(double seconds, in Vec3 rate, double stepSeconds)
     {
         if (_delaySeconds > 0)
@@ -86,7 +88,8 @@ internal sealed class Diagnostician
         _dueSeconds = seconds + ReviewSeconds;
         _isDeferring = false;
         Judgement? verdict = Check.Judge();
-        if (verdict is null ? _previous is null : _previous is not null && verdict.Likeliest.BlamesSameAs(_previous.Likeliest))
+        _inARow = BlameAlike(verdict, _previous) ? _inARow + 1 : 1;
+        if (_inARow >= (verdict is { GyroScale: not 1 } ? 3 : 2))
         {
             Report(verdict);
             Distrust(verdict);
@@ -107,6 +110,9 @@ internal sealed class Diagnostician
             _driver.ContradictionIsExplained = true;
         }
     }
+
+    private static bool BlameAlike(Judgement? a, Judgement? b) =>
+        a is null || b is null ? a == b : a.Likeliest.BlamesSameAs(b.Likeliest) && (a.GyroScale == 1) == (b.GyroScale == 1);
 
     private static bool IsGrave(Fault fault) =>
         fault is not SourceFault source
