@@ -37,6 +37,9 @@ internal sealed class CrossCheck
 
     public DirectionWitness Magnetometer { get; }
 
+    /// <summary>Whether the sensors last agreed on a field that points up, as it does in the south, or with a sign wrong.</summary>
+    public bool FieldRises { get; private set; }
+
     public DirectionWitness AddDirectionSource() => Register(new DirectionWitness(_imu, hasOffset: false));
 
     public AttitudeWitness AddAttitudeSource(int readings, bool isCalibrated) =>
@@ -91,6 +94,7 @@ internal sealed class CrossCheck
         }
 
         _suspects = !allAgree || scale != 1;
+        FieldRises = !_suspects && Magnetometer.IsCredible && Accelerometer.IsCredible && Magnetometer.ForceByVector().Trace > 0;
         if (!_suspects)
         {
             Accelerometer.SettleIfSure();

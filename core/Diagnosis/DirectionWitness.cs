@@ -89,8 +89,14 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
     /// <summary>The sum of force·(v − b)ᵀ, whose trace tells whether the vector points up or down.</summary>
     public Mat3 ForceByVector()
     {
+        Axes best = Axes.Identity;
+        foreach (Axes axes in Axes.All)
+        {
+            best = Misfit(Fits[axes.Index]) < Misfit(Fits[best.Index]) ? axes : best;
+        }
+
         // The larger penalty keeps an offset near zero along an axis that the motion does not show.
-        TurnFit fit = Fit(Axes.All.MinBy(axes => Misfit(Fits[axes.Index])), offsetPenalty: 3e-3);
+        TurnFit fit = Fit(best, offsetPenalty: 3e-3);
         Span<double> offset = stackalloc double[3];
         for (int axis = 2; hasOffset && fit.Scale > 0 && axis >= 0; axis--)
         {

@@ -104,6 +104,15 @@ public class AxesAndScaleTests
     }
 
     [Fact]
+    public void A_field_that_points_up_gets_a_remark_as_it_may_be_a_wrong_sign_or_the_south()
+    {
+        Rig rig = new Case("waved", Spoil: Miswire("accel_axes", "-x,-y,-z")).Run();
+        rig.AssertNoWarning();
+        Assert.Single(rig.Log, line => line.Contains("points up") && line.Contains("accel_axes to -x,-y,-z"));
+        Assert.DoesNotContain(new Case("waved").Run().Log, line => line.Contains("points up"));
+    }
+
+    [Fact]
     public void A_direction_source_is_held_against_the_gyro_too()
     {
         var rig = new Rig("direction_sources:=[sun] sun.topic:=/sun sun.reference:=[1,0,1] sun.concentration:=100");

@@ -24,7 +24,7 @@ internal sealed class Magnetometer : AidingSensor
 
     private readonly RateUnitCheck _rateUnit;
     private readonly Axes _axes;
-    private readonly DirectionWitness _witness;
+    private readonly CrossCheck _check;
     private readonly Suspect _suspect;
     private readonly SensorMount _mount;
     private readonly Finding _zero;
@@ -33,6 +33,7 @@ internal sealed class Magnetometer : AidingSensor
     private readonly Finding _otherClock;
     private readonly Finding _offset;
     private readonly Finding _stuck;
+    private readonly Finding _rises;
     private Vec3 _bias;
     private Mat3 _fieldFromReading;
     private Vec3 _reading;
@@ -59,8 +60,8 @@ internal sealed class Magnetometer : AidingSensor
         _rateUnit = rateUnit;
         _axes = settings.GetAxes(MagnetometerKind.Axes);
         _mount = new(findings, frames, driver);
-        _witness = diagnostician.Check.Magnetometer;
-        _suspect = diagnostician.Watch(_witness, findings, fault => Advise(settings, ((AxesFault)fault).Axes));
+        _check = diagnostician.Check;
+        _suspect = diagnostician.Watch(_check.Magnetometer, findings, fault => Advise(settings, ((AxesFault)fault).Axes));
         _zero = findings.Declare("zero fields", count => $"{Plural.Of(count, "reading")} skipped as all zeros. {AdviceIfUnusable}");
         _invalid = findings.Declare("invalid fields", count =>
             $"{Plural.Of(count, "reading")} skipped as NaN, infinite or absurd. {AdviceIfUnusable}");
@@ -75,6 +76,11 @@ internal sealed class Magnetometer : AidingSensor
             + "If that is no delay but another clock, heading suffers in turns: give both one clock.", isWarning: false);
         _stuck = findings.Declare("stuck fields", _ =>
             $"the value stays the same while the body turns, so the repeats are skipped. {AdviceIfUnusable}");
+        _rises = findings.Declare("fields that point up", _ =>
+            "the field points up, as it does south of the magnetic equator. If you are north of it, gravity or the field has the wrong "
+            + $"sign: set accel_axes to {-settings.GetAxes(ImuKind.AccelAxes)} if the attitude is upside down, "
+            + $"or else mag_axes to {-_axes}.",
+            isWarning: false);
         ReadBias(settings);
         settings.Changed += () => ReadBias(settings);
         ImuInputs.SubscribeToField(settings, endpoints, Topic, OnMessage);
@@ -101,6 +107,15 @@ internal sealed class Magnetometer : AidingSensor
     {
         _turnSinceChange += seconds * rate;
         _secondsSinceChange += seconds;
+    }
+
+    public override void Review(bool isLast)
+    {
+        base.Review(isLast);
+        if (_check.FieldRises && _rises.Count == 0)
+        {
+            _rises.Note();
+        }
     }
 
     public override void Reset()
@@ -142,7 +157,7 @@ internal sealed class Magnetometer : AidingSensor
         field = _mount.ImuFrom(_frame) * field;
         Latest = field;
         _rateUnit.AddField(field);
-        _witness.Add(1e-9 * filterNs, field);
+        _check.Magnetometer.Add(1e-9 * filterNs, field);
         return _suspect.IsDistrusted ? Withhold() : Driver.Filter.AddMagneticField(filterNs, field);
     }
 
