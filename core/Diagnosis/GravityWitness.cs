@@ -44,6 +44,8 @@ internal sealed class GravityWitness : Witness
     /// <summary>The force in the first moments, when most robots stand upright.</summary>
     public Vec3 FirstForce { get; private set; }
 
+    protected override double MisfitAsItIs => Misfit(Axes.Identity.Index);
+
     /// <summary>Adds the readings of one step. A missing force is zero.</summary>
     public void Add(double seconds, in Vec3 rate, in Vec3 force)
     {
@@ -133,7 +135,8 @@ internal sealed class GravityWitness : Witness
 
     protected override bool CanTellScale() => _directionSum.Length < WideSpread * MotionSeconds;
 
-    protected override bool IsCredibleOtherwise(double misfit) => _hasTurnedFar && Misfit(Axes.Identity.Index) > 0.02 + (6 * misfit);
+    protected override bool IsBeyondAnyMotion(double misfit, double least) =>
+        _hasTurnedFar && misfit < double.MaxValue && misfit > 0.02 + (6 * least);
 
     private double Misfit(int choice) => _choices[choice].Misfit / (MotionSeconds + 1e-12);
 

@@ -32,6 +32,9 @@ internal abstract class Witness
     /// <summary>The misfit if the gyro said nothing: the mean square of the sensor's own change.</summary>
     protected double Energy { get; set; }
 
+    /// <summary>The misfit of no fault, for a witness that has <see cref="IsBeyondAnyMotion"/>.</summary>
+    protected virtual double MisfitAsItIs => 0;
+
     public virtual void Reset()
     {
         MotionSeconds = 0;
@@ -53,9 +56,11 @@ internal abstract class Witness
     public bool Prefers(double scale, double to)
     {
         double misfit = LeastMisfit(scale, slack: 1);
+        double other = LeastMisfit(to, slack: 1);
 
         // A disturbance that goes with the turn passes for a scale more easily than for other axes.
-        return CanTellScale() && IsExplained(2 * misfit) && LeastMisfit(to, slack: 1) > Tolerance(misfit, scale);
+        return (CanTellScale() && IsExplained(2 * misfit) && other > Tolerance(misfit, scale))
+            || (misfit < 0.7 * Energy && IsBeyondAnyMotion(other, misfit));
     }
 
     /// <summary>Takes the gyro to need this factor, from now until the next call.</summary>
@@ -63,7 +68,7 @@ internal abstract class Witness
     {
         AssumedScale = scale;
         _leastMisfit = LeastMisfit(scale, ScaleSlack);
-        IsCredible = IsExplained(_leastMisfit) || IsCredibleOtherwise(_leastMisfit);
+        IsCredible = IsExplained(_leastMisfit) || IsBeyondAnyMotion(MisfitAsItIs, _leastMisfit);
     }
 
     /// <summary>The factor on the gyro that fits best; 0 if there is none.</summary>
@@ -77,7 +82,8 @@ internal abstract class Witness
 
     protected virtual bool CanTellScale() => true;
 
-    protected virtual bool IsCredibleOtherwise(double misfit) => false;
+    /// <summary>Whether a misfit is so far above the least that it counts, however little of the sensor's change is explained.</summary>
+    protected virtual bool IsBeyondAnyMotion(double misfit, double least) => false;
 
     protected bool Allows(double misfit) => !IsCredible || misfit <= Tolerance(_leastMisfit, AssumedScale);
 

@@ -87,6 +87,16 @@ public class AxesAndScaleTests
     }
 
     [Fact]
+    public void A_scale_that_makes_a_fast_turn_look_like_degrees_is_still_measured()
+    {
+        Case faulty = new("spin", Spoil: instant => instant.Imu.AngularVelocity.Value *= 3)
+        {
+            Robot = robot => robot with { Motion = Motion.Turn(4).AfterRest(2), FieldInWorld = _ => new(0, 1e-5, -5e-5) },
+        };
+        faulty.AssertCuredBy(@"gyro_scale to 0\.3[23]\d?");
+    }
+
+    [Fact]
     public void Two_faults_at_once_are_both_named() => new Case("waved", Spoil: instant =>
     {
         Miswire("mag_axes", "y,x,-z")(instant);

@@ -20,6 +20,7 @@ internal sealed class FilterDriver
     private bool _hasJumped;
     private bool _sawForce;
     private bool _sawHeading;
+    private bool _jumpsAreExplained;
     private double _gyroDoubt;
 
     /// <param name="options">Gives the options that the settings stand for at present.</param>
@@ -47,8 +48,12 @@ internal sealed class FilterDriver
 
     public uint JumpCount { get; private set; }
 
-    /// <summary>Whether a cause has been named, after which the jumps need no warning of their own.</summary>
-    public bool ContradictionIsExplained { get; set; }
+    /// <summary>Call when a cause has been named, after which the jumps need no warning of their own.</summary>
+    public void ExplainJumps()
+    {
+        _jumpsAreExplained = true;
+        _restless.Retract();
+    }
 
     /// <summary>A noise density in rad/s/√Hz to take for a gyro that cannot be believed; 0 for one that can.</summary>
     public void DoubtGyro(double density)
@@ -109,7 +114,7 @@ internal sealed class FilterDriver
             _filterJumps = Filter.JumpCount;
             _hasJumped = true;
             _recovered.Note();
-            if (filterNs - _recoveredNs.Earlier < RestlessNs && !ContradictionIsExplained)
+            if (filterNs - _recoveredNs.Earlier < RestlessNs && !_jumpsAreExplained)
             {
                 _restless.Note();
             }

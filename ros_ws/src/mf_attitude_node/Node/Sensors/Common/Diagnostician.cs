@@ -9,6 +9,8 @@ namespace MfAttitude.Node;
 /// </summary>
 internal sealed class Diagnostician
 {
+    public const double LargestScaleForDegrees = 0.05;
+
     private const double ReviewSeconds = 1.5;
 
     /// <summary>A source that is turned further than this is of no use until that is known.</summary>
@@ -22,7 +24,6 @@ internal sealed class Diagnostician
     private double _delaySeconds;
     private double _rateSquared;
     private int _inARow;
-    private bool _isDeferring;
     private bool _isRestarting;
     private bool _settingsChanged;
 
@@ -42,8 +43,11 @@ internal sealed class Diagnostician
     /// </summary>
     public double Doubt => 0.5 * ((_mountAngle * _mountAngle) + (_delaySeconds * _delaySeconds * _rateSquared));
 
+    /// <summary>Set while that has been said. Only a measured scale is then a better explanation.</summary>
+    public bool GyroLooksLikeDegrees { get; set; }
+
     /// <summary>Whether the gyro's word may be held against another sensor's.</summary>
-    public bool TrustsGyro => GyroScale == 1 && !_isDeferring;
+    public bool TrustsGyro => GyroScale == 1 && !GyroLooksLikeDegrees;
 
     /// <param name="witness">The sensor's part in the check; null for the gyro.</param>
     /// <param name="findings">Where its faults are reported.</param>
@@ -86,8 +90,13 @@ internal sealed class Diagnostician
         }
 
         _dueSeconds = seconds + ReviewSeconds;
-        _isDeferring = false;
         Judgement? verdict = Check.Judge();
+        if (GyroLooksLikeDegrees && verdict is not { GyroScale: > LargestScaleForDegrees and not 1 })
+        {
+            Acquit();
+            verdict = null;
+        }
+
         _inARow = BlameAlike(verdict, _previous) ? _inARow + 1 : 1;
         if (_inARow >= (verdict is { GyroScale: not 1 } ? 3 : 2))
         {
@@ -102,12 +111,10 @@ internal sealed class Diagnostician
     public void Defer(double seconds)
     {
         Check.Break(seconds);
-        _isDeferring = true;
         if (seconds >= _dueSeconds)
         {
             StartOver(seconds);
-            _suspects.ForEach(each => each.Suspect.Acquit());
-            _driver.ContradictionIsExplained = true;
+            Acquit();
         }
     }
 
@@ -123,6 +130,12 @@ internal sealed class Diagnostician
     private static bool MayBeGravelyWrong(Witness? witness, Judgement verdict) =>
         verdict.Rivals.Append(verdict.Likeliest).SelectMany(explanation => explanation.Faults)
             .Any(fault => fault.Witness == witness && IsGrave(fault));
+
+    private void Acquit()
+    {
+        _suspects.ForEach(each => each.Suspect.Acquit());
+        _driver.ExplainJumps();
+    }
 
     private void StartOver(double seconds)
     {
@@ -141,7 +154,7 @@ internal sealed class Diagnostician
             return;
         }
 
-        _driver.ContradictionIsExplained = true;
+        _driver.ExplainJumps();
         foreach ((Witness? witness, Suspect suspect) in _suspects)
         {
             Fault[] faults = [.. verdict.Faults.Where(fault => fault.Witness == witness)];

@@ -96,6 +96,7 @@ internal sealed class ImuSensor
         }
 
         Vec3? force = CheckedForce(message, rate, clock.StepSeconds);
+        RateUnit.IsOverruled = _diagnostician.GyroScale > Diagnostician.LargestScaleForDegrees && _diagnostician.GyroScale != 1;
         RateUnit.AddImu(rate, force, clock.StepSeconds);
         (Vec3 usedRate, Vec3? usedForce) = _damage.Mend(rate, _usesForce && _gravity.HasGravity ? force : null, clock.StepSeconds);
         Diagnose(usedRate, usedForce, clock);
@@ -115,7 +116,8 @@ internal sealed class ImuSensor
     {
         bool isUnusable = _damage.RateIsFrozen || _damage.IsMixed;
         _driver.DoubtGyro(isUnusable || _gyroSuspect.IsDistrusted ? UselessGyroDensity : ScaleDoubt);
-        if (_damage.IsMixed || RateUnit.SeesDegrees)
+        _diagnostician.GyroLooksLikeDegrees = RateUnit.SeesDegrees;
+        if (_damage.IsMixed)
         {
             _diagnostician.Defer(clock.FilterSeconds);
         }
@@ -141,6 +143,7 @@ internal sealed class ImuSensor
         if (clips > _clips)
         {
             _clipped.Note(clips - _clips);
+            _driver.ExplainJumps();
         }
 
         _clips = clips;

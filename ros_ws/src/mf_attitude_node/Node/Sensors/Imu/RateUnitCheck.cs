@@ -28,6 +28,9 @@ internal sealed class RateUnitCheck(SensorFindings findings)
 
     public bool SeesDegrees => _inDegrees.IsCurrent;
 
+    /// <summary>Set while another scale has been measured.</summary>
+    public bool IsOverruled { get; set; }
+
     public void AddField(in Vec3 field) => _field.Add(field);
 
     public void AddImu(in Vec3 rate, in Vec3? force, double seconds)
@@ -51,7 +54,11 @@ internal sealed class RateUnitCheck(SensorFindings findings)
         _implausibleWindows = rate > ImplausibleRate ? Math.Min(_implausibleWindows + 1, 5) : Math.Max(_implausibleWindows - 0.1, 0);
         _calmSpinWindows = rate > ShakingRate && isCalm ? _calmSpinWindows + 1 : 0;
         bool isConfirmedByField = _field.LatestTurn > 0.3;
-        if (isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 4 || _calmSpinWindows >= 10)))
+        if (IsOverruled)
+        {
+            _inDegrees.Retract();
+        }
+        else if (isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 4 || _calmSpinWindows >= 10)))
         {
             _inDegrees.Note();
         }
