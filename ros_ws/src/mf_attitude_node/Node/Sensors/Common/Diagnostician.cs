@@ -39,7 +39,8 @@ internal sealed class Diagnostician
     public double GyroScale { get; private set; } = 1;
 
     /// <summary>
-    /// A variance in rad² about each axis, by which the filter is too sure as it follows a source that is a little askew or late.
+    /// A variance in rad² about each axis, by which the filter is too sure as it follows a gyro of the wrong scale,
+    /// or a source that is a little askew or late.
     /// </summary>
     public double Doubt => 0.5 * ((_mountAngle * _mountAngle) + (_delaySeconds * _delaySeconds * _rateSquared));
 
@@ -195,7 +196,9 @@ internal sealed class Diagnostician
     {
         GyroScale = verdict?.GyroScale ?? 1;
         _mountAngle = 0;
-        _delaySeconds = 0;
+
+        // A wrong scale loses its share of each second's turn, much as a delay does.
+        _delaySeconds = Math.Abs(1 - GyroScale);
         foreach (Fault fault in verdict?.Likeliest.Faults ?? [])
         {
             if (fault is SourceFault source && !IsGrave(source))
