@@ -17,8 +17,20 @@ internal abstract class Estimator
     /// <summary>A mean of F that moves continuously, also where F's mean is not unique. Its sign is free.</summary>
     public abstract Rotation Mean { get; }
 
-    /// <summary>The covariance of the small rotation, about world axes, from the mean to the truth. Finite and positive for any F.</summary>
+    /// <summary>
+    /// The covariance of the small rotation, about world axes, from the mean to the truth. Finite and positive for any F.
+    /// </summary>
     public abstract Mat3 CovarianceInWorld { get; }
+
+    /// <summary>The curvature of F's log density about world axes.</summary>
+    public virtual Mat3 Concentration
+    {
+        get
+        {
+            Mat3 spread = F * Mean.ToMatrix().Transposed();
+            return Mat3.Scalar(spread.Trace) - spread;
+        }
+    }
 
     public abstract bool HeadingKnown { get; }
 
@@ -57,6 +69,11 @@ internal abstract class Estimator
     /// <summary>Forgets everything and believes F.</summary>
     public abstract void Reset(in Mat3 f);
 
+    /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
+    public virtual void TurnRound()
+    {
+    }
+
     /// <summary>Becomes an exact copy of an estimator of the same kind, without allocating.</summary>
     public abstract void CopyFrom(Estimator other);
 
@@ -73,7 +90,7 @@ internal abstract class Estimator
     public abstract void ObserveField(in Vec3 field, double seconds);
 
     /// <summary>Takes an attitude or a direction as the term that it adds to F (the paper's RZz).</summary>
-    /// <remarks>A source that is only roughly calibrated has a revision above 0, which changes when that calibration does.</remarks>
+    /// <remarks>A source that calibrates itself has a revision above 0, which changes with its rough calibration.</remarks>
     public abstract void Observe(int source, in Mat3 evidence, int revision);
 
     public virtual void ObserveVelocity(int source, in VelocityReading reading)

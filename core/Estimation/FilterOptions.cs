@@ -38,13 +38,19 @@ public sealed record FilterOptions
     /// <summary>The IMU's mounting, by which the motion models find the vehicle's forward (x) and up (z) axes.</summary>
     public Rotation VehicleFromImu { get; init; } = Rotation.Identity;
 
-    /// <summary>Gyro noise per axis in rad/s/√Hz: G = diag(density²). Without one, full learns it and basic takes a typical value.</summary>
+    /// <summary>
+    /// Gyro noise per axis in rad/s/√Hz: G = diag(density²). Without one, full learns it and basic takes a typical value.
+    /// </summary>
     public Vec3? GyroNoiseDensity { get; init; }
 
-    /// <summary>Noise on the accelerometer in m/s²/√Hz. Without one, each filter takes a typical value. Full allows for motion on top.</summary>
+    /// <summary>
+    /// Noise on the accelerometer in m/s²/√Hz. Without one, each filter takes a typical value. Full allows for motion on top.
+    /// </summary>
     public double? AccelNoiseDensity { get; init; }
 
-    /// <summary>Noise on the field's direction in rad/√Hz. Without one, each filter takes a typical value. Full adds to it as the field strays.</summary>
+    /// <summary>
+    /// Noise on the field's direction in rad/√Hz. Without one, each filter takes a typical value. Full adds to it as the field strays.
+    /// </summary>
     public double? MagNoiseDensity { get; init; }
 
     /// <summary>F at the first IMU sample. Zero is the uniform distribution.</summary>
@@ -64,9 +70,13 @@ public sealed record FilterOptions
 
     internal void Validate()
     {
-        Require(Enum.IsDefined(Kind) && Enum.IsDefined(Propagator) && Enum.IsDefined(MotionModel), "Kind, Propagator and MotionModel must be named values");
+        Require(
+            Enum.IsDefined(Kind) && Enum.IsDefined(Propagator) && Enum.IsDefined(MotionModel),
+            "Kind, Propagator and MotionModel must be named values");
         Require(Math.Abs(VehicleFromImu.Dot(VehicleFromImu) - 1) < 1e-6, "VehicleFromImu must be a rotation");
-        Require(GyroNoiseDensity is null or { X: >= 0 and <= 1e3, Y: >= 0 and <= 1e3, Z: >= 0 and <= 1e3 }, "GyroNoiseDensity must be from 0 to 1000");
+        Require(
+            GyroNoiseDensity is null or { X: >= 0 and <= 1e3, Y: >= 0 and <= 1e3, Z: >= 0 and <= 1e3 },
+            "GyroNoiseDensity must be from 0 to 1000");
         Require(AccelNoiseDensity is null or (>= 1e-6 and <= 1e3), "AccelNoiseDensity must be from 1e-6 to 1000");
         Require(MagNoiseDensity is null or (>= 1e-6 and <= 1e3), "MagNoiseDensity must be from 1e-6 to 1000");
         Require(InitialF.Norm <= Limits.LargestF, "InitialF must be finite, with a norm of at most 1e12");

@@ -24,6 +24,7 @@ public sealed class AttitudeFilter
     internal const double SmallestField = Limits.SmallestField;
 
     private readonly CalibratingSources _calibrating = new();
+    private readonly IRecorder? _recorder;
     private FilterOptions _options;
     private Timeline _timeline;
     private Rotation _mean = Rotation.Identity;
@@ -32,10 +33,16 @@ public sealed class AttitudeFilter
     /// <summary>A filter that believes <see cref="FilterOptions.InitialF"/>.</summary>
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     public AttitudeFilter(FilterOptions? options = null)
+        : this(options, recorder: null)
     {
+    }
+
+    internal AttitudeFilter(FilterOptions? options, IRecorder? recorder)
+    {
+        _recorder = recorder;
         _options = options ?? new();
         _options.Validate();
-        _timeline = new(_options, _options.InitialF);
+        _timeline = new(_options, _options.InitialF, recorder);
     }
 
     /// <summary>The settings. Changing them keeps the belief.</summary>
@@ -54,7 +61,9 @@ public sealed class AttitudeFilter
             else
             {
                 _earlierJumps = JumpCount;
-                _timeline = new(value, F);
+                Mat3 f = F;
+                _timeline.EndRecording();
+                _timeline = new(value, f, _recorder);
             }
 
             _options = value;
@@ -73,7 +82,9 @@ public sealed class AttitudeFilter
     /// <summary>Whether anything has measured heading. If not, yaw is relative to the start.</summary>
     public bool HeadingKnown => _timeline.Present.HeadingKnown;
 
-    /// <summary>How often the mean has jumped, rather than moved: at each reset, and each recovery of the full filter. It never falls.</summary>
+    /// <summary>
+    /// How often the mean has jumped, rather than moved: at each reset, and each recovery of the full filter. It never falls.
+    /// </summary>
     public int JumpCount => _earlierJumps + _timeline.JumpCount;
 
     /// <summary>The sensor errors that the full filter has learnt.</summary>
@@ -85,7 +96,10 @@ public sealed class AttitudeFilter
     /// <summary>What became of the latest field.</summary>
     public SensorStatus MagnetometerStatus => _timeline.Present.MagnetometerStatus;
 
-    /// <summary>In (rad/s)²: the noise of the latest corrected rate, and the doubt in the calibration. It is zero for the basic filter, which learns neither.</summary>
+    /// <summary>
+    /// In (rad/s)²: the noise of the latest corrected rate, and the doubt in the calibration. It is zero for the basic filter, which learns
+    /// neither.
+    /// </summary>
     internal Mat3 RateCovariance => _timeline.Present.RateCovariance;
 
     /// <summary>What became of the latest measurement of an attitude or direction source.</summary>
@@ -168,7 +182,8 @@ public sealed class AttitudeFilter
     /// <param name="source">Which sensor this is, below <see cref="MaxSources"/>.</param>
     /// <param name="start">A calibration to start from, as saved from <see cref="SourceCalibration(int)"/>.</param>
     /// <exception cref="ArgumentException">An argument is not finite or is no rotation, or this is a fifth such source.</exception>
-    public Admission AddUncalibratedAttitude(long stampNs, in Rotation worldFromSource, in Mat3 noiseF, int source = 0, SourceCalibration? start = null)
+    public Admission AddUncalibratedAttitude(
+        long stampNs, in Rotation worldFromSource, in Mat3 noiseF, int source = 0, SourceCalibration? start = null)
     {
         CheckF(noiseF, nameof(noiseF));
         CheckRotation(worldFromSource, nameof(worldFromSource));

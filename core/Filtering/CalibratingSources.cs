@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MfAttitude;
 
-/// <summary>The attitude sources that calibrate themselves. A search finds each one's calibration roughly, and the estimator refines it.</summary>
+/// <summary>
+/// The attitude sources that calibrate themselves. A search finds each one's calibration roughly, and the estimator refines it.
+/// </summary>
 internal sealed class CalibratingSources
 {
     /// <summary>Each is made when it is first needed.</summary>

@@ -11,11 +11,11 @@ internal sealed class MountingSearch
     private const int DelaySteps = 7;
 
     /// <summary>Each turn that is compared takes at least this long, and the body's attitude is kept this often.</summary>
-    private const double TurnSeconds = 0.25;
+    private const double TurnSeconds = 0.27;
     private const double SnapshotSeconds = 0.01;
     private const int Snapshots = 256;
 
-    /// <summary>In radians: the turning over which evidence is remembered, so that a marker that was knocked is found again.</summary>
+    /// <summary>In radians: the turning over which evidence is remembered.</summary>
     private const double MemoryAngle = 30;
 
     /// <summary>In radians: what a turn may be off beyond the source's noise, and the vertical beyond the filter's doubt.</summary>
@@ -45,7 +45,7 @@ internal sealed class MountingSearch
     {
         Source = source;
         Found = start;
-        Revision++;
+        Revision = 1;
         _firstNs = null;
         _snapshotCount = 0;
         _poses.Clear();
@@ -137,7 +137,15 @@ internal sealed class MountingSearch
             return;
         }
 
-        double keep = Math.Exp(-largestTurn / MemoryAngle);
+        // Turns that keep missing the mounting that was found, as after a knock, outdate the evidence for it.
+        double closest = double.PositiveInfinity;
+        foreach ((Vec3 turn, _) in seen)
+        {
+            closest = Math.Min(closest, (turn - ((Found?.BodyFromSource * inSource) ?? turn)).Length);
+        }
+
+        bool misses = closest > (OtherMounting * largestTurn) + (4 * Math.Sqrt(variance));
+        double keep = misses ? 0.8 : Math.Exp(-largestTurn / MemoryAngle);
         for (int i = 0; i < seen.Length; i++)
         {
             // At rest the vertical's error stays the same, so it counts only as far as the body turns.
@@ -145,7 +153,8 @@ internal sealed class MountingSearch
             double upWeight = Math.Min(largestTurn, 1) / (end.TiltVariance + to.Variance + (VerticalError * VerticalError));
             Mat3 evidence = Mat3.Outer(turn / variance, inSource) + Mat3.Outer(upWeight * end.Up, upInSource);
             double perfect = (0.5 * (turn.LengthSquared + inSource.LengthSquared) / variance) + upWeight;
-            _fits[i] = new((keep * _fits[i].F) + evidence, (keep * _fits[i].Perfect) + perfect, (keep * _fits[i].Count) + Math.Min(4 * largestTurn, 1));
+            Fit old = _fits[i];
+            _fits[i] = new((keep * old.F) + evidence, (keep * old.Perfect) + perfect, (keep * old.Count) + Math.Min(4 * largestTurn, 1));
         }
 
         Conclude();

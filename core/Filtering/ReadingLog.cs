@@ -12,7 +12,9 @@ internal enum ReadingKind
     WorldVelocity,
 }
 
-/// <summary>One input of a filter, packed. An IMU sample has its rate and its force in the first two vectors, and a field is the first.</summary>
+/// <summary>
+/// One input of a filter, packed. An IMU sample has its rate and its force in the first two vectors, and a field is the first.
+/// </summary>
 internal struct Reading
 {
     public long StampNs;
@@ -32,11 +34,7 @@ internal struct Reading
     /// <summary>Whether it comes from a source with errors of its own to learn.</summary>
     public readonly bool HasStates => Kind > ReadingKind.Evidence || (Kind == ReadingKind.Evidence && Revision != 0);
 
-    public readonly VelocityReading Velocity => new(
-        Kind == ReadingKind.WorldVelocity,
-        First,
-        new(new(Third.X, Fourth.Z, Fourth.Y), new(Fourth.Z, Third.Y, Fourth.X), new(Fourth.Y, Fourth.X, Third.Z)),
-        Second);
+    public readonly VelocityReading Velocity => new(Kind == ReadingKind.WorldVelocity, First, Mat3.Symmetric(Third, Fourth), Second);
 
     public static Reading OfEvidence(long stampNs, int source, in Mat3 evidence, int revision) => new()
     {
@@ -57,7 +55,7 @@ internal struct Reading
         First = velocity.Velocity,
         Second = velocity.LeverArm,
         Third = velocity.Covariance.DiagonalPart,
-        Fourth = new(velocity.Covariance.Row1.Z, velocity.Covariance.Row0.Z, velocity.Covariance.Row0.Y),
+        Fourth = velocity.Covariance.OffDiagonalPart,
     };
 }
 

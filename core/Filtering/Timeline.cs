@@ -23,18 +23,19 @@ internal sealed class Timeline
 
     private readonly ReadingLog _log = new();
     private readonly Checkpoint[] _checkpoints = new Checkpoint[CheckpointsPerHistory + 2];
+    private IRecorder? _recorder;
     private long _oldestCheckpoint;
     private long _nextCheckpoint;
     private Cursor _cursor;
-    private double _historySeconds;
-    private double _maxStepSeconds;
+    private FilterOptions _options;
     private bool _sawLateReading;
     private bool _hasRoomForSources;
     private long _replayCredit;
     private int _jumpsUndone;
 
-    public Timeline(FilterOptions options, in Mat3 f)
+    public Timeline(FilterOptions options, in Mat3 f, IRecorder? recorder)
     {
+        _options = options;
         Present = Create(options);
         for (int i = 0; i < _checkpoints.Length; i++)
         {
@@ -43,6 +44,7 @@ internal sealed class Timeline
 
         Configure(options);
         Reset(f);
+        _recorder = recorder;
     }
 
     public Estimator Present { get; }
@@ -51,7 +53,8 @@ internal sealed class Timeline
 
     public void Configure(FilterOptions options)
     {
-        (_historySeconds, _maxStepSeconds) = (options.HistorySeconds, options.MaxStepSeconds);
+        _recorder?.NoteChange(_cursor.ImuNs, _options, options);
+        _options = options;
         Present.Configure(options);
         foreach (Checkpoint checkpoint in _checkpoints)
         {
@@ -61,11 +64,28 @@ internal sealed class Timeline
 
     public void Reset(in Mat3 f)
     {
+        EndRecording();
         Present.Reset(f);
-        _log.Clear();
-        _cursor = new() { ImuNs = Never, ForceNs = Never, FieldNs = Never, CheckpointNs = Never };
-        _oldestCheckpoint = _nextCheckpoint = _jumpsUndone = 0;
-        _replayCredit = MaxReplayCredit;
+        ForgetTime();
+    }
+
+    /// <summary>Hands the rest of the log to the recorder, which may then run this timeline as it likes.</summary>
+    public void EndRecording()
+    {
+        if (_recorder is { } recorder)
+        {
+            Forget(_cursor.Position);
+            _recorder = null;
+            recorder.End(this);
+            _recorder = recorder;
+        }
+    }
+
+    /// <summary>Keeps the belief, for a next sample at the same moment and a time that runs the other way.</summary>
+    public void TurnRound()
+    {
+        Present.TurnRound();
+        ForgetTime();
     }
 
     public void AddImu(long stampNs, in Vec3 rate, in Vec3 force, bool hasForce)
@@ -143,6 +163,25 @@ internal sealed class Timeline
         return seconds;
     }
 
+    private void ForgetTime()
+    {
+        _log.Clear();
+        _cursor = new() { ImuNs = Never, ForceNs = Never, FieldNs = Never, CheckpointNs = Never };
+        _oldestCheckpoint = _nextCheckpoint = _jumpsUndone = 0;
+        _replayCredit = MaxReplayCredit;
+    }
+
+    /// <summary>Lets go of the readings before a position.</summary>
+    private void Forget(long end)
+    {
+        for (long position = _log.Start; _recorder is not null && position < end; position++)
+        {
+            _recorder.Add(_log[position]);
+        }
+
+        _log.Start = end;
+    }
+
     private Admission Admit(long stampNs, ReadingKind kind, int source)
     {
         if (_cursor.ImuNs == Never)
@@ -154,11 +193,11 @@ internal sealed class Timeline
         double ahead = Seconds(_cursor.ImuNs, stampNs);
         if (ahead > 0)
         {
-            return ahead > _historySeconds + _maxStepSeconds ? Admission.TooNew
+            return ahead > _options.HistorySeconds + _options.MaxStepSeconds ? Admission.TooNew
                 : _log.End - _cursor.Position >= MaxWaiting ? Admission.TooMany : Admission.Accepted;
         }
 
-        if (-ahead > _historySeconds || stampNs < CheckpointAt(_oldestCheckpoint).Cursor.ImuNs)
+        if (-ahead > _options.HistorySeconds || stampNs < CheckpointAt(_oldestCheckpoint).Cursor.ImuNs)
         {
             return Admission.TooOld;
         }
@@ -194,7 +233,7 @@ internal sealed class Timeline
             SaveCheckpoint();
         }
 
-        bool integrates = _cursor.ImuNs != Never && Seconds(_cursor.ImuNs, imu.StampNs) <= _maxStepSeconds;
+        bool integrates = _cursor.ImuNs != Never && Seconds(_cursor.ImuNs, imu.StampNs) <= _options.MaxStepSeconds;
         if (!integrates && _cursor.ImuNs != Never)
         {
             Present.Coast(Seconds(_cursor.ImuNs, imu.StampNs));
@@ -218,16 +257,29 @@ internal sealed class Timeline
                 forceIsDue = false;
             }
 
-            if (position < imuPosition && (integrates || Seconds(reading.StampNs, imu.StampNs) <= _maxStepSeconds))
+            bool isAfterAnyGap = integrates || Seconds(reading.StampNs, imu.StampNs) <= _options.MaxStepSeconds;
+            if (position < imuPosition && isAfterAnyGap && !FollowsSample(reading, imu))
             {
                 Apply(reading);
             }
         }
 
         Present.EndSample();
+        for (long position = _cursor.Position; position < imuPosition; position++)
+        {
+            if (FollowsSample(_log[position], imu))
+            {
+                Apply(_log[position]);
+            }
+        }
+
         _cursor.ImuNs = imu.StampNs;
         _cursor.Position = imuPosition + 1;
     }
+
+    /// <summary>A source's measurement of the sample's own stamp gives the same numbers whether it came just before it or after.</summary>
+    private static bool FollowsSample(in Reading measurement, in Reading imu) =>
+        measurement.StampNs == imu.StampNs && measurement.Kind != ReadingKind.Field;
 
     private void Apply(in Reading measurement)
     {
@@ -248,7 +300,7 @@ internal sealed class Timeline
     /// <summary>Checkpoints are sparse until a late reading shows that they are needed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool CheckpointIsDue() =>
-        Seconds(_cursor.CheckpointNs, _cursor.ImuNs) * (_sawLateReading ? CheckpointsPerHistory : 2) >= Math.Max(_historySeconds, 0.1)
+        Seconds(_cursor.CheckpointNs, _cursor.ImuNs) * (_sawLateReading ? CheckpointsPerHistory : 1) >= Math.Max(_options.HistorySeconds, 0.1)
         || _cursor.Position - _cursor.CheckpointPosition >= MaxReadingsPerCheckpoint;
 
     private ref Checkpoint CheckpointAt(long index) => ref _checkpoints[index % _checkpoints.Length];
@@ -256,9 +308,10 @@ internal sealed class Timeline
     private void SaveCheckpoint()
     {
         while (_nextCheckpoint - _oldestCheckpoint == _checkpoints.Length
-            || (_nextCheckpoint - _oldestCheckpoint > 1 && Seconds(CheckpointAt(_oldestCheckpoint + 1).Cursor.ImuNs, _cursor.ImuNs) > _historySeconds))
+            || (_nextCheckpoint - _oldestCheckpoint > 1
+                && Seconds(CheckpointAt(_oldestCheckpoint + 1).Cursor.ImuNs, _cursor.ImuNs) > _options.HistorySeconds))
         {
-            _log.Start = CheckpointAt(++_oldestCheckpoint).Cursor.Position;
+            Forget(CheckpointAt(++_oldestCheckpoint).Cursor.Position);
         }
 
         (_cursor.CheckpointNs, _cursor.CheckpointPosition) = (_cursor.ImuNs, _cursor.Position);

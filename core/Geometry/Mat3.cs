@@ -26,7 +26,11 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
     }
 
     /// <summary>The determinant.</summary>
-    public double Determinant => Row0.Dot(Row1.Cross(Row2));
+    public double Determinant
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Row0.Dot(Row1.Cross(Row2));
+    }
 
     /// <summary>Whether no element is NaN or infinite.</summary>
     public bool IsFinite => Row0.IsFinite && Row1.IsFinite && Row2.IsFinite;
@@ -39,6 +43,9 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => new(Row0.X, Row1.Y, Row2.Z);
     }
+
+    /// <summary>The elements yz, xz and xy.</summary>
+    internal Vec3 OffDiagonalPart => new(Row1.Z, Row0.Z, Row0.Y);
 
     /// <summary>The element at a row and a column, each 0, 1 or 2.</summary>
     public double this[int row, int column] =>
@@ -137,4 +144,9 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
         Vec3 second = (Vec3.UnitY - (Row1.X * first)) / Row1.Y;
         return new(first, second, (Vec3.UnitZ - (Row2.X * first) - (Row2.Y * second)) / Row2.Z);
     }
+
+    /// <summary>From its <see cref="DiagonalPart"/> and its <see cref="OffDiagonalPart"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Mat3 Symmetric(in Vec3 diagonal, in Vec3 off) =>
+        new(new(diagonal.X, off.Z, off.Y), new(off.Z, diagonal.Y, off.X), new(off.Y, off.X, diagonal.Z));
 }

@@ -33,6 +33,31 @@ internal static class LongBags
         }
     }
 
+    /// <summary>Compares smoothing with a plain replay, on six minutes and on an hour at 1 kHz.</summary>
+    public static bool Smooth(string executable)
+    {
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("mf-endurance-");
+        try
+        {
+            string bag = Path.Combine(folder.FullName, "in.mcap");
+            string[] replay = ["replay", bag, "--output", Path.Combine(folder.FullName, "out.csv"), "--ros-args", "--log-level", "warn"];
+            string[] smooth = [replay[0], "--smooth", .. replay[1..]];
+            WriteBag(bag, minutes: 6, imageBytes: 0, rateHz: 1000);
+            double plainSeconds = Watch(executable, replay).ProcessorSeconds;
+            double seconds = Watch(executable, smooth).ProcessorSeconds;
+            WriteBag(bag, minutes: 60, imageBytes: 0, rateHz: 1000);
+            (_, double hourSeconds, long hourBytes) = Watch(executable, smooth);
+            Console.WriteLine(
+                $"Smoothing took {seconds / plainSeconds:F1} times a plain replay's processor time. Ten times the length, an hour at 1 kHz, "
+                    + $"took {hourSeconds / seconds:F1} times as long ({hourSeconds:F0} s) and {hourBytes / 1e6:F0} MB.");
+            return seconds <= 3 * plainSeconds && hourSeconds <= 12 * seconds && hourBytes < 300e6;
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
     private static (double Seconds, double Megabytes) Measure(string executable, string folder, string name, int minutes, int imageBytes)
     {
         string bag = Path.Combine(folder, "in.mcap");
@@ -52,13 +77,14 @@ internal static class LongBags
         return (seconds, megabytes);
     }
 
-    private static void WriteBag(string path, int minutes, int imageBytes)
+    private static void WriteBag(string path, int minutes, int imageBytes, int rateHz = 200)
     {
         byte[] image = new byte[imageBytes];
         new Random(1).NextBytes(image);
         using FileStream file = File.Create(path);
         using var bag = new McapWriter(file);
-        foreach (RobotSample[] tenthOfSecond in new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 60 * minutes }.Run().Chunk(20))
+        var robot = new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 60 * minutes, RateHz = rateHz };
+        foreach (RobotSample[] tenthOfSecond in robot.Run().Chunk(rateHz / 10))
         {
             Scenario.WriteRobot(bag, tenthOfSecond);
             if (imageBytes > 0)

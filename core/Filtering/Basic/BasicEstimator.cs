@@ -5,7 +5,9 @@ namespace MfAttitude;
 /// <summary>The paper's filter. F is held as its SVD, which each step updates from the last.</summary>
 internal sealed class BasicEstimator : Estimator
 {
-    /// <summary>Far above a datasheet's figures, because they stand for the bias, acceleration and disturbances that this filter does not model.</summary>
+    /// <summary>
+    /// Far above a datasheet's figures, because they stand for the bias, acceleration and disturbances that this filter does not model.
+    /// </summary>
     internal const double TypicalGyroNoise = 0.02;
     internal const double TypicalAccelNoise = 0.56;
     internal const double TypicalMagNoise = 0.07;
@@ -61,7 +63,9 @@ internal sealed class BasicEstimator : Estimator
     public override void Coast(double seconds) =>
         Advance(Rotation.Identity, (seconds * _gyroNoisePerSecond) + (Math.Pow(UnseenRate * seconds, 2) * Mat3.Identity));
 
-    /// <summary>The exact likelihood of gravity plus Gaussian noise. It is linear in the force, so accelerations that average to zero cancel.</summary>
+    /// <summary>
+    /// The exact likelihood of gravity plus Gaussian noise. It is linear in the force, so accelerations that average to zero cancel.
+    /// </summary>
     public override void ObserveForce(in Vec3 force, double seconds)
     {
         Believe(_state.Svd.PlusOuter(Vec3.UnitZ, _forceWeight * seconds * force));

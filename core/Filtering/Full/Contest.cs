@@ -9,19 +9,23 @@ internal sealed class Contest
 {
     private const int MostChallengers = 3;
 
-    /// <summary>The time that a challenger has to find its feet, and the loss per second by which it must do better from then on.</summary>
+    /// <summary>
+    /// The time that a challenger has to find its feet, and the share of the leader's loss by which it must do better from then on.
+    /// </summary>
     private const double GraceSeconds = 1;
     private const double Margin = 0.3;
-    private const double RelapseSeconds = 20;
-    private const double Eagerness = 0.5;
+
+    /// <summary>
+    /// Below this misfit the leader has recovered, and a challenger's lead fades by this share of its handicap per second.
+    /// </summary>
     private const double Recovered = 0.2;
     private const double Fading = 0.03;
-    private const double YoungShare = 0.2;
 
-    /// <summary>A leader defends with the whole handicap once it has led this long. After a fast turn, which may have clipped the gyro, it has this share.</summary>
-    private const double ProvingSeconds = 10;
+    /// <summary>A leader has settled after this long. If it is lost within twice that, its calibration is suspected.</summary>
+    private const double SettlingSeconds = 10;
+
+    /// <summary>A fast turn may have clipped the gyro. That is suspected for this long after it.</summary>
     private const double AfterSpinSeconds = 4;
-    private const double ShareAfterSpin = 0.05;
 
     /// <summary>The leader, the challengers, and then those that are not in use.</summary>
     private readonly Hypothesis[] _hypotheses = new Hypothesis[1 + MostChallengers];
@@ -39,9 +43,13 @@ internal sealed class Contest
 
     public Hypothesis Leader => _hypotheses[0];
 
-    public ReadOnlySpan<Hypothesis> Running => _hypotheses.AsSpan(0, _count);
+    public bool IsSettled => Leader.Seconds > SettlingSeconds && Find(Suspicion.Lost) is null;
 
-    /// <summary>The covariance about world axes of the turn to where the challengers stand, each weighed by how near it is to winning.</summary>
+    public ReadOnlySpan<Hypothesis> Running => new(_hypotheses, 0, _count);
+
+    /// <summary>
+    /// The covariance about world axes of the turn to where the challengers stand, each weighed by how near it is to winning.
+    /// </summary>
     public Mat3 Disagreement
     {
         get
@@ -50,7 +58,7 @@ internal sealed class Contest
             foreach (Hypothesis challenger in Running[1..])
             {
                 Vec3 turn = (challenger.Belief.Mean * Leader.Belief.Mean.Inverse()).Log();
-                covariance += Mat3.Outer(Eagerness * Math.Clamp(challenger.Lead / challenger.Handicap, 0, 1) * turn, turn);
+                covariance += Mat3.Outer(0.5 * Math.Clamp(challenger.Lead / challenger.Handicap, 0, 1) * turn, turn);
             }
 
             return covariance;
@@ -99,9 +107,9 @@ internal sealed class Contest
         for (int i = _count - 1; i > 0; i--)
         {
             Hypothesis challenger = _hypotheses[i];
-            if (spinHasEnded && challenger.Seconds < GraceSeconds)
+            if (!challenger.IsFinite || (spinHasEnded && challenger.Seconds < GraceSeconds))
             {
-                // It may have lost an angle too.
+                // One that began during a fast turn may have lost an angle too.
                 Swap(i, --_count);
                 continue;
             }
@@ -123,13 +131,15 @@ internal sealed class Contest
         {
             if (hasJustSpun && model.Loss(Suspicion.Lost) >= 1)
             {
-                Challenge(Suspicion.Lost, hasJustSpun);
+                Challenge(Suspicion.Slipped);
             }
 
             foreach (Suspicion suspicion in model.Misfit > 1 ? model.Suspicions : [])
             {
-                bool isRelapse = suspicion == Suspicion.Lost && Leader.Seconds < RelapseSeconds && !hasJustSpun;
-                Challenge(isRelapse ? Suspicion.Afresh : suspicion, hasJustSpun);
+                Challenge(suspicion != Suspicion.Lost ? suspicion
+                    : hasJustSpun ? Suspicion.Slipped
+                    : Leader.Seconds < 2 * SettlingSeconds ? Suspicion.Afresh
+                    : suspicion);
             }
         }
 
@@ -170,11 +180,11 @@ internal sealed class Contest
         }
     }
 
-    private Hypothesis? Find(Suspicion? suspicion)
+    private Hypothesis? Find(Suspicion suspicion)
     {
         foreach (Hypothesis challenger in Running[1..])
         {
-            if (challenger.Suspicion == suspicion || (suspicion is { LosesAttitude: true } && challenger.Suspicion!.LosesAttitude))
+            if (challenger.Suspicion == suspicion || (suspicion.LosesAttitude && challenger.Suspicion!.LosesAttitude))
             {
                 return challenger;
             }
@@ -183,7 +193,7 @@ internal sealed class Contest
         return null;
     }
 
-    private void Challenge(Suspicion suspicion, bool hasJustSpun)
+    private void Challenge(Suspicion suspicion)
     {
         if (Find(suspicion) is null && _count < _hypotheses.Length)
         {
@@ -192,8 +202,6 @@ internal sealed class Contest
             challenger.Doubt(suspicion, Belief.Uniform);
             challenger.Suspicion = suspicion;
             challenger.Seconds = challenger.Lead = 0;
-            double share = suspicion.LosesAttitude ? (hasJustSpun ? ShareAfterSpin : 1) : Math.Clamp(Leader.Seconds / ProvingSeconds, YoungShare, 1);
-            challenger.Handicap = share * suspicion.Handicap;
         }
     }
 

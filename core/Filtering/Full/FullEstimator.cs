@@ -8,7 +8,9 @@ namespace MfAttitude.Full;
 /// </summary>
 internal sealed class FullEstimator : Estimator
 {
+    /// <summary>How often the belief is updated: while it is young or challenged, and once it has settled.</summary>
     private const double UpdateSeconds = 0.1;
+    private const double SettledUpdateSeconds = 0.2;
 
     /// <summary>In radians: a correction this much larger than the belief allowed for is a jump.</summary>
     private const double JumpAngle = 0.03;
@@ -24,6 +26,7 @@ internal sealed class FullEstimator : Estimator
     {
         _settings = new(options);
         _contest = new(_settings);
+        Sensors = Leader.Sensors;
         Reset(options.InitialF);
     }
 
@@ -32,6 +35,8 @@ internal sealed class FullEstimator : Estimator
     public override Rotation Mean => Sensors.Gyro.Mean;
 
     public override Mat3 CovarianceInWorld => _state.Covariance;
+
+    public override Mat3 Concentration => Mat3.Scalar(_state.Spread.Trace) - _state.Spread;
 
     public override bool HeadingKnown => Leader.Belief.HeadingVariance < Blurring.LooseHeading;
 
@@ -51,7 +56,8 @@ internal sealed class FullEstimator : Estimator
 
     private Hypothesis Leader => _contest.Leader;
 
-    private SensorSuite Sensors => Leader.Sensors;
+    /// <summary>The leader's, kept at hand since every sample needs them.</summary>
+    private SensorSuite Sensors { get; set; }
 
     public override SensorStatus SourceStatus(int source) => Sensors.Sources.Status(source);
 
@@ -65,9 +71,17 @@ internal sealed class FullEstimator : Estimator
 
     public override void Reset(in Mat3 f)
     {
-        _state = default;
+        _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true };
         _contest.Reset(Belief.Of(f), Rotation.Identity);
         Publish(default);
+    }
+
+    public override void TurnRound()
+    {
+        _contest.DropChallengers();
+        Leader.Update();
+        _settings.Arrow *= -1;
+        Leader.TurnRound();
     }
 
     public override void CopyFrom(Estimator other)
@@ -138,7 +152,7 @@ internal sealed class FullEstimator : Estimator
             gyro.Clipping.TakeLostAngle();
             Coast(Math.PI / UnseenRate);
         }
-        else if (gyro.Seconds + gyro.StepSeconds > UpdateSeconds + 1e-6 || Sensors.HasNews || _state.HasCoasted)
+        else if (gyro.Seconds + gyro.StepSeconds > _state.SecondsToUpdate || (_state.AwaitsSensor && Sensors.HasNews))
         {
             Update();
         }
@@ -149,10 +163,11 @@ internal sealed class FullEstimator : Estimator
         _contest.DropChallengers();
         Leader.Update();
         Mat3 unseenTurn = Mat3.Scalar(Math.Min(SensorModel.Square(UnseenRate * seconds), 100));
-        Leader.Doubt(Suspicion.Lost, Propagation.Step(_settings.Options.Propagator, Leader.Belief.Whole, Rotation.Identity, unseenTurn));
+        Belief widened = Propagation.Step(_settings.Options.Propagator, Leader.Belief.Whole, Rotation.Identity, unseenTurn);
+        Leader.Doubt(Suspicion.Slipped, widened);
         Leader.Seconds = 0;
         _state.Jumps++;
-        _state.HasCoasted = true;
+        _state.SecondsToUpdate = -1;
         Publish(default);
     }
 
@@ -163,10 +178,12 @@ internal sealed class FullEstimator : Estimator
         Rotation before = Mean;
         bool wasSettled = Leader.Belief.IsCoupled;
         bool leaderChanged = _contest.Update(seconds);
-        if (!double.IsFinite(Leader.Belief.X.Covariance(JointBelief.Slip).Trace + Leader.Belief.Covariance.Trace + Mean.W))
+        Sensors = Leader.Sensors;
+        Mat3 blur = Leader.Belief.IsCoupled ? Leader.Blur + _contest.Disagreement : default;
+        if (!Leader.IsFinite || !blur.IsFinite)
         {
-            // Readings beyond all sense have overflowed.
             _contest.Reset(Belief.Uniform, before);
+            blur = default;
             leaderChanged = true;
         }
 
@@ -175,8 +192,9 @@ internal sealed class FullEstimator : Estimator
         bool jumped = wasSettled && turn.LengthSquared > SensorModel.Square(leaderChanged ? JumpAngle : 3 * JumpAngle) + allowed;
         _state.Jumps += jumped && (leaderChanged || !_state.HasJustJumped) ? 1 : 0;
         _state.HasJustJumped = jumped;
-        _state.HasCoasted = false;
-        Publish(Leader.Belief.IsCoupled ? Leader.Blur + _contest.Disagreement : default);
+        _state.SecondsToUpdate = 1e-6 + (_contest.IsSettled ? SettledUpdateSeconds : UpdateSeconds);
+        _state.AwaitsSensor = AccelerometerStatus == SensorStatus.NoData || MagnetometerStatus == SensorStatus.NoData;
+        Publish(blur);
     }
 
     private void Publish(in Mat3 blur)
@@ -192,6 +210,7 @@ internal sealed class FullEstimator : Estimator
         public Mat3 Covariance;
         public int Jumps;
         public bool HasJustJumped;
-        public bool HasCoasted;
+        public bool AwaitsSensor;
+        public double SecondsToUpdate;
     }
 }

@@ -30,7 +30,10 @@ internal sealed class Hypothesis
     /// <summary>As a challenger: by how much it has explained the readings better than the leader, and by how much it must.</summary>
     public double Lead { get; set; }
 
-    public double Handicap { get; set; }
+    public double Handicap => Suspicion?.Handicap ?? 0;
+
+    /// <summary>Readings beyond all sense can overflow.</summary>
+    public bool IsFinite => double.IsFinite(Belief.X.Covariance(JointBelief.Slip).Trace + Belief.Covariance.Trace + Belief.Mean.W);
 
     public double Misfit
     {
@@ -101,7 +104,6 @@ internal sealed class Hypothesis
         Seconds = other.Seconds;
         SecondsOfFit = other.SecondsOfFit;
         Lead = other.Lead;
-        Handicap = other.Handicap;
         Belief.CopyFrom(other.Belief);
         for (int i = 0; i < _models.Length; i++)
         {
@@ -127,6 +129,18 @@ internal sealed class Hypothesis
             model.Doubt(suspicion);
         }
 
+        Begin();
+    }
+
+    public void TurnRound()
+    {
+        foreach (SensorModel model in _models)
+        {
+            model.TurnRound();
+        }
+
+        Belief.Commit();
+        Belief.Settle();
         Begin();
     }
 

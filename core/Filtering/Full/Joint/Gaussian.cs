@@ -28,17 +28,13 @@ internal sealed class Gaussian
     private readonly RowMatrix _covariance = new(UsualStates);
     private readonly RowMatrix _cross = new(3);
     private readonly RowMatrix _gain = new(3);
-    private readonly double[] _mean = new double[RowMatrix.Capacity];
-    private readonly double[] _correction = new double[RowMatrix.Capacity];
+    private readonly RowMatrix _mean = new(1);
+    private readonly RowMatrix _correction = new(1);
 
     public int Size { get; private set; }
 
     /// <summary>A block's mean.</summary>
-    public Vec3 this[int block]
-    {
-        get => new(_mean[block], _mean[block + 1], _mean[block + 2]);
-        set => (_mean[block], _mean[block + 1], _mean[block + 2]) = value;
-    }
+    public ref Vec3 this[int block] => ref _mean.Three(0, block);
 
     public void Clear() => Size = 0;
 
@@ -47,7 +43,8 @@ internal sealed class Gaussian
     public void CopyFrom(Gaussian other)
     {
         Size = other.Size;
-        other._mean.AsSpan(0, Size).CopyTo(_mean);
+        _mean.CopyFrom(other._mean, Size);
+        _correction.ClearFrom(0, Size);
         _covariance.CopyFrom(other._covariance, Size);
     }
 
@@ -59,7 +56,8 @@ internal sealed class Gaussian
         int block = Size;
         Size += 3;
         _covariance.ClearFrom(block, Size);
-        this[block] = Vec3.Zero;
+        _mean.ClearFrom(block, Size);
+        _correction.ClearFrom(block, Size);
         return block;
     }
 
@@ -71,6 +69,13 @@ internal sealed class Gaussian
         this[block] = mean;
     }
 
+    public void Negate(int block)
+    {
+        Evolve(block, new Term(block, Mat3.Scalar(-1)));
+        this[block] = -this[block];
+        _correction.Three(0, block) = -_correction.Three(0, block);
+    }
+
     public Mat3 Covariance(int rowBlock, int columnBlock) => _covariance.Block(rowBlock, columnBlock);
 
     public Mat3 Covariance(int block) => Covariance(block, block);
@@ -78,11 +83,13 @@ internal sealed class Gaussian
     public void AddNoise(int block, in Mat3 covariance) => _covariance.SetSymmetricBlock(block, Covariance(block) + covariance);
 
     /// <summary>Replaces a block's error by the terms, which may name the block itself. The caller moves its mean.</summary>
-    public void Evolve(int block, params ReadOnlySpan<Term> terms)
+    public void Evolve(int block, params ReadOnlySpan<Term> terms) => Adopt(block, _cross, Project(terms));
+
+    /// <summary>Replaces a block's error by a multiple of the terms that were just projected, which gives it this covariance.</summary>
+    public void AdoptProjected(int block, in Mat3 scaling, in Mat3 covariance)
     {
-        Mat3 covariance = Project(terms);
-        _covariance.SetRowsAndColumns(block, _cross, Size);
-        _covariance.SetSymmetricBlock(block, covariance);
+        _gain.SetCombination(_cross, [new(0, scaling)], Size);
+        Adopt(block, _gain, covariance);
     }
 
     /// <summary>The covariance of the terms.</summary>
@@ -92,7 +99,8 @@ internal sealed class Gaussian
         Mat3 covariance = default;
         foreach (ref readonly Term term in terms)
         {
-            covariance += _cross.Block(0, term.Block) * term.Slope.Transposed();
+            ref readonly Mat3 slope = ref term.Slope;
+            covariance += new Mat3(slope * _cross.Three(0, term.Block), slope * _cross.Three(1, term.Block), slope * _cross.Three(2, term.Block));
         }
 
         return covariance;
@@ -102,12 +110,14 @@ internal sealed class Gaussian
     /// <remarks>A noise that outweighs the terms' covariance and is negative takes back an earlier measurement.</remarks>
     public void Observe(in Vec3 residual, in Mat3 noise, params ReadOnlySpan<Term> terms) => Accept(Foresee(residual, terms), noise);
 
-    /// <summary>The first half of <see cref="Observe"/>, for a noise that depends on the surprise. <see cref="Accept"/> must come next, if at all.</summary>
+    /// <summary>
+    /// The first half of <see cref="Observe"/>, for a noise that depends on the surprise. <see cref="Accept"/> must come next, if at all.
+    /// </summary>
     public Innovation Foresee(Vec3 residual, params ReadOnlySpan<Term> terms)
     {
         foreach (ref readonly Term term in terms)
         {
-            residual -= term.Slope * new Vec3(_correction[term.Block], _correction[term.Block + 1], _correction[term.Block + 2]);
+            residual -= term.Slope * _correction.Three(0, term.Block);
         }
 
         return new(residual, Project(terms));
@@ -139,10 +149,16 @@ internal sealed class Gaussian
 
     public void Commit()
     {
-        for (int i = 0; i < Size; i++)
+        for (int block = 0; block < Size; block += 3)
         {
-            _mean[i] += _correction[i];
-            _correction[i] = 0;
+            this[block] += _correction.Three(0, block);
+            _correction.Three(0, block) = Vec3.Zero;
         }
+    }
+
+    private void Adopt(int block, RowMatrix crossCovariance, in Mat3 covariance)
+    {
+        _covariance.SetRowsAndColumns(block, crossCovariance, Size);
+        _covariance.SetSymmetricBlock(block, covariance);
     }
 }

@@ -25,6 +25,9 @@ internal sealed class JointBelief
     /// <summary>A source's north holds this long after it falls silent, and for good once it has lasted as long.</summary>
     private const double SourceSeconds = 5;
 
+    /// <summary>In radians: covariances are turned only once the corrections add up to this, since that is most of their cost.</summary>
+    private const double NegligibleTurn = 0.004;
+
     private State _state;
 
     public Gaussian X { get; } = new();
@@ -39,7 +42,9 @@ internal sealed class JointBelief
 
     public bool IsCoupled => _state.IsCoupled;
 
-    /// <summary>The variance of heading that is too large for δ, and is kept apart from F. It is infinite while heading is only a choice of axes.</summary>
+    /// <summary>
+    /// The variance of heading that is too large for δ, and is kept apart from F. It is infinite while heading is only a choice of axes.
+    /// </summary>
     public double HeadingExcess => _state.HeadingExcess;
 
     public double HeadingVariance => Covariance.Row2.Z + HeadingExcess;
@@ -62,7 +67,7 @@ internal sealed class JointBelief
         X.Clear();
         X.Add();
         X.Add();
-        _state = new() { Mean = near };
+        _state = new() { Mean = near, UnappliedTurn = Rotation.Identity };
         Replace(belief);
     }
 
@@ -93,27 +98,21 @@ internal sealed class JointBelief
     /// <summary>The curvature of the log density about world axes, after a further blur with a covariance.</summary>
     public Mat3 Concentration(in Mat3 blur) => Blurring.Widen(Attitude, blur, HeadingExcess);
 
-    /// <summary>Carries F to the gyro's new mean. The caller has set the <see cref="Slip"/>, and gives the part of its covariance that is noise.</summary>
+    /// <summary>
+    /// Carries F to the gyro's new mean. The caller has set the <see cref="Slip"/>, and gives the part of its covariance that is noise.
+    /// </summary>
     public void Propagate(Propagator propagator, in Rotation newMean, in Mat3 noise, double seconds)
     {
         _state.SecondsSinceNorth += seconds;
-        Mat3 growth;
-        if (IsCoupled)
-        {
-            X.Evolve(Error, Term.Of(Error), new(Slip, Mat3.Scalar(-1)));
-            growth = X.Covariance(Error) - Covariance;
-        }
-        else
-        {
-            // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
-            growth = noise + (Math.Max(1 / seconds, 1) * (X.Covariance(Slip) - noise));
-        }
 
+        // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
+        Mat3 grown = IsCoupled ? X.Project(Term.Of(Error), new(Slip, Mat3.Scalar(-1))) : default;
+        Mat3 growth = IsCoupled ? grown - Covariance : noise + (Math.Max(1 / seconds, 1) * (X.Covariance(Slip) - noise));
         Mat3 axes = Mean.ToMatrix();
         Rotation turn = (Mean.Inverse() * newMean).Normalized();
         _state.Mean = newMean;
         Set(Propagation.Step(propagator, Attitude, turn, axes.Transposed() * growth * axes));
-        ScaleErrorToF();
+        ScaleErrorToF(grown);
     }
 
     /// <summary>Adds evidence to F as the paper does, and lets x follow.</summary>
@@ -130,7 +129,7 @@ internal sealed class JointBelief
             X.Commit();
             X[Error] = Vec3.Zero;
             X.Observe(Vec3.Zero, Mat3.Identity, new Term(Error, alone.U.ToMatrix().TimesDiagonal(roots).Transposed()));
-            ScaleErrorToF();
+            ScaleErrorToF(X.Project(Term.Of(Error)));
         }
 
         TurnWorldVectors(turn);
@@ -174,13 +173,13 @@ internal sealed class JointBelief
         Rotation turn = Rotation.Exp(new(0, 0, angle));
         _state.Mean = turn * Mean;
         TurnWorldVectors(turn);
-        if (IsCoupled)
-        {
-            X.Evolve(Error, new Term(Error, turn.ToMatrix()));
-        }
-        else
+        if (!IsCoupled)
         {
             Set(Attitude with { U = turn * Attitude.U });
+        }
+        else if (Math.Abs(angle) > 0.25 * NegligibleTurn)
+        {
+            X.Evolve(Error, new Term(Error, turn.ToMatrix()));
         }
     }
 
@@ -245,24 +244,32 @@ internal sealed class JointBelief
         }
     }
 
-    /// <summary>Gives δ the covariance of F, and keeps its correlations. The two differ only in the second order.</summary>
-    private void ScaleErrorToF()
+    /// <summary>Makes δ what was just projected, scaled to F's covariance. The two differ only in the second order.</summary>
+    private void ScaleErrorToF(in Mat3 projected)
     {
-        if (IsCoupled && Covariance.Cholesky() * X.Covariance(Error).Cholesky().InverseOfLower() is { IsFinite: true } scaling)
+        if (IsCoupled)
         {
-            X.Evolve(Error, new Term(Error, scaling));
+            Mat3 scaling = Covariance.Cholesky() * projected.Cholesky().InverseOfLower();
+            X.AdoptProjected(Error, scaling.IsFinite ? scaling : Mat3.Identity, scaling.IsFinite ? Covariance : projected);
         }
     }
 
     private void TurnWorldVectors(in Rotation turn)
     {
         Mat3 matrix = turn.ToMatrix();
+        _state.UnappliedTurn = turn * _state.UnappliedTurn;
+        bool isDue = _state.UnappliedTurn.Imaginary.LengthSquared > 0.25 * NegligibleTurn * NegligibleTurn;
         for (ulong blocks = _state.WorldBlocks; blocks != 0; blocks &= blocks - 1)
         {
             int block = 3 * System.Numerics.BitOperations.TrailingZeroCount(blocks);
             X[block] = matrix * X[block];
-            X.Evolve(block, new Term(block, matrix));
+            if (isDue)
+            {
+                X.Evolve(block, new Term(block, _state.UnappliedTurn.ToMatrix()));
+            }
         }
+
+        _state.UnappliedTurn = isDue ? Rotation.Identity : _state.UnappliedTurn;
     }
 
     /// <summary>Where F has many means, the one nearest to the last is kept.</summary>
@@ -282,6 +289,7 @@ internal sealed class JointBelief
     {
         public Belief Attitude;
         public Rotation Mean;
+        public Rotation UnappliedTurn;
         public Mat3 Covariance;
         public double HeadingExcess;
         public double SecondsSinceNorth;

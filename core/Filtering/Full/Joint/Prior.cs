@@ -7,15 +7,26 @@ namespace MfAttitude.Full;
 /// </summary>
 internal struct Prior
 {
-    /// <summary>The χ² of an estimate that widens its prior.</summary>
+    /// <summary>The χ² of an estimate that lies outside its prior.</summary>
     private const double Implausible = 20;
-    private const double Believable = 3;
-    private const double Outgrowing = 4;
+
+    /// <summary>
+    /// In deviations: how far out an error must lie to be surely larger, and how far beyond the widest it can be believed.
+    /// </summary>
+    private const double FarOut = 3.5;
 
     /// <summary>The share of the prior's variance that the readings must remove before they count against it.</summary>
     private const double LeastLearnt = 0.1;
 
+    /// <summary>By how many times its own covariance a prior is widened at once.</summary>
+    private const double Growth = 6;
+
+    /// <summary>Errors change slowly, and looking costs time.</summary>
+    private const int ReviewsPerLook = 4;
+
     private Vec3 _centre;
+    private bool _isRepeated;
+    private int _reviewsToSkip;
     private Mat3 _covariance;
 
     public int Block { readonly get; private set; }
@@ -25,12 +36,21 @@ internal struct Prior
     {
         Block = Block == 0 ? x.Add() : Block;
         _centre = centre;
+        _isRepeated = false;
         _covariance = Mat3.Scalar(deviation * deviation);
         x.Restart(Block, centre, _covariance);
     }
 
     /// <summary>Keeps the estimate, but as no more than a new prior's centre.</summary>
     public void Reopen(Gaussian x, double deviation) => Restart(x, x[Block], deviation);
+
+    /// <summary>Counts the prior once more, since the readings are about to be.</summary>
+    public void Repeat(Gaussian x)
+    {
+        x.Observe(_centre - x[Block], _covariance, Term.Of(Block));
+        _covariance = 0.5 * _covariance;
+        _isRepeated = true;
+    }
 
     /// <summary>Lets the errors drift by a variance.</summary>
     public void Wander(Gaussian x, double variance)
@@ -43,30 +63,42 @@ internal struct Prior
     public readonly double Departure(Gaussian x) => (x[Block] - _centre).Dot(x.Covariance(Block).Inverse() * (x[Block] - _centre));
 
     /// <summary>Whether the errors are surely larger than a deviation allows.</summary>
-    public readonly bool Exceeds(Gaussian x, double deviation) => (x[Block] - _centre).Length > Outgrowing * deviation && Departure(x) > Implausible;
+    public readonly bool Exceeds(Gaussian x, double deviation) =>
+        !_isRepeated && (x[Block] - _centre).Length > FarOut * deviation && Departure(x) > Implausible;
 
-    public void Review(Gaussian x, double widestDeviation, double leastLearnt = 0.1, double implausible = 20)
+    /// <param name="x">The states.</param>
+    /// <param name="widestDeviation">That of the worst real sensors.</param>
+    /// <param name="eagerness">Above 1 for an error that is often large, and so needs less proof.</param>
+    public void Review(Gaussian x, double widestDeviation, double eagerness = 1)
     {
+        if (_isRepeated || --_reviewsToSkip > 0)
+        {
+            return;
+        }
+
         // Before the readings are seen, the estimate has the covariance that they remove.
+        _reviewsToSkip = ReviewsPerLook;
         Vec3 offset = x[Block] - _centre;
         Mat3 removed = _covariance - x.Covariance(Block);
-        if (!(offset.Dot((removed + (leastLearnt * _covariance)).Inverse() * offset) > implausible) || _covariance.Trace > 3 * widestDeviation * widestDeviation)
+        double surprise = offset.Dot((removed + (LeastLearnt / eagerness * _covariance)).Inverse() * offset);
+        if (!(eagerness * surprise > Implausible) || _covariance.Trace > 3 * widestDeviation * widestDeviation)
         {
             return;
         }
 
         // Readings that on their own ask for more than any real sensor's error show a motion that the models lack.
         double shareLearnt = offset.Dot(removed * offset) / offset.Dot(_covariance * offset);
-        if (offset.Length < shareLearnt * Believable * widestDeviation)
+        if (offset.Length < shareLearnt * FarOut * widestDeviation)
         {
-            Widen(x, 3 * _covariance);
+            Widen(x, Growth * _covariance);
+            _reviewsToSkip = 0;
         }
     }
 
     /// <summary>Makes the prior about this wide on every axis, unless it is already.</summary>
     public void WidenTo(Gaussian x, double deviation)
     {
-        if (_covariance.Inverse().Trace * deviation * deviation > 4)
+        if (!_isRepeated && _covariance.Inverse().Trace * deviation * deviation > 4)
         {
             Widen(x, Mat3.Scalar(deviation * deviation));
         }

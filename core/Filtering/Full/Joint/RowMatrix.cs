@@ -1,6 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace MfAttitude.Full;
 
@@ -9,24 +9,32 @@ namespace MfAttitude.Full;
 /// The full filter spends most of its time here, so the loops use the processor's vectors and do without bounds checks.
 /// Each works on the first <c>size</c> columns, rounded up to whole vectors.
 /// </summary>
-internal sealed class RowMatrix(int rows)
+internal sealed unsafe class RowMatrix
 {
     /// <summary>The most states. It is a multiple of three and of any vector's length.</summary>
     public const int Capacity = 120;
 
     private const int LongestVector = 8;
 
-    /// <summary>Not zeroed, so that the many copies that a filter holds cost memory only as far as they are used.</summary>
-    private double[] _cells = GC.AllocateUninitializedArray<double>(rows * Capacity);
+    /// <summary>The cells lie within an array that never moves, from a cache line's start on.</summary>
+    private double[] _memory;
+    private double* _cells;
 
-    public int Rows => _cells.Length / Capacity;
+    public RowMatrix(int rows) => Allocate(rows);
+
+    public int Rows => _memory.Length / Capacity;
 
     public void Grow()
     {
-        double[] larger = GC.AllocateUninitializedArray<double>(Capacity * Capacity);
-        _cells.CopyTo(larger, 0);
-        _cells = larger;
+        double[] old = _memory;
+        var cells = new ReadOnlySpan<double>(_cells, Rows * Capacity);
+        Allocate(Capacity);
+        cells.CopyTo(new(_cells, cells.Length));
+        GC.KeepAlive(old);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref Vec3 Three(int row, int column) => ref *(Vec3*)(Row(row) + column);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Mat3 Block(int row, int column) => new(Three(row, column), Three(row + 1, column), Three(row + 2, column));
@@ -42,105 +50,125 @@ internal sealed class RowMatrix(int rows)
 
     public void CopyFrom(RowMatrix other, int size)
     {
-        for (int row = 0; row < size; row++)
+        for (int row = 0; row < Math.Min(size, Rows); row++)
         {
-            other._cells.AsSpan(row * Capacity, Padded(size)).CopyTo(_cells.AsSpan(row * Capacity));
+            for (int column = 0; column < size; column += Vector<double>.Count)
+            {
+                Vector.Load(other.Row(row) + column).Store(Row(row) + column);
+            }
         }
     }
 
     /// <summary>Zeroes the rows and columns from the first given on.</summary>
     public void ClearFrom(int first, int size)
     {
-        for (int row = 0; row < size; row++)
+        for (int row = 0; row < Math.Min(size, Rows); row++)
         {
-            _cells.AsSpan(row * Capacity, Capacity)[(row < first ? first : 0)..Padded(size)].Clear();
+            new Span<double>(Row(row), Capacity)[(row < first ? first : 0)..Padded(size)].Clear();
         }
     }
 
     /// <summary>This matrix's three rows become Σ slope·(the three rows of the source that the term names).</summary>
     public void SetCombination(RowMatrix source, ReadOnlySpan<Term> terms, int size)
     {
+        double* sum = _cells;
         for (int column = 0; column < size; column += Vector<double>.Count)
         {
-            Vector<double> first = default, second = default, third = default;
-            foreach (ref readonly Term term in terms)
-            {
-                ref double cell = ref source.Cell(term.Block, column);
-                Vector<double> x = Vector.LoadUnsafe(ref cell), y = Vector.LoadUnsafe(ref cell, Capacity), z = Vector.LoadUnsafe(ref cell, 2 * Capacity);
-                ref readonly Mat3 slope = ref term.Slope;
-                first = AddWeighted(first, slope.Row0, x, y, z);
-                second = AddWeighted(second, slope.Row1, x, y, z);
-                third = AddWeighted(third, slope.Row2, x, y, z);
-            }
+            Vector<double>.Zero.Store(sum + column);
+            Vector<double>.Zero.Store(sum + Capacity + column);
+            Vector<double>.Zero.Store(sum + (2 * Capacity) + column);
+        }
 
-            first.StoreUnsafe(ref Cell(0, column));
-            second.StoreUnsafe(ref Cell(1, column));
-            third.StoreUnsafe(ref Cell(2, column));
+        foreach (ref readonly Term term in terms)
+        {
+            Weights first = new(term.Slope.Row0), second = new(term.Slope.Row1), third = new(term.Slope.Row2);
+            double* from = source.Row(term.Block);
+            for (double* to = sum; to < sum + size; to += Vector<double>.Count, from += Vector<double>.Count)
+            {
+                Vector<double> x = Vector.Load(from), y = Vector.Load(from + Capacity), z = Vector.Load(from + (2 * Capacity));
+                first.AddTo(to, x, y, z);
+                second.AddTo(to + Capacity, x, y, z);
+                third.AddTo(to + (2 * Capacity), x, y, z);
+            }
         }
     }
 
     /// <summary>Copies three rows into a block's rows, and into its columns.</summary>
     public void SetRowsAndColumns(int block, RowMatrix three, int size)
     {
+        double* from = three._cells, rows = Row(block);
         for (int column = 0; column < size; column += Vector<double>.Count)
         {
-            three.Load(0, column).StoreUnsafe(ref Cell(block, column));
-            three.Load(1, column).StoreUnsafe(ref Cell(block + 1, column));
-            three.Load(2, column).StoreUnsafe(ref Cell(block + 2, column));
+            Vector.Load(from + column).Store(rows + column);
+            Vector.Load(from + Capacity + column).Store(rows + Capacity + column);
+            Vector.Load(from + (2 * Capacity) + column).Store(rows + (2 * Capacity) + column);
         }
 
-        for (int row = 0; row < size; row++)
+        for (double* to = _cells + block, end = from + size; from < end; from++, to += Capacity)
         {
-            Three(row, block) = three.Column(row);
+            to[0] = from[0];
+            to[1] = from[Capacity];
+            to[2] = from[2 * Capacity];
         }
     }
 
     /// <summary>sum += weightsᵀ·(this matrix's three rows).</summary>
-    public void AddWeightedRowsTo(double[] sum, in Vec3 weights, int size)
+    public void AddWeightedRowsTo(RowMatrix sum, in Vec3 weights, int size)
     {
-        for (int column = 0; column < size; column += Vector<double>.Count)
+        Weights each = new(weights);
+        for (double* from = _cells, to = sum._cells; from < _cells + size; from += Vector<double>.Count, to += Vector<double>.Count)
         {
-            AddWeighted(new(sum, column), weights, Load(0, column), Load(1, column), Load(2, column)).CopyTo(sum, column);
+            each.AddTo(to, Vector.Load(from), Vector.Load(from + Capacity), Vector.Load(from + (2 * Capacity)));
         }
     }
 
-    /// <summary>this += sign·GᵀG for three rows G, which is symmetric to the last bit.</summary>
+    /// <summary>this += sign·GᵀG for three rows G, which is symmetric to the last bit. It takes a block of rows at a time.</summary>
     public void AddGram(double sign, RowMatrix three, int size)
     {
-        for (int column = 0; column < size; column += Vector<double>.Count)
+        for (int row = 0; row < size; row += 3)
         {
-            Vector<double> x = sign * three.Load(0, column), y = sign * three.Load(1, column), z = sign * three.Load(2, column);
-            ref double cell = ref Cell(0, column), weight = ref three.Cell(0, 0);
-            for (int row = 0; row < size; row++)
+            Weights first = new(sign * three.Column(row)), second = new(sign * three.Column(row + 1)), third = new(sign * three.Column(row + 2));
+            double* to = Row(row);
+            for (double* from = three._cells, end = from + size; from < end; from += Vector<double>.Count, to += Vector<double>.Count)
             {
-                Vector<double> sum = Vector.MultiplyAddEstimate(new(weight), x, Vector.LoadUnsafe(ref cell));
-                sum = Vector.MultiplyAddEstimate(new(Unsafe.Add(ref weight, Capacity)), y, sum);
-                Vector.MultiplyAddEstimate(new(Unsafe.Add(ref weight, 2 * Capacity)), z, sum).StoreUnsafe(ref cell);
-                cell = ref Unsafe.Add(ref cell, row + 1 < size ? Capacity : 0);
-                weight = ref Unsafe.Add(ref weight, 1);
+                Vector<double> x = Vector.Load(from), y = Vector.Load(from + Capacity), z = Vector.Load(from + (2 * Capacity));
+                first.AddTo(to, x, y, z);
+                second.AddTo(to + Capacity, x, y, z);
+                third.AddTo(to + (2 * Capacity), x, y, z);
             }
         }
     }
 
     private static int Padded(int size) => (size + LongestVector - 1) & -LongestVector;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> AddWeighted(Vector<double> sum, in Vec3 weights, Vector<double> x, Vector<double> y, Vector<double> z)
+    /// <summary>Not zeroed, so that the many copies that a filter holds cost memory only as far as they are used.</summary>
+    [MemberNotNull(nameof(_memory))]
+    private void Allocate(int rows)
     {
-        sum = Vector.MultiplyAddEstimate(new(weights.X), x, sum);
-        sum = Vector.MultiplyAddEstimate(new(weights.Y), y, sum);
-        return Vector.MultiplyAddEstimate(new(weights.Z), z, sum);
+        _memory = GC.AllocateUninitializedArray<double>((rows * Capacity) + LongestVector, pinned: true);
+        _cells = (double*)(((nint)Unsafe.AsPointer(ref _memory[0]) + 63) & -64);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref double Cell(int row, int column) => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_cells), (uint)((row * Capacity) + column));
+    private double* Row(int row) => _cells + (uint)(row * Capacity);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref Vec3 Three(int row, int column) => ref Unsafe.As<double, Vec3>(ref Cell(row, column));
+    private Vec3 Column(int column) => new(_cells[column], _cells[Capacity + column], _cells[(2 * Capacity) + column]);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<double> Load(int row, int column) => Vector.LoadUnsafe(ref Cell(row, column));
+    /// <summary>Three numbers, each spread over a whole vector.</summary>
+    [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly struct Weights(Vec3 weights)
+    {
+        private readonly Vector<double> _x = new(weights.X);
+        private readonly Vector<double> _y = new(weights.Y);
+        private readonly Vector<double> _z = new(weights.Z);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vec3 Column(int column) => new(Cell(0, column), Cell(1, column), Cell(2, column));
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddTo(double* cells, Vector<double> x, Vector<double> y, Vector<double> z)
+        {
+            Vector<double> sum = Vector.MultiplyAddEstimate(_x, x, Vector.Load(cells));
+            sum = Vector.MultiplyAddEstimate(_y, y, sum);
+            Vector.MultiplyAddEstimate(_z, z, sum).Store(cells);
+        }
+    }
 }

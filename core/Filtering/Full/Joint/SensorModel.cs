@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MfAttitude.Full;
 
-/// <summary>A way in which a belief may be wrong. A challenger that assumes it must explain the readings better, by this many seconds of misfit.</summary>
+/// <summary>
+/// A way in which a belief may be wrong. A challenger that assumes it must explain the readings better, by this many seconds of misfit.
+/// </summary>
 internal sealed class Suspicion(double handicap)
 {
     private const double LostHandicap = 30;
@@ -13,8 +15,12 @@ internal sealed class Suspicion(double handicap)
     /// <summary>It is lost again so soon that what was learnt of the IMU is to blame.</summary>
     public static Suspicion Afresh { get; } = new(LostHandicap);
 
-    public bool LosesAttitude => this == Lost || this == Afresh;
+    /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
+    public static Suspicion Slipped { get; } = new(handicap: 2.5);
 
+    public bool LosesAttitude => this == Lost || this == Afresh || this == Slipped;
+
+    /// <summary>Whether its challenger builds on what was learnt, proved or not.</summary>
     public bool KeepsCalibration { get; init; }
 
     public double Handicap => handicap;
@@ -26,6 +32,9 @@ internal sealed class Suspicion(double handicap)
 /// </summary>
 internal abstract class SensorModel
 {
+    /// <summary>The noise of an axis that a measurement leaves out.</summary>
+    protected const double Unmeasured = 1e12;
+
     private static readonly Suspicion[] OnlyLost = [Suspicion.Lost];
 
     /// <summary>How badly the belief explains the recent readings. From 1 on, it is challenged.</summary>
@@ -55,6 +64,11 @@ internal abstract class SensorModel
 
     /// <summary>Forgets what it has learnt of its sensor's errors.</summary>
     public virtual void Unlearn()
+    {
+    }
+
+    /// <summary>Time is about to run the other way, so velocities change sign.</summary>
+    public virtual void TurnRound()
     {
     }
 

@@ -4,4 +4,9 @@ namespace MfAttitude.Full;
 internal sealed class Settings(FilterOptions options)
 {
     public FilterOptions Options { get; set; } = options;
+
+    /// <summary>
+    /// 1, or −1 while the smoother runs backwards. Rates and velocities then come reversed, and the learnt errors keep their signs.
+    /// </summary>
+    public double Arrow { get; set; } = 1;
 }

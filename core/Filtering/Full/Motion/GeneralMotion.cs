@@ -11,18 +11,19 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
 
     /// <summary>The sway at first, the seconds of readings that this guess is worth, and how long readings are remembered.</summary>
     private const double FirstSway = 1.8;
-    private const double FirstSwaySeconds = 3;
-    private const double MemorySeconds = 8;
+    private const double FirstSwaySeconds = 2;
+    private const double MemorySeconds = 4;
 
-    /// <summary>The least noise per √Hz, and for how long a sway lasts.</summary>
-    private const double StillNoise = 0.01;
-    private const double SwaySeconds = 0.9;
+    /// <summary>The sway that is expected when a rest ends.</summary>
+    private const double SwayAfterRest = 0.6;
+
+    /// <summary>For how long a sway lasts, and the share with which the latest counts on top, as when motion begins.</summary>
+    private const double SwaySeconds = 1.1;
+    private const double SuddenShare = 0.25;
 
     /// <summary>How fast the cruise changes, and a velocity that is steady in the world, per √s and unit of sway.</summary>
-    private const double CruiseWalk = 0.45;
-    private const double WorldWalk = 0.35;
-
-    private const double Sudden = 0.3;
+    private const double CruiseWalk = 0.4;
+    private const double WorldWalk = 0.25;
 
     protected override void Start()
     {
@@ -31,6 +32,14 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         X.Evolve(Velocity, new Term(Block, Gyro.Axes));
         X.AddNoise(Velocity, Mat3.Scalar(Square(FirstSway)));
         X[Velocity] = Vec3.Zero;
+    }
+
+    public override void TurnRound()
+    {
+        if (Block != 0)
+        {
+            X.Negate(Block);
+        }
     }
 
     protected override void Advance()
@@ -44,13 +53,15 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     {
         Vec3 residual = (Gyro.Axes * X[Block]) - X[Velocity];
         double square = 0.5 * residual.Horizontal.LengthSquared;
-        double restless = 1 - rest.Stillness;
-        double horizontal = Noise((restless * Own.Horizontal.Add(square, Seconds, MemorySeconds)) + (Sudden * square));
+        bool isStill = rest.Stillness > 0.5;
+        double sway = Own.Horizontal.Add(isStill ? Square(SwayAfterRest) : square, Seconds, isStill ? MemorySeconds / 8 : MemorySeconds);
+        double horizontal = Noise(((1 - rest.Stillness) * sway) + (SuddenShare * square));
         double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
         X.Observe(residual, Mat3.Diagonal(horizontal, horizontal, vertical), Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
     }
 
-    private double Noise(double swaySquared) => (Square(StillNoise) + (SwaySeconds * swaySquared)) / Seconds;
+    /// <summary>Nothing stands stiller than 5 mm/s.</summary>
+    private double Noise(double swaySquared) => SwaySeconds * (swaySquared + Square(0.005)) / Seconds;
 
     internal struct Sway
     {

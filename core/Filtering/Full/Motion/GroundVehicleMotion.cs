@@ -1,8 +1,8 @@
 namespace MfAttitude.Full;
 
 /// <summary>
-/// Wheels allow no velocity sideways or upwards, and most of the time speed is steady and the ground nearly level.
-/// The model's states are how far ahead of the fixed axle the IMU is, and the angles by which travel misses its x axis, sideways and upwards.
+/// Wheels allow no velocity sideways or upwards, and most of the time speed is steady and the ground nearly level. The model's states are
+/// how far ahead of the fixed axle the IMU is, and the angles by which travel misses its x axis, sideways and upwards.
 /// </summary>
 internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : MotionPrior<GroundVehicleMotion.Driving>(MotionModel.GroundVehicle, belief, settings, gyro, accelerometer)
@@ -11,11 +11,12 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     private const double LeverDeviation = 0.7;
     private const double MountingDeviation = 0.02;
 
-    /// <summary>Slip in m/s/√Hz: at the least, and per m/s of speed.</summary>
+    /// <summary>The least slip, in m/s/√Hz.</summary>
     private const double SlipNoise = 0.1;
-    private const double SlipPerSpeed = 0.003;
 
-    /// <summary>How loosely speed is steady in m/s²/√Hz, and for how long a recent acceleration is taken to last and is remembered.</summary>
+    /// <summary>
+    /// How loosely speed is steady in m/s²/√Hz, and for how long a recent acceleration is taken to last and is remembered.
+    /// </summary>
     private const double CruiseNoise = 0.2;
     private const double ManoeuvreSeconds = 5;
     private const double MemorySeconds = 1;
@@ -24,6 +25,7 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     private const double FirstSlope = 0.07;
     private const double SlopeNoise = 0.12;
 
+    /// <summary>In m/s²: a vertical force that is this far from gravity halves the trust in level ground.</summary>
     private const double Shortfall = 0.5;
 
     protected override void Start()
@@ -45,7 +47,7 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
         Vec3 rate = VehicleFromImu * Gyro.Rate;
         Mat3 byMounting = new(default, new(-rate.Z, -velocity.X, 0), new(rate.Y, 0, -velocity.X));
         Vec3 slip = (velocity + (byMounting * X[Block])) with { X = 0 };
-        double slipNoise = Square(SlipNoise) + Square(SlipPerSpeed * velocity.X) + Own.Slip.Add(slip.LengthSquared, Seconds, MemorySeconds);
+        double slipNoise = Square(SlipNoise) + Own.Slip.Add(slip.LengthSquared, Seconds, MemorySeconds);
 
         Vec3 forward = Gyro.MeanAxes * VehicleFromImu.Row0;
         double acceleration = forward.Dot(Accelerometer.Acceleration);

@@ -15,14 +15,13 @@ internal struct MeanSquare(double guess, double guessSeconds)
     }
 }
 
-/// <summary>What one kind of body's velocity can be. It acts while it is the chosen motion model, and the accelerometer is integrated.</summary>
+/// <summary>
+/// What one kind of body's velocity can be. It acts while it is the chosen motion model, and the accelerometer is integrated.
+/// </summary>
 internal abstract class MotionPrior<TState>(MotionModel kind, JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : SensorModel<(TState Own, int Block, bool IsStarted)>(belief)
     where TState : struct
 {
-    /// <summary>The noise of an axis that a measurement leaves out.</summary>
-    protected const double Unmeasured = 1e12;
-
     protected ref TState Own => ref _state.Own;
 
     /// <summary>The model's own three states.</summary>
@@ -35,6 +34,8 @@ internal abstract class MotionPrior<TState>(MotionModel kind, JointBelief belief
     protected int Velocity => accelerometer.Velocity;
 
     protected double Seconds => accelerometer.Seconds;
+
+    protected double Arrow => settings.Arrow;
 
     protected Mat3 VehicleFromImu => settings.Options.VehicleFromImu.ToMatrix();
 

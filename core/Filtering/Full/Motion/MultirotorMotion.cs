@@ -1,6 +1,8 @@
 namespace MfAttitude.Full;
 
-/// <summary>In flight, the specific force across the thrust axis is −drag·airspeed. The model's states are the drag in 1/s along each axis.</summary>
+/// <summary>
+/// In flight, the specific force across the thrust axis is −drag·airspeed. The model's states are the drag in 1/s along each axis.
+/// </summary>
 internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : MotionPrior<MultirotorMotion.Flight>(MotionModel.Multirotor, belief, settings, gyro, accelerometer)
 {
@@ -8,7 +10,9 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
     private const double DragDeviation = 0.1;
     private const double DragWalk = 0.003;
 
-    /// <summary>The drag law's least noise in m/s²/√Hz, for how long a departure from it lasts, and how long departures are remembered.</summary>
+    /// <summary>
+    /// The drag law's least noise in m/s²/√Hz, for how long a departure from it lasts, and how long departures are remembered.
+    /// </summary>
     private const double DragNoise = 0.03;
     private const double DepartureSeconds = 0.5;
     private const double MemorySeconds = 2;
@@ -37,7 +41,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
         Mat3 across = VehicleFromImu with { Row2 = default };
         Mat3 acrossFromWorld = across * Gyro.MeanAxes.Transposed();
         Vec3 airspeed = acrossFromWorld * (X[Velocity] - (0.5 * Seconds * Accelerometer.Acceleration));
-        double drag = X[Block].X;
+        double drag = Arrow * X[Block].X;
         Vec3 residual = (across * Accelerometer.MeanForce) + (drag * airspeed);
         double noise = Square(DragNoise) + (DepartureSeconds * Own.Departure.Add(0.5 * residual.LengthSquared, Seconds, MemorySeconds));
         X.Observe(
@@ -45,7 +49,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
             Mat3.Scalar(noise / Seconds),
             new(Velocity, -drag * acrossFromWorld),
             new(Accelerometer.Bias, across),
-            new(Block, Mat3.Outer(-airspeed, Vec3.UnitX)));
+            new(Block, Mat3.Outer(-Arrow * airspeed, Vec3.UnitX)));
         X.Observe(-X[Velocity], Mat3.Scalar(Square(AirspeedNoise) / Seconds), Term.Of(Velocity));
     }
 

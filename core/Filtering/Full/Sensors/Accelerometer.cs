@@ -8,34 +8,37 @@ namespace MfAttitude.Full;
 /// </summary>
 internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Accelerometer.State>(belief)
 {
-    /// <summary>In m/s²: the noise per √Hz, and the bias's deviation at first and at worst and its drift per √s.</summary>
+    /// <summary>In m/s²: the noise per √Hz, and the bias's drift per √s and its deviation at first, in a raw IMU and at worst.</summary>
     private const double Noise = 0.02;
-    private const double BiasDeviation = 0.05;
-    private const double WidestBias = 0.5;
     private const double BiasWalk = 3e-4;
+    private const double BiasDeviation = 0.052;
+    private const double RawBias = 0.2;
+    private const double WidestBias = 0.5;
 
-    private const double ScaleDeviation = 0.004;
+    private const double ScaleDeviation = 0.003;
+    private const double RawScale = 0.01;
     private const double WidestScale = 0.03;
 
     /// <summary>What a second of force adds to F's concentration, while F is too wide to integrate a velocity in.</summary>
-    private const double LevellingPerSecond = 35;
+    private const double LevellingPerSecond = 50;
 
-    /// <summary>How long acceleration is smoothed, and the size in m/s² of a smoothed one that is a misfit: upwards, and sideways.</summary>
+    /// <summary>
+    /// How long acceleration is smoothed, and the size in m/s² of a smoothed one that is a misfit: upwards, and along the ground.
+    /// </summary>
     private const double SmoothingSeconds = 0.5;
+    private const double LastingSeconds = 1.8;
     private const double VerticalTolerance = 2;
     private const double HorizontalTolerance = 0.7;
-    private const double PerAgitation = 1;
-    private const double LastingPerAgitation = 0.1;
-    private const double SagShare = 1;
-    private const double YoungSeconds = 10;
-    private const double RawBias = 0.2;
-    private const double RawScale = 0.01;
-    private const double LossPerSpeed = 0.7;
-    private const double LastingSeconds = 1.2;
-    private const double MisfitWeight = 15;
 
-    /// <summary>A lasting acceleration may be a tilt instead. This share of it widens what is published.</summary>
-    private const double TiltShare = 0.5;
+    /// <summary>What a second of gross vertical misfit costs a belief, and each m/s gained along the ground.</summary>
+    private const double MisfitWeight = 22;
+    private const double LossPerSpeed = 0.7;
+
+    /// <summary>
+    /// A lasting acceleration may be a tilt instead. This share of it widens what is published, less what shaking explains.
+    /// </summary>
+    private const double TiltShare = 0.9;
+    private const double LastingPerAgitation = 0.1;
 
     public static Vec3 Gravity => new(0, 0, Estimator.Gravity);
 
@@ -48,7 +51,10 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public SensorStatus Status => _state.Status;
 
-    /// <summary>The time that the readings since the last update stand for, their corrected mean in the body, and the mean acceleration in the world.</summary>
+    /// <summary>
+    /// The time that the readings since the last update stand for, their corrected mean in the body, and the mean acceleration in the
+    /// world.
+    /// </summary>
     public double Seconds => _state.Seconds;
 
     public Vec3 MeanForce => _state.InBody / Seconds;
@@ -60,18 +66,21 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);
 
-    public override Mat3 Blur => Math.Min(Square(TiltShare * Unexplained / Estimator.Gravity) + (SagShare * Sag / Estimator.Gravity), 1) * Mat3.Diagonal(1, 1, 0);
+    public override Mat3 Blur
+    {
+        get
+        {
+            // A source that tracks the attitude vouches for any acceleration that a robot is likely to have.
+            double unexplained = Belief.IsTracked ? Lasting * Saturated(Square(Lasting / VerticalTolerance)) : Lasting;
+            return Math.Min(Square(TiltShare * unexplained / Estimator.Gravity), 1) * Mat3.Diagonal(1, 1, 0);
+        }
+    }
 
     /// <summary>A tilt error takes from the force's upward part, which a real acceleration along the ground does not.</summary>
-    private double VerticalMisfit => Square(_state.Smooth.Z - Estimator.Gravity) / (Square(VerticalTolerance) + (PerAgitation * _state.Agitation));
-
-    /// <summary>A source that tracks the attitude vouches for any acceleration that a robot is likely to have.</summary>
-    private double Unexplained => Belief.IsTracked ? Lasting * Saturated(Square(Lasting / VerticalTolerance)) : Lasting;
-
-    private double Sag => Math.Max(_state.Lasting.Z - Estimator.Gravity - 0.1, 0) * Math.Exp(-_state.Age / YoungSeconds);
+    private double VerticalMisfit => Square(_state.Smooth.Z - Estimator.Gravity) / (Square(VerticalTolerance) + Agitation);
 
     /// <summary>In m/s²: the acceleration along the ground that has lasted, and is no bend.</summary>
-    private double Lasting => (1 - _state.Measured) * Math.Sqrt(Math.Max(Math.Min(_state.Lasting.Horizontal.LengthSquared, (_state.Lasting - _state.Cornering).Horizontal.LengthSquared) - (LastingPerAgitation * _state.Agitation), 0));
+    private double Lasting => _state.LastingAlongGround;
 
     public override double Loss(Suspicion suspicion) =>
         suspicion.LosesAttitude ? (MisfitWeight * Saturated(VerticalMisfit)) + (LossPerSpeed * Lasting) : 0;
@@ -85,9 +94,19 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Unlearn() => SetPriors();
 
+    public override void TurnRound()
+    {
+        X.Negate(Velocity);
+        _state.Bias.Repeat(X);
+        _state.Scale.Repeat(X);
+    }
+
     public override void Doubt(Suspicion suspicion)
     {
         _state.Cornering = suspicion.LosesAttitude ? Vec3.Zero : _state.Cornering;
+
+        // What was smoothed before lies in other axes.
+        _state.Age = suspicion == Suspicion.Slipped ? 0 : _state.Age;
         if (suspicion == Suspicion.Afresh)
         {
             SetPriors();
@@ -112,7 +131,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             double quick = Share(Seconds, Math.Min(_state.Age - Seconds, SmoothingSeconds));
             double slow = Share(Seconds, Math.Min(_state.Age - Seconds, LastingSeconds));
             Vec3 cornering = Belief.IsCoupled ? new Vec3(0, 0, gyro.MeanAxes.Row2.Dot(gyro.MeanRate)).Cross(X[Velocity]) : Vec3.Zero;
-            _state.Agitation += slow * (Square(_state.InWorld.Length / Seconds - Estimator.Gravity) - _state.Agitation);
+            _state.Agitation += slow * (Square((_state.InWorld.Length / Seconds) - Estimator.Gravity) - _state.Agitation);
             _state.HalfSmooth += quick * ((_state.InWorld / Seconds) - _state.HalfSmooth);
             _state.Smooth += quick * (_state.HalfSmooth - _state.Smooth);
             _state.Lasting += slow * (_state.HalfSmooth - _state.Lasting);
@@ -184,6 +203,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         _state.HalfSmooth = correction * _state.HalfSmooth;
         _state.Smooth = correction * _state.Smooth;
         _state.Lasting = correction * _state.Lasting;
+        double square = Math.Min(_state.Lasting.Horizontal.LengthSquared, (_state.Lasting - _state.Cornering).Horizontal.LengthSquared);
+        _state.LastingAlongGround = (1 - _state.Measured) * Math.Sqrt(Math.Max(square - (LastingPerAgitation * _state.Agitation), 0));
         _state.Seconds = 0;
         _state.InBody = _state.InWorld = Vec3.Zero;
         _state.BiasNow = X[Bias];
@@ -223,7 +244,10 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         public Vec3 HalfSmooth;
         public Vec3 Smooth;
         public Vec3 Lasting;
+        public double LastingAlongGround;
         public Vec3 Cornering;
+
+        /// <summary>From 0 to 1: how far a velocity source has lately been trusted.</summary>
         public double Measured;
         public double Age;
         public double Agitation;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MfAttitude.Full;
 
-/// <summary>Notices a gyro at the end of its range: one axis repeats the largest value ever read, to the bit, while another still moves.</summary>
+/// <summary>
+/// Notices a gyro at the end of its range: one axis repeats the largest value ever read, to the bit, while another still moves.
+/// </summary>
 internal struct Clipping
 {
     /// <summary>In rad/s: no gyro's range is smaller.</summary>
@@ -11,10 +13,15 @@ internal struct Clipping
     /// <summary>By what share the true rate is taken to exceed the range.</summary>
     private const double Overshoot = 0.25;
 
+    /// <summary>From this share of the largest reading on, a turn may have been clipped unnoticed.</summary>
     private const double NearShare = 0.75;
+
+    /// <summary>A rounded, steady rate repeats too. A clip is run into: it rose by more than this share just before.</summary>
+    private const double SteepestRounding = 0.02;
 
     private double _range;
     private double _lastPeak;
+    private double _approach;
     private double _heldSeconds;
     private int _repeats;
 
@@ -46,12 +53,13 @@ internal struct Clipping
     {
         // A driver may calibrate each direction differently, and may repeat whole samples.
         bool isHeld = peak == _lastPeak && peak > Math.Max(SmallestRange, 0.95 * _range);
+        _approach = isHeld ? _approach : (_approach * (1 - SensorModel.Share(seconds, 0.05))) + (peak - _lastPeak);
         _lastPeak = peak;
         _range = Math.Max(_range, peak);
         if (isHeld && _heldSeconds < 1)
         {
             _heldSeconds += seconds;
-            _repeats += moves ? 1 : 0;
+            _repeats += moves && _approach > SteepestRounding * peak ? 1 : 0;
             return;
         }
 

@@ -10,8 +10,8 @@ namespace MfAttitude.Full;
 internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, Velocities velocities) : SensorModel<Compass.State>(belief)
 {
     /// <summary>The noise per √Hz, and how many seconds of the recent squared misfit add to its square.</summary>
-    private const double Noise = 0.005;
-    private const double MisfitSeconds = 1.3;
+    private const double Noise = 0.011;
+    private const double MisfitSeconds = 1.9;
     private const double MisfitMemorySeconds = 0.6;
 
     /// <summary>The misfit that counts as a disturbance.</summary>
@@ -22,40 +22,37 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     private const double DisturbanceMemorySeconds = 25;
 
     /// <summary>A body is taken to move as far as it turns, in rad/s. At rest, this share of the time counts.</summary>
-    private const double MovingRate = 0.7;
+    private const double MovingRate = 0.45;
     private const double ShareAtRest = 0.08;
 
-    /// <summary>The deviations of hard and soft iron: once calibrated, and raw.</summary>
-    private const double HardIronDeviation = 0.005;
-    private const double SoftIronDeviation = 0.004;
-    private const double RawHardIron = 1;
+    /// <summary>
+    /// The deviations of hard and soft iron: once calibrated, and raw. Hard iron drifts per √s, and is often a little off.
+    /// </summary>
+    private const double IronDeviation = 0.003;
+    private const double RawHardIron = 2;
     private const double RawSoftIron = 0.04;
     private const double HardIronWalk = 1e-4;
+    private const double SlightIron = 0.02;
+    private const double IronEagerness = 4;
 
     private const double LatencyDeviationSeconds = 0.02;
 
-    /// <summary>Until turning has shown otherwise, what is published allows for this much hard iron in a compass that came with no calibration.</summary>
+    /// <summary>
+    /// What is published allows for this much iron that no turn has ruled out, and for this share of the field's unevenness.
+    /// </summary>
     private const double UnverifiedIron = 0.1;
+    private const double UnevenShare = 0.5;
 
-    private const double MoreIron = 0.03;
-    private const double UnevennessSeconds = 20;
-    private const double UnevenCap = 0.1;
-    private const double UnevenShare = 0.3;
-    private const double LeastLearnt = 0.01;
-    private const double Implausible = 6;
-    private const double DoubtedBias = 0.01;
-    private const double GrossMisfit = 11;
-    private const double Convincing = 16;
-    private const double RawHandicap = 2;
+    /// <summary>The misfit that speaks for a lost attitude, and the χ² from which a challenger's iron counts as found.</summary>
+    private const double GrossMisfit = 10;
+    private const double ConvincingIron = 16;
 
-    private const double NewFieldHandicap = 25;
+    /// <summary>In rad/s: the gyro's bias need not be held near zero once the field can show it about the vertical.</summary>
+    private const double VisibleBias = 0.036;
 
-    /// <summary>The gyro's bias in rad/s need not be held near zero once the field can show it about the vertical.</summary>
-    private const double VisibleBias = 0.04;
-
-    /// <summary>The field is another; the hard iron has changed; or it was never right, in which case north was not either.</summary>
-    private static readonly Suspicion NewField = new(NewFieldHandicap);
-    private static readonly Suspicion Raw = new(RawHandicap) { KeepsCalibration = true };
+    /// <summary>The field is another; or the iron has changed, or was never right.</summary>
+    private static readonly Suspicion NewField = new(handicap: 25);
+    private static readonly Suspicion Raw = new(handicap: 2) { KeepsCalibration = true };
     private static readonly Suspicion[] Explanations = [NewField, Raw];
 
     public SensorStatus Status => _state.Status;
@@ -67,27 +64,15 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
     public Vec3 HardIron => IsStarted ? _state.Offset + ((Mat3.Identity - SoftIron).Inverse() * X[_state.Iron.Block]) : _state.Offset;
 
-    public Mat3 SoftIron
-    {
-        get
-        {
-            Mat3 start = settings.Options.InitialCalibration.SoftIron;
-            if (!IsStarted)
-            {
-                return start;
-            }
-
-            (Vec3 stretch, Vec3 shear) = (Traceless * X[_state.Stretch.Block], X[_state.Shear.Block]);
-            return _state.FirstSoftIron + new Mat3(new(stretch.X, shear.Z, shear.Y), new(shear.Z, stretch.Y, shear.X), new(shear.Y, shear.X, stretch.Z));
-        }
-    }
+    public Mat3 SoftIron =>
+        _state.FirstSoftIron + (IsStarted ? Mat3.Symmetric(Traceless * X[_state.Stretch.Block], X[_state.Shear.Block]) : default);
 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
     public override double Loss(Suspicion suspicion) =>
         suspicion.LosesAttitude ? (Misfit > GrossMisfit ? 1 : 0) : Saturated(Misfit) * (suspicion == NewField ? _state.Moving : 1);
 
-    public override double Confirms(Suspicion suspicion) => suspicion == Raw ? Saturated(Square(_state.Iron.Departure(X) / Convincing)) : 1;
+    public override double Confirms(Suspicion suspicion) => suspicion == Raw ? Saturated(Square(_state.Iron.Departure(X) / ConvincingIron)) : 1;
 
     public override ReadOnlySpan<Suspicion> Suspicions => Explanations;
 
@@ -96,7 +81,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     private double UnseenIronVariance => IsUnverified ? _state.Iron.GainIfWider(X, JointBelief.Error, UnverifiedIron * Strength).Row2.Z : 0;
 
     /// <summary>Where the field has been uneven, its mean is not quite north either.</summary>
-    private double UnevenVariance => UnevenShare * _state.Unevenness;
+    private double UnevenVariance => UnevenShare * Math.Max(_state.Unevenness - Square(Tolerance), 0);
 
     /// <summary>Soft iron that scales all axes alike is no more than another strength.</summary>
     private static Mat3 Traceless => Mat3.Identity - Mat3.Outer(new(1.0 / 3, 1.0 / 3, 1.0 / 3), new(1, 1, 1));
@@ -116,6 +101,18 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         _state.FirstSoftIron = settings.Options.InitialCalibration.SoftIron;
     }
 
+    public override void TurnRound()
+    {
+        if (IsStarted)
+        {
+            // So that the two passes do not share their north.
+            _state.KnowsField = false;
+            _state.Iron.Repeat(X);
+            _state.Stretch.Repeat(X);
+            _state.Shear.Repeat(X);
+        }
+    }
+
     public override void Unlearn()
     {
         if (IsStarted)
@@ -130,8 +127,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         _state.KnowsField = false;
         if (suspicion == NewField)
         {
-            // A false bias may be what has turned heading away.
-            X.AddNoise(gyro.Bias.Block, Mat3.Scalar(Square(DoubtedBias)));
+            // A false bias about the vertical may be what has turned heading away.
+            Vec3 bias = gyro.Axes.Row2.Dot(X[gyro.Bias.Block]) * gyro.Axes.Row2;
+            X.AddNoise(gyro.Bias.Block, Mat3.Outer(bias, bias));
         }
 
         if (IsStarted && suspicion == Raw)
@@ -184,7 +182,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
             return;
         }
 
-        Vec3 rate = gyro.MeanAxes * gyro.MeanRate;
+        Vec3 rate = gyro.MeanAxes * (settings.Arrow * gyro.MeanRate);
         Vec3 expected = X[_state.Field] + X[_state.Disturbance];
         Vec3 residual = (Rotation.Exp(-X[_state.Latency].X * rate) * field) - expected;
         Innovation innovation = X.Foresee(
@@ -193,24 +191,26 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
             Term.Of(_state.Disturbance),
             new(_state.Iron.Block, axes),
             new(_state.Stretch.Block, axes.TimesDiagonal(reading) * Traceless),
-            new(_state.Shear.Block, axes * new Mat3(new(0, reading.Z, reading.Y), new(reading.Z, 0, reading.X), new(reading.Y, reading.X, 0))),
+            new(_state.Shear.Block, axes * Mat3.Symmetric(Vec3.Zero, reading)),
             new(_state.Latency, Mat3.Outer(rate.Cross(expected), Vec3.UnitX)));
 
         // What more iron would have explained is no disturbance, and must count in full to widen the iron's prior.
         Mat3 tolerance = Mat3.Scalar(Square(Tolerance * Strength));
-        Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, MoreIron * Strength) };
+        Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, SlightIron * Strength) };
         double misfit = Square(Tolerance) * Math.Min(innovation.Surprise(tolerance), withMoreIron.Surprise(tolerance));
-        _state.Unevenness += Share(Seconds * _state.Moving, UnevennessSeconds) * (Math.Min(misfit, UnevenCap) - _state.Unevenness);
+        _state.Unevenness += Share(Seconds * _state.Moving, DisturbanceMemorySeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
         _state.Status = Misfit > 1 ? SensorStatus.Disturbed : SensorStatus.Used;
         double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (MisfitSeconds * Math.Max(_state.Misfit, misfit));
         X.Accept(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
-        _state.Iron.Review(X, RawHardIron * Strength, LeastLearnt, Implausible);
+        _state.Iron.Review(X, RawHardIron * Strength, IronEagerness);
         _state.Stretch.Review(X, RawSoftIron);
         _state.Shear.Review(X, RawSoftIron);
     }
 
-    /// <summary>Turns the world so that the field points north. While a source has a north of its own, the field's bearing is learnt instead.</summary>
+    /// <summary>
+    /// Turns the world so that the field points north. While a source has a north of its own, the field's bearing is learnt instead.
+    /// </summary>
     public override void Conclude()
     {
         if (!_state.KnowsField)
@@ -253,9 +253,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
     private void SetIronPriors(double strength)
     {
-        _state.Iron.Restart(X, Vec3.Zero, HardIronDeviation * strength);
-        _state.Stretch.Restart(X, Vec3.Zero, SoftIronDeviation);
-        _state.Shear.Restart(X, Vec3.Zero, SoftIronDeviation);
+        _state.Iron.Restart(X, Vec3.Zero, IronDeviation * strength);
+        _state.Stretch.Restart(X, Vec3.Zero, IronDeviation);
+        _state.Shear.Restart(X, Vec3.Zero, IronDeviation);
     }
 
     /// <summary>Takes the field to be anything of about this size.</summary>
@@ -282,7 +282,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
         // A heading that was given beforehand says where the field points.
         Vec3 north = new(0, field.Horizontal.Length, field.Z);
-        X.Restart(_state.Field, hasPrior ? north : field, Square(strength) * Mat3.Diagonal(hasPrior ? Belief.HeadingVariance : 1, hasPrior ? Belief.TiltVariance : 1, 1));
+        Mat3 doubt = hasPrior ? Mat3.Diagonal(Belief.HeadingVariance, Belief.TiltVariance, 1) : Mat3.Identity;
+        X.Restart(_state.Field, hasPrior ? north : field, Square(strength) * doubt);
         X.Restart(_state.Disturbance, Vec3.Zero, Mat3.Scalar(Square(DisturbanceDeviation * strength)));
         _state.KnowsField = true;
         return true;

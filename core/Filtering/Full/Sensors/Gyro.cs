@@ -5,29 +5,38 @@ namespace MfAttitude.Full;
 /// <summary>The gyro, whose true rate is (I − S)(reading − b). It turns the mean at each sample, and the belief at each update.</summary>
 internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<Gyro.State>(belief)
 {
-    /// <summary>The bias in rad/s: its deviation at first and at worst, and its drift per √s.</summary>
+    /// <summary>
+    /// The bias in rad/s: its deviation at first and at worst, its drift per √s, and its deviation where gravity can show it.
+    /// </summary>
     public const double BiasDeviation = 0.005;
-    private const double LevelBiasDeviation = 0.02;
-    private const double RawScale = 0.012;
-    private const double RawAlignment = 0.004;
     public const double WidestBias = 0.1;
-    public const double BiasWalk = 8e-05;
+    public const double BiasWalk = 1.5e-4;
+    private const double LevelBiasDeviation = 0.0115;
 
-    /// <summary>The deviations of S: on its diagonal and off it at first, and anywhere at worst.</summary>
-    public const double ScaleDeviation = 0.005;
-    public const double AlignmentDeviation = 0.002;
+    /// <summary>The least deviation of the bias of a gyro that has shown itself raw.</summary>
+    private const double RawBias = 0.04;
+
+    /// <summary>Bias and scale are often far off, so their priors widen readily.</summary>
+    private const double Eagerness = 3.15;
+
+    /// <summary>The deviations of S at first, on its diagonal and off it; how many times wider a raw gyro's are; and the worst.</summary>
+    public const double ScaleDeviation = 0.004;
+    private const double AlignmentDeviation = 0.002;
+    private const double RawFactor = 2.8;
     private const double WidestScale = 0.1;
 
-    /// <summary>What no IMU can see of itself: how far its axes lie off the body's in radians, and its stamps off the time in steps.</summary>
-    private const double MountingError = 0.002;
-    private const double StampError = 0.5;
+    /// <summary>
+    /// What no IMU can see of itself: how far its axes lie off the body's in radians, and its stamps off the time in steps.
+    /// </summary>
+    private const double MountingError = 0.0024;
+    private const double StampError = 0.55;
 
-    /// <summary>Noise that only disagreement shows may be a bias that has moved, and loosens the bias over about this time.</summary>
-    private const double BlameSeconds = 20;
+    /// <summary>
+    /// A shaken IMU has errors that a velocity source hides, rather than corrects. They are this many seconds of its noise.
+    /// </summary>
+    private const double ShakenSeconds = 0.6;
 
-    private const double ShakenSeconds = 1.5;
-    private const double Least = 0.1;
-    private const double Implausible = 7;
+    /// <summary>In radians: a lean from the usual vertical, as remembered for this long, that is no more than a vehicle's.</summary>
     private const double SmallLean = 0.3;
     private const double UsualSeconds = 20;
 
@@ -39,6 +48,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>The latest corrected rate, and the length of the latest step.</summary>
     public Vec3 Rate => _state.Rate;
 
+    /// <summary>That rate as time really runs.</summary>
+    public Vec3 RealRate => settings.Arrow * Rate;
+
     public double StepSeconds => _state.StepSeconds;
 
     /// <summary>The time since the last update, and the means over it of the axes and of the corrected rate.</summary>
@@ -48,11 +60,15 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     public Vec3 MeanRate => _state.MeanRate;
 
-    public Vec3 MeanReading => _state.Span.Reading / Seconds;
+    /// <summary>As time really runs.</summary>
+    public Vec3 MeanReading => settings.Arrow / Seconds * _state.Span.Reading;
 
-    /// <summary>The share of that time in which the rate was not exactly zero. A zero comes from a driver's dead band, and has no bias.</summary>
+    /// <summary>
+    /// The share of that time in which the rate was not exactly zero. A zero comes from a driver's dead band, and has no bias.
+    /// </summary>
     public double LiveShare => 1 - (_state.Span.DeadSeconds / Seconds);
 
+    /// <summary>Whether the IMU has shown that it was never calibrated.</summary>
     public bool IsRaw => _state.IsRaw;
 
     public ref Prior Bias => ref _state.Bias;
@@ -72,12 +88,13 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     /// <summary>In (rad/s)²: of the latest corrected rate.</summary>
     public Mat3 RateCovariance =>
-        X.Project(ErrorTerms(Mat3.Identity, Rate, stackalloc Term[4])) + (1 / Math.Max(StepSeconds, 1e-4) * NoiseInBody(Noise.White));
+        X.Project(ErrorTerms(Mat3.Identity, Rate, stackalloc Term[4])) + (1 / Math.Max(StepSeconds, 1e-4) * NoiseInBody(Noise.OfOneReading));
 
     /// <summary>In rad² about world axes: how far the IMU's axes and time may be from the body's.</summary>
     public Mat3 OwnError => Mat3.Scalar(MountingError * MountingError) + (Square(StampError * StepSeconds) * _state.RateSquaredInWorld);
 
-    public override Mat3 Blur => Belief.IsTracked ? default : OwnError + (_state.Measured * ShakenSeconds * Noise.Suspected * Mat3.Diagonal(1, 1, 0));
+    public override Mat3 Blur =>
+        Belief.IsTracked ? default : OwnError + (_state.Measured * ShakenSeconds * Noise.Suspected * Mat3.Diagonal(1, 1, 0));
 
     public override void Reset()
     {
@@ -86,6 +103,15 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     }
 
     public override void Unlearn() => SetPriors(BiasDeviation);
+
+    public override void TurnRound()
+    {
+        _state.LastReading = -_state.LastReading;
+        _state.Scale.Repeat(X);
+        _state.IntoNext.Repeat(X);
+        _state.IntoPrevious.Repeat(X);
+        Noise.ForgetCorrections();
+    }
 
     public override void Doubt(Suspicion suspicion)
     {
@@ -142,9 +168,10 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public override void Predict()
     {
         double seconds = Seconds;
-        X.Restart(JointBelief.Slip, default, default);
+        X[JointBelief.Slip] = Vec3.Zero;
         if (seconds == 0)
         {
+            X.Evolve(JointBelief.Slip);
             _state.MeanAxes = Axes;
             return;
         }
@@ -152,25 +179,25 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         // The sum took the axes at the end of each step, and the trapezoid rule wants half of those at either end.
         Mat3 turnByRate = _state.Span.Axes + (0.5 * Math.Min(StepSeconds, seconds) * (Belief.Mean.ToMatrix() - Axes));
         _state.MeanAxes = 1 / seconds * turnByRate;
-        _state.MeanRate = _state.RateFromReading * (MeanReading - (LiveShare * _state.BiasNow));
+        _state.MeanRate = _state.RateFromReading * ((_state.Span.Reading / seconds) - (LiveShare * _state.BiasNow));
         Vec3 rateInWorld = MeanAxes * MeanRate;
         _state.RateSquaredInWorld += Share(seconds, 0.1) * (Mat3.Outer(rateInWorld, rateInWorld) - _state.RateSquaredInWorld);
 
         double unseen = _state.Span.UnseenVariance + Square(Clipping.TakeLostAngle());
         Mat3 noise = (seconds * (Axes * NoiseInBody(Noise.DensitySquared(MeanRate)) * Axes.Transposed())) + Mat3.Scalar(unseen);
         Span<Term> terms = ErrorTerms(turnByRate, MeanRate, stackalloc Term[4]);
-        terms[0] = new(Bias.Block, LiveShare * WithoutSmallLean(turnByRate, seconds));
+        terms[0] = new(Bias.Block, settings.Arrow * LiveShare * WithoutSmallLean(turnByRate, seconds));
         X.Evolve(JointBelief.Slip, terms);
         X.AddNoise(JointBelief.Slip, noise);
         Belief.Propagate(settings.Options.Propagator, Mean, noise, seconds);
-        _state.Bias.Wander(X, seconds * ((BiasWalk * BiasWalk) + (Noise.Hidden / Square(BlameSeconds))));
+        _state.Bias.Wander(X, seconds * BiasWalk * BiasWalk);
         _state.TiltVarianceBefore = Belief.IsCoupled ? Belief.TiltVariance : 0;
     }
 
     public override void Observe()
     {
-        _state.Bias.Review(X, WidestBias, Least, Implausible);
-        _state.Scale.Review(X, WidestScale);
+        _state.Bias.Review(X, WidestBias, Eagerness);
+        _state.Scale.Review(X, WidestScale, Eagerness);
         _state.IntoNext.Review(X, WidestScale);
         _state.IntoPrevious.Review(X, WidestScale);
         if (!_state.KnowsUp && Belief.IsCoupled)
@@ -190,13 +217,13 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public void NoteRaw()
     {
         _state.IsRaw = true;
-        Bias.WidenTo(X, LevelBiasDeviation);
-        _state.Scale.WidenTo(X, RawScale);
-        _state.IntoNext.WidenTo(X, RawAlignment);
-        _state.IntoPrevious.WidenTo(X, RawAlignment);
+        Bias.WidenTo(X, RawBias);
+        _state.Scale.WidenTo(X, RawFactor * ScaleDeviation);
+        _state.IntoNext.WidenTo(X, RawFactor * AlignmentDeviation);
+        _state.IntoPrevious.WidenTo(X, RawFactor * AlignmentDeviation);
     }
 
-    /// <summary>Tells the noise how the readings went, with the mean force that was felt meanwhile.</summary>
+    /// <summary>Takes the mean force of the latest span, and how far a velocity source is trusted, from 0 to 1.</summary>
     public void NoteForce(in Vec3 force, double measured)
     {
         _state.Force = force;
@@ -211,14 +238,15 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
             if (_state.TiltVarianceBefore > 0)
             {
                 Vec3 correction = Belief.Mean.ToMatrix().Row2.Cross(Axes.Row2);
-                Noise.NoteCorrection(Axes * correction, 2 * (_state.TiltVarianceBefore - Belief.TiltVariance), Seconds, Belief.IsTracked ? 1 : _state.Measured);
+                double expectedSquare = 2 * (_state.TiltVarianceBefore - Belief.TiltVariance);
+                Noise.NoteCorrection(Axes * correction, expectedSquare, Seconds, Belief.IsTracked ? 1 : _state.Measured);
             }
         }
 
         _state.Span = default;
         _state.Mean = Belief.Mean;
         _state.Axes = Belief.Mean.ToMatrix();
-        _state.BiasNow = X[Bias.Block];
+        _state.BiasNow = settings.Arrow * X[Bias.Block];
         _state.RateFromReading = Mat3.Identity - ScaleError;
     }
 
@@ -235,8 +263,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     }
 
     /// <summary>
-    /// A bias about the usual vertical tilts a body as far as it leans. But a vehicle leans to accelerate, and that would teach a false bias.
-    /// So a small lean is left out of the bias's effect on tilt.
+    /// A bias about the usual vertical tilts a body as far as it leans. But a vehicle leans to accelerate, and that would teach a false
+    /// bias. So a small lean is left out of the bias's effect on tilt.
     /// </summary>
     private Mat3 WithoutSmallLean(in Mat3 turnByBias, double seconds)
     {
@@ -247,7 +275,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         return Belief.IsCoupled && up.IsFinite ? turnByBias - Mat3.Outer(hidden * lean, up) : turnByBias;
     }
 
-    private Mat3 NoiseInBody(double learnt) => settings.Options.GyroNoiseDensity is { } given ? Mat3.Diagonal(given.Times(given)) : Mat3.Scalar(learnt);
+    private Mat3 NoiseInBody(double learnt) =>
+        settings.Options.GyroNoiseDensity is { } given ? Mat3.Diagonal(given.Times(given)) : Mat3.Scalar(learnt);
 
     /// <summary>axes·(Δb + ΔS·rate).</summary>
     private Span<Term> ErrorTerms(in Mat3 axes, in Vec3 rate, Span<Term> terms)

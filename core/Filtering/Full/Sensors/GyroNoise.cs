@@ -10,26 +10,27 @@ internal struct GyroNoise
 {
     /// <summary>In rad/s/√Hz: no gyro is taken to be better than this, or suspected of being worse than that.</summary>
     private const double LeastDensity = 0.0002;
-    private const double FirstHidden = 4e-4;
-    private const double MostSuspected = 0.05;
+    private const double MostSuspected = 0.036;
 
     /// <summary>The density that each rad/s of turning adds.</summary>
-    private const double PerRate = 0.0009;
+    private const double PerRate = 0.00042;
 
     /// <summary>
     /// The density suspected per unit of roughness, from sample to sample and from update to update.
     /// The lesser counts, since vibration raises only the first, and smooth motion only the second.
     /// </summary>
     private const double PerFineRoughness = 12;
-    private const double PerCoarseRoughness = 0.12;
-    private const double RoughnessMemorySeconds = 0.7;
+    private const double PerCoarseRoughness = 0.28;
+    private const double RoughnessMemorySeconds = 1.4;
 
     /// <summary>Real turning jolts the accelerometer too. A change of this many m/s² between updates halves the suspicion.</summary>
-    private const double CorroboratingJolt = 0.4;
+    private const double CorroboratingJolt = 0.9;
 
-    /// <summary>How long corrections are summed, and how fast per second their excess changes the noise. A sensor of the world teaches faster.</summary>
-    private const double CorrectionMemorySeconds = 3;
-    private const double LearningRate = 0.04;
+    /// <summary>
+    /// How long corrections are summed, and how fast per second their excess changes the noise. A sensor of the world teaches faster.
+    /// </summary>
+    private const double CorrectionMemorySeconds = 2.3;
+    private const double LearningRate = 0.03;
     private const double SourceHaste = 4;
 
     private Vec3 _lastRate;
@@ -39,17 +40,23 @@ internal struct GyroNoise
     private double _fine;
     private double _coarse;
     private double _jolt;
+    private double _whiteBound;
+    private double _leastWhiteBound;
     private double _suspected;
     private Vec3 _corrections;
     private double _expected;
 
-    public static GyroNoise Initial => new() { White = LeastDensity * LeastDensity, Hidden = FirstHidden * FirstHidden };
+    public static GyroNoise Initial => new() { White = LeastDensity * LeastDensity };
 
     /// <summary>In rad²/s: the part that a rest has shown, and the part that only disagreement has.</summary>
     public double White { readonly get; private set; }
 
     public double Hidden { readonly get; private set; }
 
+    /// <summary>The noise of a single reading. Before a rest, the smoothest readings so far bound it.</summary>
+    public readonly double OfOneReading => Math.Max(White, _leastWhiteBound);
+
+    /// <summary>In rad²/s: the part that rough readings suggest.</summary>
     public readonly double Suspected => _suspected;
 
     public readonly double DensitySquared(in Vec3 rate) => White + Hidden + _suspected + (PerRate * PerRate * rate.LengthSquared);
@@ -63,10 +70,12 @@ internal struct GyroNoise
         {
             // White noise alone gives kinks of 18 times its squared density, and second differences of that over the time.
             double share = Share(seconds, RoughnessMemorySeconds);
-            _fine += share * (Math.Sqrt(Math.Max((kinks / seconds) - (36 * White), 0)) - _fine);
-            _coarse += share * ((change - _lastChange).Length - _coarse);
+            _fine += share * (Math.Sqrt(Math.Max((kinks / seconds) - (60 * White), 0)) - _fine);
+            _coarse += share * (((change - _lastChange).Length * Math.Sqrt(10 * seconds)) - _coarse);
             _jolt += share * ((force - _lastForce).Length - _jolt);
-            _updates = 2;
+            _whiteBound += (_updates == 3 ? 1 : share) * ((kinks / (18 * seconds)) - _whiteBound);
+            _leastWhiteBound = _updates == 3 ? _whiteBound : Math.Min(_leastWhiteBound, _whiteBound);
+            _updates = 3;
         }
 
         _lastRate = rate;
@@ -76,7 +85,7 @@ internal struct GyroNoise
         _suspected = Square(roughness / (1 + Square(_jolt / CorroboratingJolt)));
     }
 
-    /// <summary>Takes a correction of tilt, and the square that the belief expected of it.</summary>
+    /// <summary>Takes a correction of tilt, the square that the belief expected of it, and how far a source was behind it.</summary>
     public void NoteCorrection(in Vec3 turn, double expectedSquare, double seconds, double sourceShare)
     {
         seconds = Math.Min(seconds, 0.2) * (1 + (sourceShare * SourceHaste));
@@ -84,7 +93,7 @@ internal struct GyroNoise
         _corrections = (keep * _corrections) + turn;
         _expected = (keep * keep * _expected) + Math.Max(expectedSquare, 0);
         double excess = Math.Min((_corrections.LengthSquared / (_expected + Belief.LeastVariance)) - 1, 5);
-        Hidden = Math.Clamp(Hidden + ((Hidden + White) * LearningRate * seconds * excess), 0, 0.1);
+        Hidden = Math.Clamp(Hidden + ((Hidden + White + _suspected) * LearningRate * seconds * excess), 0, 0.1);
     }
 
     public void ForgetCorrections()

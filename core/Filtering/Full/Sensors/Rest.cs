@@ -7,6 +7,7 @@ namespace MfAttitude.Full;
 internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelerometer, Compass compass) : SensorModel<Rest.State>(belief)
 {
     private const double WindowSeconds = 0.75;
+    private const int LeastSpans = 7;
 
     /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and the largest bias on one axis.</summary>
     private const double NegligibleSpread = 5e-4;
@@ -21,15 +22,19 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
     /// <summary>In m/s: the speed of a vehicle whose steady turn may have passed for a rest.</summary>
     private const double UnseenSpeed = 20;
-    private const double MostStill = 0.99;
+
+    /// <summary>In m/s²: how near gravity the force is at a standstill, and the acceleration that counts as a bend.</summary>
     private const double StillForce = 0.12;
     private const double Cornering = 0.7;
 
     /// <summary>In a steady turn the force leans, so a rest that may have been one leaves tilt in doubt.</summary>
     public override Mat3 Blur => Square(_state.UnseenRate * UnseenSpeed / Estimator.Gravity) * Mat3.Diagonal(1, 1, 0);
 
-    /// <summary>From 0 to 1: how surely the body stands still. A vehicle may brake or circle steadily, but then the force exceeds gravity.</summary>
-    public double Stillness => _state.Seconds > 0 ? MostStill / (1 + Square(Square(accelerometer.Agitation / Square(StillForce)))) : 0;
+    /// <summary>
+    /// From 0 to 1: how surely the body stands still. A vehicle may brake or circle steadily, but then the force exceeds gravity.
+    /// </summary>
+    public double Stillness =>
+        _state.Seconds > _state.First.Seconds ? 1 / (1 + Square(Square(accelerometer.Agitation / Square(StillForce)))) : 0;
 
     public override void Doubt(Suspicion suspicion) => _state.Seconds = suspicion.LosesAttitude ? 0 : _state.Seconds;
 
@@ -46,7 +51,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         window.Force += accelerometer.Seconds > 0 ? gyro.Seconds * (accelerometer.MeanForce + X[accelerometer.Bias]) : Vec3.Zero;
         window.Field += compass.Seconds > 0 ? gyro.Seconds * compass.MeanReading : Vec3.Zero;
         _state.UnseenRate *= 1 - Share(gyro.Seconds * gyro.MeanRate.Length, 0.5);
-        if (window.Seconds < WindowSeconds || window.Count < 7)
+        if (window.Seconds < WindowSeconds || window.Count < LeastSpans)
         {
             return;
         }
@@ -137,7 +142,9 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         }
 
         public readonly bool Continues(in Window previous, in Window first) =>
-            (Rate - previous.Rate).LengthSquared < 16 * (Variance + previous.Variance) && StaysPut(Force, first.Force) && StaysPut(Field, first.Field);
+            (Rate - previous.Rate).LengthSquared < 16 * (Variance + previous.Variance)
+            && StaysPut(Force, first.Force)
+            && StaysPut(Field, first.Field);
 
         private static bool StaysPut(in Vec3 a, in Vec3 b) => a.Cross(b).Length <= VisibleChange * a.Length * b.Length;
     }

@@ -118,14 +118,14 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
 
     /// <summary>The source's attitude, as the body's now.</summary>
     private Rotation Corrected(in Record record, in Rotation measured) =>
-        measured * Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * gyro.Rate);
+        measured * Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * gyro.RealRate);
 
     /// <summary>The evidence that a measurement gives of the attitude alone.</summary>
     private Mat3 WithoutRefinement(in Record record, in Mat3 evidence)
     {
         Belief alone = MfAttitude.Belief.Of(evidence);
         Mat3 axes = alone.Mean.ToMatrix();
-        Mat3 doubt = X.Project(new(record.Mounting, axes), new(record.Delay, Mat3.Outer(axes * -gyro.Rate, Vec3.UnitX)));
+        Mat3 doubt = X.Project(new(record.Mounting, axes), new(record.Delay, Mat3.Outer(axes * -gyro.RealRate, Vec3.UnitX)));
         return Blurring.Spread(Blurring.Widen(alone, doubt, 0)) * Corrected(record, alone.Mean).ToMatrix();
     }
 
@@ -138,7 +138,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
             1 / weight * alone.CovarianceInWorld,
             Term.Of(JointBelief.Error),
             new(record.Mounting, axes),
-            new(record.Delay, Mat3.Outer(axes * -gyro.Rate, Vec3.UnitX)));
+            new(record.Delay, Mat3.Outer(axes * -gyro.RealRate, Vec3.UnitX)));
         Belief.Commit();
     }
 
@@ -155,7 +155,9 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         /// <summary>The time since its latest measurement.</summary>
         public double Seconds;
 
-        /// <summary>The share of its recent measurements that were outliers, and the turn about world axes to the latest of those.</summary>
+        /// <summary>
+        /// The share of its recent measurements that were outliers, and the turn about world axes to the latest of those.
+        /// </summary>
         public double OutlierShare;
         public Vec3 Turn;
     }

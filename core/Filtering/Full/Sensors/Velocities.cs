@@ -15,18 +15,27 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private const double SilenceSeconds = 3;
 
     /// <summary>No source is taken to be better than this per √Hz.</summary>
-    private const double LeastNoise = 0.005;
+    private const double LeastNoise = 0.02;
 
-    /// <summary>The deviations of a source's delay in seconds, and of a body source's scale and of its mounting in radians.</summary>
+    /// <summary>
+    /// The deviations of a source's delay in seconds, and of a body source's mounting in radians, its scale, and its slip per √s.
+    /// </summary>
     private const double DelayDeviation = 0.07;
-    private const double ScaleDeviation = 0.02;
     private const double MountingDeviation = 0.01;
+    private const double ScaleDeviation = 0.02;
+    private const double ScaleWalk = 0.03;
 
-    /// <summary>The χ² that is a misfit, how long a misfit is remembered, and for how long its error is taken to last.</summary>
-    private const double Surprising = 14;
-    private const double MemorySeconds = 1;
-    private const double MisfitSeconds = 1;
-    private const double FollowRate = 10;
+    /// <summary>The χ² of one residual that is a jump, and of their running mean that is a slip.</summary>
+    private const double JumpSurprise = 14;
+    private const double SlipSurprise = 12;
+
+    /// <summary>How long a jump is remembered; a slip; and the scatter.</summary>
+    private const double JumpSeconds = 0.3;
+    private const double SlipSeconds = 0.65;
+    private const double ScatterSeconds = 1.5;
+
+    /// <summary>How fast per second the velocity follows a misfit, and what a second of misfit costs a belief.</summary>
+    private const double FollowRate = 9;
     private const double MisfitWeight = 3;
 
     /// <summary>No vehicle is taken to reverse faster than this.</summary>
@@ -35,7 +44,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>The variance in rad² below which east is known so well that it is a unit vector, and outranks a compass.</summary>
     private const double KnownEast = 0.02;
 
-    private const double Unmeasured = 1e12;
+    /// <summary>How long the acceleration is smoothed, by which a delay shows.</summary>
     private const double SmoothSeconds = 0.1;
 
     public override double Misfit => IsRunning ? _state.Misfit : 0;
@@ -71,6 +80,14 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
+    public override void TurnRound()
+    {
+        if (_state.Velocity != 0)
+        {
+            X.Negate(_state.Velocity);
+        }
+    }
+
     /// <summary>Holds a measurement for the update that must follow.</summary>
     public void Add(int source, in VelocityReading reading)
     {
@@ -91,7 +108,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
 
         _state.SecondsToRun = Belief.IsCoupled ? _state.SecondsToRun - gyro.Seconds : 0;
-        _state.Misfit *= 1 - Share(gyro.Seconds, MemorySeconds);
+        _state.Misfit *= 1 - Share(gyro.Seconds, SlipSeconds);
         if (IsRunning)
         {
             accelerometer.Carry(_state.Velocity);
@@ -146,7 +163,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
 
         ConstrainEast();
-        _state.DefinesNorth |= EastVariance < Math.Clamp(Belief.HeadingVariance, KnownEast, Blurring.LooseHeading);
+        _state.DefinesNorth |= _state.SeeksEast && EastVariance < Math.Clamp(Belief.HeadingVariance, KnownEast, Blurring.LooseHeading);
         if (_state.DefinesNorth && !Belief.HasSourceOfNorth)
         {
             Belief.TurnHeading(-Math.Atan2(X[_state.East].Y, X[_state.East].X));
@@ -189,7 +206,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         Mat3 bodyFromWorld = gyro.Axes.Transposed();
         (double delay, double scaleError, _) = X[record.Errors];
         Vec3 velocity = (bodyFromWorld * X[_state.Velocity]) + gyro.Rate.Cross(reading.LeverArm);
-        Vec3 change = (bodyFromWorld * _state.Acceleration) - gyro.Rate.Cross(velocity);
+        Vec3 change = settings.Arrow * ((bodyFromWorld * _state.Acceleration) - gyro.Rate.Cross(velocity));
+        X.AddNoise(record.Errors, Mat3.Diagonal(0, Square(ScaleWalk) * Math.Min(record.Seconds, 1), 0));
         Mat3 sourceFromBody = Mat3.Scalar(1 + scaleError) + Mat3.Hat(X[record.Mounting]);
 
         // An axis that is left out has whatever velocity, so it tells nothing of scale or mounting either.
@@ -216,12 +234,13 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         bool hasVertical = given.Z != 0 && reading.Covariance.Row2.Z < Limits.UnmeasuredVariance && EastVariance < KnownEast;
         double horizontal = Math.Max(reading.Covariance.Row0.X, reading.Covariance.Row1.Y);
         horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal : Unmeasured;
+        Vec3 change = settings.Arrow * _state.Acceleration;
         Innovation innovation = X.Foresee(
-            measured - velocity + (X[record.Errors].X * _state.Acceleration),
+            measured - velocity + (X[record.Errors].X * change),
             Term.Of(_state.Velocity),
             new(_state.East, -1 * byEast),
             new(JointBelief.Error, Mat3.Hat(-measured).TimesDiagonal(new(1, 1, 0))),
-            new(record.Errors, Mat3.Outer(-_state.Acceleration, Vec3.UnitX)));
+            new(record.Errors, Mat3.Outer(-change, Vec3.UnitX)));
         Accept(ref record, innovation, Mat3.Diagonal(horizontal, horizontal, hasVertical ? reading.Covariance.Row2.Z : Unmeasured), Mat3.Identity);
 
         bool isDriving = settings.Options.MotionModel == MotionModel.GroundVehicle && given.Horizontal.Length > FastestReverse;
@@ -229,33 +248,50 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         {
             // Its course is its heading.
             Vec3 forward = (gyro.Axes * settings.Options.VehicleFromImu.ToMatrix().Row0).Horizontal.Normalized();
-            Vec3 east = byEast.TransposeTimes(forward) / given.Horizontal.Length;
+            Vec3 east = settings.Arrow * byEast.TransposeTimes(forward) / given.Horizontal.Length;
             X.Observe(east - X[_state.East], Mat3.Diagonal(KnownEast, KnownEast, Unmeasured), Term.Of(_state.East));
         }
 
         HoldToGround(isKnown: EastVariance < KnownEast);
     }
 
-    /// <summary>A misfit is a slip or a jump. The velocity follows it, rather than blame the attitude, and no reading is dropped.</summary>
+    /// <summary>
+    /// Noise that the source does not admit is learnt. A sudden misfit is a jump, and a steady one a slip.
+    /// The velocity follows those, rather than blame the attitude, and no reading is dropped.
+    /// </summary>
     private void Accept(ref Record record, in Innovation innovation, in Mat3 statedNoise, in Mat3 worldFromSource)
     {
         double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
-        Mat3 noise = statedNoise + Mat3.Scalar(Square(LeastNoise) / seconds);
+        Mat3 stated = statedNoise + Mat3.Scalar(Square(LeastNoise) / seconds);
+
+        // Less the axes that are left out, and what is only the prediction's doubt.
+        Vec3 residual = (Mat3.Identity + (1e-2 * (innovation.Covariance + stated))).Inverse() * innovation.Residual;
+        double scatter = Math.Min((residual - record.Residual).LengthSquared / 6, 9 * (record.Scatter + 0.05));
+        record.Scatter += Share(seconds, ScatterSeconds) * (scatter - record.Scatter);
+        record.Residual = residual;
+        double leastStated = 1 / stated.Inverse().Trace * 3;
+        Mat3 noise = stated + Mat3.Scalar(Math.Max(record.Scatter - leastStated, 0));
+
+        double share = Share(seconds, SlipSeconds);
+        record.MeanResidual += share * (residual - record.MeanResidual);
         double surprise = innovation.Surprise(noise);
-        double unexplained = Math.Max(1 - (Surprising / surprise), 0);
-        Vec3 residual = (innovation.Covariance + Mat3.Scalar(1)) * ((innovation.Covariance + noise + Mat3.Scalar(1)).Inverse() * innovation.Residual);
-        record.Excess = Math.Max(record.Excess * (1 - Share(seconds, MemorySeconds)), unexplained * residual.LengthSquared);
-        _state.Misfit = Math.Max(_state.Misfit, Math.Min(surprise / Surprising, 10));
-        record.Status = unexplained > 0 ? SensorStatus.Disturbed : SensorStatus.Used;
-        X.Accept(innovation, noise + Mat3.Scalar(record.Excess * MisfitSeconds / seconds));
-        X.AddNoise(_state.Velocity, Mat3.Scalar(record.Excess * FollowRate * seconds));
+        double meanSurprise = (innovation with { Residual = record.MeanResidual }).Surprise(noise) * 2 / share;
+        double jump = Math.Max(1 - (JumpSurprise / surprise), 0) * residual.LengthSquared;
+        double slip = Math.Max(1 - (SlipSurprise / meanSurprise), 0) * record.MeanResidual.LengthSquared;
+        record.Jump = Math.Max(record.Jump * (1 - Share(seconds, JumpSeconds)), jump);
+        record.Slip = Math.Max(record.Slip * (1 - Share(seconds, SlipSeconds)), slip);
+        _state.Misfit = Math.Max(_state.Misfit, Math.Min(surprise / JumpSurprise, 10));
+        record.Status = jump > 0 ? SensorStatus.Disturbed : SensorStatus.Used;
+        double misfit = record.Jump + record.Slip;
+        X.Accept(innovation, noise + Mat3.Scalar(misfit / seconds));
+        X.AddNoise(_state.Velocity, Mat3.Scalar(misfit * FollowRate * seconds));
 
         // A lasting acceleration that is measured is no sign of a tilt.
         Mat3 noiseInWorld = worldFromSource * noise * worldFromSource.Transposed();
         bool seesBothWays = noiseInWorld.Row0.X + noiseInWorld.Row1.Y < Limits.UnmeasuredVariance / 10;
-        if (seesBothWays && (!_state.Reading.IsInWorld || EastVariance < KnownEast))
+        if (seesBothWays)
         {
-            accelerometer.NoteMeasured(1 - Saturated(record.Excess / 0.01));
+            accelerometer.NoteMeasured(1 - Saturated(misfit / Square(0.1)));
         }
     }
 
@@ -270,13 +306,20 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     }
 
     /// <summary>
-    /// East lies on the unit circle, where exp(−μ|east|²/2) is the same all round. So that factor changes nothing of the belief about heading,
-    /// and μ can be chosen to give the Gaussian the circle's mean square. This takes one Newton step towards that μ.
+    /// East lies on the unit circle, where exp(−μ|east|²/2) is the same all round. So that factor changes nothing of the belief about
+    /// heading, and μ can be chosen to give the Gaussian the circle's mean square. This takes one Newton step towards that μ.
     /// </summary>
     private void ConstrainEast()
     {
         Vec3 east = X[_state.East].Horizontal;
         Mat3 covariance = X.Covariance(_state.East);
+        if (!_state.DefinesNorth && Square(1 - east.Length) > JumpSurprise * covariance.Trace)
+        {
+            // No heading explains a change of speed that only one of the source and the IMU saw.
+            Doubt(Suspicion.Lost);
+            return;
+        }
+
         double excess = east.LengthSquared + covariance.Trace - 1;
         double mu = Math.Max(excess / ((2 * east.Dot(covariance * east)) + covariance.Dot(covariance)), -0.5 / covariance.Trace);
         if (Math.Abs(mu) > 1e-6)
@@ -294,9 +337,15 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public int Errors;
         public int Mounting;
 
-        /// <summary>The time since its latest measurement, and its recent squared misfit.</summary>
+        /// <summary>The time since its latest measurement.</summary>
         public double Seconds;
-        public double Excess;
+
+        /// <summary>In (m/s)²: its recent misfits, and its noise on each axis.</summary>
+        public double Jump;
+        public double Slip;
+        public double Scatter;
+        public Vec3 Residual;
+        public Vec3 MeanResidual;
     }
 
     [InlineArray(Limits.VelocitySources)]

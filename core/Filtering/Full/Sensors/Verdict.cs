@@ -9,7 +9,9 @@ internal readonly record struct Verdict(bool IsOutlier, double Weight, bool IsWh
     /// <summary>The log of the odds, 1 in 100, that a measurement is an outlier before it is seen.</summary>
     private const double LogOutlierOdds = -4.6;
 
-    /// <summary>For the outlier test no source counts as better than about 2°, since a slight error in its mounting or its clock is no outlier.</summary>
+    /// <summary>
+    /// For the outlier test no source counts as better than about 2°, since a slight error in its mounting or its clock is no outlier.
+    /// </summary>
     private const double SharpestNorm = 700;
 
     /// <summary>The 99.9% point of χ² with three degrees of freedom.</summary>

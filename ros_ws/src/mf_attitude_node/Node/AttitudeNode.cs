@@ -26,13 +26,15 @@ internal sealed class AttitudeNode : ITransportListener
     /// <summary>Makes every endpoint, and logs the transport and the settings.</summary>
     /// <param name="isLive">Whether it shares a graph with other nodes, and so can hear itself and be called.</param>
     /// <exception cref="InputException">The settings cannot be used.</exception>
-    public AttitudeNode(NodeSettings settings, ITransport transport, ILogger log, bool isLive = false)
+    public AttitudeNode(NodeSettings settings, ITransport transport, ILogger log, bool isLive = false, RunRole? role = null)
     {
+        role ??= RunRole.Filtering;
         log.Information("Transport: {Transport}.", transport.Name);
         _transport = transport;
         _log = log;
         _clock = new(transport);
-        _calibrationFile = settings.Get(CalibrationFile.SaveTo) is { Length: > 0 } path ? new(path, ParameterTable.IsCalibration) : null;
+        string savePath = role.SavesCalibration ? settings.Get(CalibrationFile.SaveTo) : "";
+        _calibrationFile = savePath.Length > 0 ? new(savePath, ParameterTable.IsCalibration) : null;
         Findings = new(_clock, log);
         _transportFindings = new(Findings);
 
@@ -40,7 +42,7 @@ internal sealed class AttitudeNode : ITransportListener
         SensorFindings imuFindings = Findings.Of(ImuKind.GyroName, ImuKind.Topic(settings));
         var frames = new PublishedFrames(settings, new FrameTree(Findings), Findings, imuFindings);
         var imuClock = new ImuClock(settings, _clock, imuFindings);
-        _driver = new(settings, () => ParameterTable.FilterOptions(settings), frames, Findings, imuFindings.Topic);
+        _driver = new(settings, () => ParameterTable.FilterOptions(settings), frames, Findings, imuFindings.Topic, role);
 
         // Before the sensors subscribe, so that the tree has each transform by the time that they hear of it.
         TfOutput? tf = settings.Get(OutputParameters.PublishTf) ? new(settings, endpoints, Findings, frames, transport, isLive) : null;

@@ -28,13 +28,17 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
     /// <summary>Replays one bag, or every bag in a folder, on all cores.</summary>
     /// <exception cref="InputException">A bag or the arguments cannot be used.</exception>
     public static Evaluation Of(
-        string path, IReadOnlyList<string> rosArgs, string truthTopic = Scenario.TruthTopic, CancellationToken cancellation = default)
+        string path,
+        IReadOnlyList<string> rosArgs,
+        string truthTopic = Scenario.TruthTopic,
+        bool smooths = false,
+        CancellationToken cancellation = default)
     {
         Accuracy Replay(string bag)
         {
             try
             {
-                using var run = new Replayer(bag, ParameterTable.Load(rosArgs), truthTopic, Logger.None, cancellation);
+                using var run = new Replayer(bag, ParameterTable.Load(rosArgs), truthTopic, Logger.None, smooths, cancellation);
                 run.Run();
                 string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(bag));
                 return new(name, run.Score.TotalDegrees, run.Score.HeadingDegrees, run.Score.InclinationDegrees, run.Score.Coverage)

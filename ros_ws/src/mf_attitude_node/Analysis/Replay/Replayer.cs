@@ -18,6 +18,7 @@ internal sealed class Replayer : IDisposable
     private readonly ILogger _log;
     private readonly CancellationToken _cancellation;
     private readonly AttitudeNode _node;
+    private readonly Smoothing? _smoothing;
     private readonly List<Remark> _remarks = [];
     private readonly BagTopic? _truthTopic;
     private readonly TruthMatcher? _matcher;
@@ -29,9 +30,11 @@ internal sealed class Replayer : IDisposable
     /// <param name="settings">The node's settings, whose input topics may be changed to the bag's.</param>
     /// <param name="truthTopic">A topic to score against, or null.</param>
     /// <param name="log">The node's log.</param>
+    /// <param name="smooths">Whether each estimate uses later readings too.</param>
     /// <param name="cancellation">Makes this or <see cref="Run"/> throw.</param>
     /// <exception cref="InputException">The bag or the settings cannot be used.</exception>
-    public Replayer(string path, NodeSettings settings, string? truthTopic, ILogger log, CancellationToken cancellation = default)
+    public Replayer(
+        string path, NodeSettings settings, string? truthTopic, ILogger log, bool smooths = false, CancellationToken cancellation = default)
     {
         Path = path;
         Settings = settings;
@@ -43,7 +46,8 @@ internal sealed class Replayer : IDisposable
             TopicChoice.ChooseInputs(Bag, settings, Note);
             _truthTopic = truthTopic is null ? null : TopicChoice.FindTruth(Bag, truthTopic);
             Transport = new(Bag);
-            _node = new(settings, Transport, log);
+            _smoothing = smooths ? new() : null;
+            _node = new(settings, Transport, log, role: _smoothing);
             Transport.Tap(settings.Arguments.Resolve("imu/attitude"), message => OnEstimate((AttitudeEstimate)message));
             if (_truthTopic is not null)
             {
@@ -53,6 +57,7 @@ internal sealed class Replayer : IDisposable
         }
         catch
         {
+            _smoothing?.Dispose();
             Bag.Dispose();
             throw;
         }
@@ -101,8 +106,16 @@ internal sealed class Replayer : IDisposable
     public IEnumerable<Setting> Advice => _node.Findings.Advice;
 
     /// <exception cref="InputException">The bag is past a limit, or gives no usable sample, or its truth meets none.</exception>
-    public void Run()
+    public void Run(Action<double>? showProgress = null)
     {
+        // Preparing takes about three fifths of the time.
+        double prepared = _smoothing is null ? 0 : 0.6;
+        _smoothing?.Prepare(Path, Settings, fraction => showProgress?.Invoke(prepared * fraction), _cancellation);
+        if (showProgress is not null)
+        {
+            Estimated += _ => showProgress(prepared + ((1 - prepared) * Bag.Progress));
+        }
+
         _node.Run(_cancellation);
         if (SampleCount == 0)
         {
@@ -128,6 +141,7 @@ internal sealed class Replayer : IDisposable
 
     public void Dispose()
     {
+        _smoothing?.Dispose();
         Transport.Dispose();
         Bag.Dispose();
     }

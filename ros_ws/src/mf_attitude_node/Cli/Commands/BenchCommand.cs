@@ -23,7 +23,7 @@ internal static class BenchCommand
     {
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
-        using var run = new Replayer(bagPath, settings, truthTopic: null, log, cancellation);
+        using var run = new Replayer(bagPath, settings, truthTopic: null, log, cancellation: cancellation);
         SampleCost cost = SampleCost.Measure(run, cancellation);
         string filter = settings.Get(FilterParameters.Filter);
         string propagator = settings.Get(FilterParameters.Propagator);

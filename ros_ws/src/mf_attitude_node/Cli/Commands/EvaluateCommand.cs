@@ -23,18 +23,19 @@ internal static class EvaluateCommand
             DefaultValueFactory = _ => Scenario.TruthTopic,
         };
         const string Description = "Print the errors on every bag in a folder, and their means. Takes --ros-args.";
-        var command = new Command("evaluate", Description) { folders, truth };
+        Option<bool> smooth = ReplayCommand.SmoothOption();
+        var command = new Command("evaluate", Description) { folders, truth, smooth };
         command.SetAction(parsed => Interruptible.Run(cancellation =>
-            Run(parsed.GetRequiredValue(folders), parsed.GetRequiredValue(truth), rosArgs, cancellation)));
+            Run(parsed.GetRequiredValue(folders), parsed.GetRequiredValue(truth), parsed.GetValue(smooth), rosArgs, cancellation)));
         return command;
     }
 
-    private static void Run(string[] folders, string truthTopic, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
+    private static void Run(string[] folders, string truthTopic, bool smooths, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
         using Logger log = RosLog.Create(ParameterTable.Load(rosArgs).Arguments);
         foreach (string folder in folders)
         {
-            Evaluation evaluation = Evaluation.Of(folder, rosArgs, truthTopic, cancellation);
+            Evaluation evaluation = Evaluation.Of(folder, rosArgs, truthTopic, smooths, cancellation);
             LogWarnings(evaluation, log);
             evaluation.Print(folder, Console.Out);
             Console.WriteLine();

@@ -23,14 +23,18 @@ internal static class ReplayCommand
             HelpName = "TOPIC",
         };
         var report = new Option<string>("--report") { Description = "Write a page of findings and plots.", HelpName = "FILE.html" };
-        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { bag, output, truth, report };
+        Option<bool> smooth = SmoothOption();
+        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { bag, output, truth, report, smooth };
         command.SetAction(parsed =>
         {
-            Request request = new(parsed.GetRequiredValue(bag), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report));
+            Request request = new(
+                parsed.GetRequiredValue(bag), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), parsed.GetValue(smooth));
             return Interruptible.Run(cancellation => Run(request, rosArgs, cancellation));
         });
         return command;
     }
+
+    public static Option<bool> SmoothOption() => new("--smooth") { Description = "Let each estimate use later readings too." };
 
     public static Argument<string> BagArgument()
     {
@@ -50,7 +54,7 @@ internal static class ReplayCommand
 
     private static void Run(Request request, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
-        (string bagPath, string? outputPath, string? truthTopic, string? reportPath) = request;
+        (string bagPath, string? outputPath, string? truthTopic, string? reportPath, bool smooths) = request;
         string? format = outputPath is null ? null : OutputFile.ExtensionOf(outputPath, "--output", ".csv", ".mcap");
         if (reportPath is not null)
         {
@@ -59,7 +63,7 @@ internal static class ReplayCommand
 
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
-        using var run = new Replayer(bagPath, settings, truthTopic, log, cancellation);
+        using var run = new Replayer(bagPath, settings, truthTopic, log, smooths, cancellation);
         string[] inputs = [.. run.Bag.FilePaths, .. settings.Arguments.Files];
         using OutputFile? output = outputPath is null ? null : OutputFile.Create(outputPath, inputs);
         using OutputFile? report = reportPath is null ? null : OutputFile.Create(reportPath, [.. inputs, outputPath ?? bagPath]);
@@ -104,13 +108,8 @@ internal static class ReplayCommand
     private static void RunWithProgress(Replayer run)
     {
         using ProgressLine? progress = Console.IsErrorRedirected ? null : new(Console.Error);
-        if (progress is not null)
-        {
-            run.Estimated += _ => progress.Show(run.Bag.Progress);
-        }
-
-        run.Run();
+        run.Run(progress is null ? null : progress.Show);
     }
 
-    private sealed record Request(string BagPath, string? OutputPath, string? TruthTopic, string? ReportPath);
+    private sealed record Request(string BagPath, string? OutputPath, string? TruthTopic, string? ReportPath, bool Smooths);
 }

@@ -13,6 +13,8 @@ internal sealed class FilterDriver
     private readonly PublishedFrames _frames;
     private readonly Finding _recovered;
     private readonly Finding _restless;
+    private readonly RunRole _role;
+    private SmoothedAttitude? _smoothed;
     private (long? Earlier, long? Latest) _recoveredNs;
     private Mat3 _prior;
     private int _filterJumps;
@@ -25,12 +27,14 @@ internal sealed class FilterDriver
 
     /// <param name="options">Gives the options that the settings stand for at present.</param>
     /// <param name="imuTopic">Where contradictions among the sensors are reported.</param>
-    public FilterDriver(NodeSettings settings, Func<FilterOptions> options, PublishedFrames frames, Findings findings, string imuTopic)
+    public FilterDriver(
+        NodeSettings settings, Func<FilterOptions> options, PublishedFrames frames, Findings findings, string imuTopic, RunRole role)
     {
+        _role = role;
         _initialF = Mat3.FromRowMajor(settings.Get(FilterParameters.InitialF));
         _options = options;
         _frames = frames;
-        Filter = new(options());
+        Filter = role.CreateFilter(options());
         settings.Changed += Configure;
         _recovered = findings.Declare(settings.Arguments.Resolve("imu/attitude"), "recoveries", count =>
             $"the estimate jumped {Plural.Of(count, "time")}, to a sensor that kept contradicting it. "
@@ -42,6 +46,11 @@ internal sealed class FilterDriver
     }
 
     public AttitudeFilter Filter { get; }
+
+    /// <summary>What to publish of the IMU, in the filter's frames.</summary>
+    public Estimate Estimate => _smoothed is { } smoothed
+        ? new(smoothed.Mean, smoothed.F, smoothed.CovarianceInWorld, smoothed.HeadingKnown)
+        : Estimate.Of(Filter);
 
     /// <summary>False from a restart until the next IMU sample.</summary>
     public bool IsRunning { get; private set; }
@@ -97,6 +106,7 @@ internal sealed class FilterDriver
     public void CrossGap(long filterNs)
     {
         Filter.AddImu(filterNs, default);
+        _role.NextSmoothed();
         _filterJumps = Filter.JumpCount;
         _hasJumped = true;
     }
@@ -104,6 +114,7 @@ internal sealed class FilterDriver
     public void EndSample(long filterNs, in Vec3 rate, in Vec3? force)
     {
         Filter.AddImu(filterNs, rate, force);
+        _smoothed = _role.NextSmoothed();
         if (!_sawHeading)
         {
             AnchorYaw(force.HasValue);
@@ -129,12 +140,12 @@ internal sealed class FilterDriver
     /// <summary>Until heading is measured, the published yaw counts from where the body pointed when its tilt became known.</summary>
     private void AnchorYaw(bool hasForce)
     {
-        _sawHeading = Filter.HeadingKnown;
+        _sawHeading = _smoothed?.HeadingKnown ?? Filter.HeadingKnown;
         _hasJumped |= _sawHeading || (hasForce && !_sawForce);
         _sawForce |= hasForce;
         if (_hasJumped)
         {
-            _frames.CountYawFrom(_sawHeading ? null : Filter.Mean);
+            _frames.CountYawFrom(_sawHeading ? null : Estimate.Mean);
         }
     }
 

@@ -41,7 +41,7 @@ internal sealed class SampleOutputs
     public void Publish(long stampNs, in ImuSample sample)
     {
         _latestGravity = sample is { HasGravity: true, Force: { } force } ? force : _latestGravity;
-        Estimate ofImu = _isStateless ? Stateless() : Estimate.Of(_driver.Filter).Widened(_pipeline.Doubt);
+        Estimate ofImu = _isStateless ? Stateless() : _driver.Estimate.Widened(_pipeline.Doubt);
         Estimate estimate = _frames.ToPublished(ofImu, isRelative: !_isStateless);
         _imu.Publish(stampNs, sample, estimate, enuFromImu: ofImu.Mean);
         _estimate.Publish(stampNs, estimate);

@@ -1,4 +1,4 @@
-namespace MfAttitude.Full;
+namespace MfAttitude;
 
 /// <summary>Widens a matrix Fisher belief through its concentration K, the curvature of its log density about world axes.</summary>
 internal static class Blurring
@@ -28,6 +28,14 @@ internal static class Blurring
         return covariance.Row2.Z + headingVariance < uniform
             ? covariance + Mat3.Diagonal(0, 0, headingVariance)
             : new(covariance.Row0.Horizontal, covariance.Row1.Horizontal, uniform * Vec3.UnitZ);
+    }
+
+    /// <summary>The covariance about world axes that goes with K.</summary>
+    public static Mat3 Covariance(in Mat3 concentration)
+    {
+        // From here on the inverse is right to a thousandth.
+        Mat3 inverse = concentration.Inverse();
+        return inverse.Trace is > 0 and < 1e-3 ? inverse : Belief.Of(Spread(concentration)).CovarianceInWorld;
     }
 
     /// <summary>The symmetric W for which F = W·mean. It does not change while the gyro turns the mean.</summary>

@@ -1,0 +1,60 @@
+namespace MfAttitude;
+
+/// <summary>The belief at one IMU sample, given a whole recording. The members are as those of <see cref="AttitudeFilter"/>.</summary>
+/// <param name="StampNs">The sample's time in nanoseconds.</param>
+/// <param name="Mean">The mean attitude, body to world.</param>
+/// <param name="F">The matrix Fisher parameter.</param>
+/// <param name="CovarianceInWorld">The covariance in rad² of the mean's error, about the world's axes.</param>
+/// <param name="HeadingKnown">Whether anything, earlier or later, has measured heading.</param>
+public readonly record struct SmoothedAttitude(long StampNs, Rotation Mean, Mat3 F, Mat3 CovarianceInWorld, bool HeadingKnown);
+
+/// <summary>
+/// Estimates each attitude of a recording from later readings too. Give the whole recording to <see cref="Filter"/>, then call
+/// <see cref="Smooth"/>. Nothing is smoothed across a reset of the filter, and only the calibration is across a gap.
+/// </summary>
+public sealed class AttitudeSmoother
+{
+    private readonly Passes _passes;
+
+    /// <summary>A smoother whose filter has these options.</summary>
+    /// <param name="options">As for <see cref="AttitudeFilter"/>.</param>
+    /// <param name="scratch">An empty stream that can be read, written and sought. It gets 120 bytes a sample. Without one, memory does.</param>
+    /// <param name="progress">Is told, from 0 to 1, how far the smoothing of each stretch between resets is.</param>
+    /// <param name="cancellation">Makes smoothing throw. A reset of the filter smooths what came before it.</param>
+    /// <exception cref="ArgumentException">An option is out of range, or the stream cannot be used.</exception>
+    public AttitudeSmoother(
+        FilterOptions? options = null, Stream? scratch = null, IProgress<double>? progress = null, CancellationToken cancellation = default)
+    {
+        if (scratch is { CanRead: false } or { CanWrite: false } or { CanSeek: false })
+        {
+            throw new ArgumentException("The scratch stream must allow reading, writing and seeking.", nameof(scratch));
+        }
+
+        _passes = new(scratch ?? new MemoryStream(), progress, cancellation);
+        Filter = new(options, _passes);
+    }
+
+    /// <summary>Takes the recording. Meanwhile it is an ordinary filter.</summary>
+    public AttitudeFilter Filter { get; }
+
+    /// <summary>Ends the recording, which resets the filter, and gives one belief for each IMU sample, in order.</summary>
+    /// <exception cref="OperationCanceledException">It was cancelled.</exception>
+    public IEnumerable<SmoothedAttitude> Smooth()
+    {
+        Filter.Reset(Filter.Options.InitialF);
+        return Results();
+    }
+
+    private IEnumerable<SmoothedAttitude> Results()
+    {
+        Rotation mean = Rotation.Identity;
+        for (long index = 0; index < _passes.Beliefs.Count; index++)
+        {
+            PackedBelief belief = _passes.Beliefs[index];
+            Mat3 concentration = belief.Concentration;
+            mean = belief.Mean.SignedLike(mean);
+            Mat3 f = Blurring.Spread(concentration) * mean.ToMatrix();
+            yield return new(belief.StampNs, mean, f, Blurring.Covariance(concentration), belief.HeadingKnown);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using MathNet.Numerics.LinearAlgebra;
+using MfAttitude.Full;
+using MfAttitude.Simulation;
+
+namespace MfAttitude.Tests;
+
+/// <summary>The tuned kernels give what the plain formulas of a Kalman filter give.</summary>
+public class GaussianTests
+{
+    [Theory]
+    [InlineData(3)]
+    [InlineData(7)]
+    [InlineData(18)]
+    [InlineData(40)]
+    public void Predictions_and_updates_match_dense_algebra(int blocks)
+    {
+        var random = new Random(blocks);
+        int size = 3 * blocks;
+        var x = new Gaussian();
+        x.MakeRoomForSources();
+        Matrix<double> covariance = CreateMatrix.DenseIdentity<double>(size);
+        Vector<double> mean = CreateVector.Dense<double>(size);
+        for (int block = 0; block < blocks; block++)
+        {
+            x.AddNoise(x.Add(), Mat3.Identity);
+        }
+
+        for (int step = 0; step < 40; step++)
+        {
+            Term[] terms = [.. Enumerable.Range(0, 3).Select(_ => new Term(3 * random.Next(blocks), RandomSlope(random)))];
+            int block = 3 * random.Next(blocks);
+            Matrix<double> transition = CreateMatrix.DenseIdentity<double>(size);
+            transition.SetSubMatrix(block, 0, Dense(terms, size));
+            covariance = transition * covariance * transition.Transpose();
+            x.Evolve(block, terms);
+
+            Vec3 residual = SimulatedRobot.Gaussian(random, 1);
+            Matrix<double> slope = Dense(terms, size);
+            Matrix<double> innovation = (slope * covariance * slope.Transpose()) + CreateMatrix.DenseIdentity<double>(3);
+            Matrix<double> gain = covariance * slope.Transpose() * innovation.Inverse();
+            mean += gain * CreateVector.DenseOfArray([residual.X, residual.Y, residual.Z]);
+            covariance -= gain * slope * covariance;
+            x.Observe(residual, Mat3.Identity, terms);
+            x.Commit();
+        }
+
+        var copy = new Gaussian();
+        copy.MakeRoomForSources();
+        copy.CopyFrom(x);
+        Assert.All(mean.EnumerateIndexed(), cell => Assert.Equal(cell.Item2, copy[cell.Item1 / 3 * 3][cell.Item1 % 3], 1e-9));
+        Assert.All(covariance.EnumerateIndexed(), cell =>
+        {
+            (int row, int column, double expected) = cell;
+            Assert.Equal(expected, copy.Covariance(row / 3 * 3, column / 3 * 3)[row % 3, column % 3], 1e-9);
+        });
+    }
+
+    private static Mat3 RandomSlope(Random random) =>
+        new(SimulatedRobot.Gaussian(random, 0.4), SimulatedRobot.Gaussian(random, 0.4), SimulatedRobot.Gaussian(random, 0.4));
+
+    private static Matrix<double> Dense(Term[] terms, int size) => CreateMatrix.Dense(3, size, (row, column) =>
+        terms.Where(term => term.Block == column / 3 * 3).Sum(term => term.Slope[row, column % 3]));
+}

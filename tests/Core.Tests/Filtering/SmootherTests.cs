@@ -1,0 +1,166 @@
+using MfAttitude.Simulation;
+
+namespace MfAttitude.Tests;
+
+/// <summary>The smoother gives each sample what the whole recording shows, and no more.</summary>
+public class SmootherTests
+{
+    private static readonly Calibration TypicalErrors = new() { GyroBias = new(0.01, -0.008, 0.012) };
+
+    [Theory]
+    [InlineData(Propagator.FirstOrder)]
+    [InlineData(Propagator.Unscented)]
+    public void It_is_right_from_the_first_sample_of_a_moving_start_with_a_raw_compass(Propagator propagator)
+    {
+        Calibration raw = TypicalErrors with { HardIron = new(20e-6, -15e-6, 10e-6), SoftIron = Mat3.Diagonal(0.08, 0, -0.08) };
+        var robot = new SimulatedRobot(Motion.Handheld().From(7)) { DurationSeconds = 40, RateHz = 100, Errors = raw };
+        Smoothed smoothed = Smooth(robot.Run(), new() { Propagator = propagator }, AddField);
+        Assert.InRange(smoothed.Degrees.Max(), 0, 1.5);
+        Assert.InRange(smoothed.Coverage, 0.9, 1);
+        Assert.All(smoothed.Beliefs, belief => Assert.True(belief.HeadingKnown));
+    }
+
+    [Theory]
+    [InlineData(FilterKind.Basic)]
+    [InlineData(FilterKind.Full)]
+    public void It_beats_the_filter(FilterKind kind)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld()) { RateHz = 100, Errors = TypicalErrors };
+        double filtered = new Trial(robot) { Options = new() { Kind = kind } }.Run().From(5).Average(moment => moment.TotalDegrees);
+        Assert.InRange(Smooth(robot.Run(), new() { Kind = kind }, AddField).Degrees.Skip(500).Average(), 0, 0.8 * filtered);
+    }
+
+    [Theory]
+    [InlineData(MotionModel.General)]
+    [InlineData(MotionModel.GroundVehicle)]
+    public void A_heading_that_a_lagging_gnss_shows_later_holds_from_the_start(MotionModel model)
+    {
+        Motion car = Motion.Driving(t => Math.Clamp(2 * (t - 10), 0, 12), t => 2 + Math.Sin(0.2 * Math.Max(t - 15, 0)));
+        var robot = new SimulatedRobot(car) { DurationSeconds = 60, RateHz = 50, Errors = TypicalErrors };
+        Smoothed smoothed = Smooth(robot.Run(), new() { MotionModel = model }, (filter, sample, index) =>
+        {
+            if (index % 10 == 0)
+            {
+                filter.AddWorldVelocity(sample.StampNs, car.VelocityInWorld(sample.Seconds - 0.1), Mat3.Scalar(0.01));
+            }
+        });
+        Assert.True(smoothed.Beliefs[0].HeadingKnown);
+        Assert.InRange(smoothed.Degrees.Max(), 0, 2);
+        Assert.InRange(smoothed.Coverage, 0.9, 1);
+    }
+
+    [Fact]
+    public void Without_a_heading_F_stays_uniform_in_it_and_yaw_is_continuous()
+    {
+        Smoothed smoothed = Smooth(new SimulatedRobot(Motion.Handheld()) { RateHz = 100, Errors = TypicalErrors }.Run());
+        Assert.All(smoothed.Beliefs, belief =>
+        {
+            Assert.False(belief.HeadingKnown);
+            Assert.InRange(belief.F.Row0.Length + belief.F.Row1.Length, 0, 1e-6 * belief.F.Norm);
+            Assert.InRange(belief.CovarianceInWorld.Row2.Z, 3, 3.3);
+        });
+        Assert.InRange(smoothed.Beliefs.Zip(smoothed.Beliefs.Skip(1)).Max(pair => pair.First.Mean.AngleTo(pair.Second.Mean)), 0, 0.05);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Nothing_is_smoothed_across_a_gap_or_a_reset(bool resets)
+    {
+        // The body is turned meanwhile, and only the second part has a heading.
+        Rotation before = Rotation.FromRollPitchYaw(0.5, 0, 0), after = Rotation.FromRollPitchYaw(-1, 0.7, 2);
+        var robot = new SimulatedRobot(Motion.Rest(before)) { DurationSeconds = 10, RateHz = 50 };
+        long laterNs = resets ? 0 : 15_000_000_000;
+        IEnumerable<RobotSample> second = (robot with { Motion = Motion.Rest(after) }).Run().Select(s => s with { StampNs = s.StampNs + laterNs });
+        Smoothed smoothed = Smooth(robot.Run().Concat(second), null, (filter, sample, index) =>
+        {
+            if (index == 499 && resets)
+            {
+                filter.Reset(default);
+            }
+            else if (index >= 500 && index % 5 == 0)
+            {
+                filter.AddAttitude(sample.StampNs, after, Mat3.Scalar(5000));
+            }
+        });
+        Assert.Equal((false, true), (smoothed.Beliefs[499].HeadingKnown, smoothed.Beliefs[500].HeadingKnown));
+        Assert.InRange(smoothed.Beliefs[..500].Max(belief => AttitudeError.Between(belief.Mean, before).Inclination), 0, 0.01);
+        Assert.InRange(smoothed.Degrees.Skip(500).Max(), 0, 0.5);
+    }
+
+    [Fact]
+    public void Beside_a_turn_that_the_gyro_lost_it_is_right_or_says_that_it_may_not_be()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(0.5, 0.1)) { DurationSeconds = 40, RateHz = 100, Errors = TypicalErrors };
+        static RobotSample Lose(RobotSample s) => s.Seconds is > 20.001 and < 20.101 ? s with { Rate = s.Rate + (20 * Vec3.UnitX) } : s;
+        Smoothed smoothed = Smooth(robot.Run().Select(Lose), null, AddField);
+        Assert.InRange(smoothed.Degrees.Where((_, index) => index is < 1500 or > 2500).Max(), 0, 2);
+        Assert.InRange(smoothed.Coverage, 0.97, 1);
+    }
+
+    [Fact]
+    public void Options_count_for_the_time_that_they_were_set()
+    {
+        var robot = new SimulatedRobot(Motion.Rest(Rotation.Identity)) { RateHz = 50 };
+        Smoothed smoothed = Smooth(robot.Run(), null, (filter, _, index) =>
+        {
+            if (index is 500 or 1000)
+            {
+                filter.Options = new() { GyroNoiseDensity = index == 500 ? new(0.3, 0.3, 0.3) : null };
+            }
+        });
+        double VarianceAt(int index) => smoothed.Beliefs[index].CovarianceInWorld.Row0.X;
+        Assert.InRange(Math.Max(VarianceAt(200), VarianceAt(1400)), 0, 0.1 * VarianceAt(750));
+    }
+
+    [Fact]
+    public void It_reports_progress_and_can_be_cancelled()
+    {
+        using var cancellation = new CancellationTokenSource();
+        var smoother = new AttitudeSmoother(progress: new CancelsHalfWay(cancellation), cancellation: cancellation.Token);
+        for (long sample = 0; sample < 40_000; sample++)
+        {
+            smoother.Filter.AddImu(1_000_000 * sample, Vec3.UnitZ, 9.8 * Vec3.UnitZ);
+        }
+
+        Assert.Throws<OperationCanceledException>(smoother.Smooth);
+        Assert.Throws<ArgumentException>("scratch", () => new AttitudeSmoother(scratch: new MemoryStream([], writable: false)));
+    }
+
+    private static void AddField(AttitudeFilter filter, RobotSample sample, int index) => filter.AddMagneticField(sample.StampNs, sample.Field);
+
+    private static Smoothed Smooth(
+        IEnumerable<RobotSample> recording, FilterOptions options = null, Action<AttitudeFilter, RobotSample, int> otherSensors = null)
+    {
+        var smoother = new AttitudeSmoother(options);
+        RobotSample[] samples = [.. recording];
+        foreach ((int index, RobotSample sample) in samples.Index())
+        {
+            smoother.Filter.AddImu(sample.StampNs, sample.Rate, sample.SpecificForce);
+            otherSensors?.Invoke(smoother.Filter, sample, index);
+        }
+
+        SmoothedAttitude[] beliefs = [.. smoother.Smooth()];
+        Assert.Equal(samples.Select(sample => sample.StampNs), beliefs.Select(belief => belief.StampNs));
+        return new(beliefs, [.. samples.Select(sample => sample.WorldFromBody)]);
+    }
+
+    private sealed record Smoothed(SmoothedAttitude[] Beliefs, Rotation[] Truths)
+    {
+        public IEnumerable<double> Degrees => Beliefs.Zip(Truths, (belief, truth) => belief.Mean.AngleTo(truth) / Trial.Degree);
+
+        public double Coverage =>
+            Beliefs.Zip(Truths, (belief, truth) => 2 * belief.F.Dot(belief.Mean.ToMatrix() - truth.ToMatrix()) < 7.815 ? 1 : 0).Average();
+    }
+
+    private sealed class CancelsHalfWay(CancellationTokenSource cancellation) : IProgress<double>
+    {
+        public void Report(double value)
+        {
+            if (value > 0.4)
+            {
+                cancellation.Cancel();
+            }
+        }
+    }
+}
