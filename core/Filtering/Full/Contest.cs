@@ -202,6 +202,9 @@ internal sealed class Contest
             challenger.Doubt(suspicion, Belief.Uniform);
             challenger.Suspicion = suspicion;
             challenger.Seconds = challenger.Lead = 0;
+
+            // A leader that has hardly ever fitted has less to defend. But one that starts in hard motion must be given time.
+            challenger.Handicap = suspicion.Handicap * (suspicion.LosesAttitude || suspicion.KeepsCalibration ? 1 : Math.Max(Leader.Proof, 0.15));
         }
     }
 

@@ -27,10 +27,13 @@ internal sealed class Hypothesis
     /// <summary>How long it, and those that it came from, have explained the readings.</summary>
     public double SecondsOfFit { get; private set; }
 
+    /// <summary>From 0 to 1: how far that has proved it.</summary>
+    public double Proof => Math.Min(SecondsOfFit / ProvingSeconds, 1);
+
     /// <summary>As a challenger: by how much it has explained the readings better than the leader, and by how much it must.</summary>
     public double Lead { get; set; }
 
-    public double Handicap => Suspicion?.Handicap ?? 0;
+    public double Handicap { get; set; }
 
     /// <summary>Readings beyond all sense can overflow.</summary>
     public bool IsFinite => double.IsFinite(Belief.X.Covariance(JointBelief.Slip).Trace + Belief.Covariance.Trace + Belief.Mean.W);
@@ -104,6 +107,7 @@ internal sealed class Hypothesis
         Seconds = other.Seconds;
         SecondsOfFit = other.SecondsOfFit;
         Lead = other.Lead;
+        Handicap = other.Handicap;
         Belief.CopyFrom(other.Belief);
         for (int i = 0; i < _models.Length; i++)
         {
@@ -121,7 +125,7 @@ internal sealed class Hypothesis
 
         foreach (SensorModel model in _models)
         {
-            if (SecondsOfFit < ProvingSeconds && !suspicion.KeepsCalibration)
+            if (Proof < 1 && !suspicion.KeepsCalibration)
             {
                 model.Unlearn();
             }
