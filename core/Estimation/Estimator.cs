@@ -12,6 +12,9 @@ internal abstract class Estimator
     /// <summary>How fast an unseen body is taken to turn during a gap, in rad/s.</summary>
     protected const double UnseenRate = 1;
 
+    /// <summary>In rad²: the attitude is loosened by this when time turns round, so that the two passes do not share it.</summary>
+    protected const double TurningVariance = 0.01;
+
     public abstract Mat3 F { get; }
 
     /// <summary>A mean of F that moves continuously, also where F's mean is not unique. Its sign is free.</summary>
@@ -66,13 +69,11 @@ internal abstract class Estimator
     {
     }
 
-    /// <summary>Forgets everything and believes F.</summary>
-    public abstract void Reset(in Mat3 f);
+    /// <summary>Forgets everything and believes F. Where that has many means, the one nearest to an attitude is taken.</summary>
+    public abstract void Reset(in Mat3 f, in Rotation near);
 
     /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
-    public virtual void TurnRound()
-    {
-    }
+    public abstract void TurnRound();
 
     /// <summary>Becomes an exact copy of an estimator of the same kind, without allocating.</summary>
     public abstract void CopyFrom(Estimator other);

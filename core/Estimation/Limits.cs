@@ -4,6 +4,10 @@ namespace MfAttitude;
 internal static class Limits
 {
     public const int Sources = 32;
+
+    /// <summary>The source after the last, which stands for a prior that the smoother applies again.</summary>
+    public const int PriorSource = Sources;
+
     public const int CalibratingSources = 4;
     public const int VelocitySources = 4;
 

@@ -42,7 +42,7 @@ public sealed class AttitudeFilter
         _recorder = recorder;
         _options = options ?? new();
         _options.Validate();
-        _timeline = new(_options, _options.InitialF, recorder);
+        _timeline = new(_options, _options.InitialF, Rotation.Identity, recorder);
     }
 
     /// <summary>The settings. Changing them keeps the belief.</summary>
@@ -62,8 +62,9 @@ public sealed class AttitudeFilter
             {
                 _earlierJumps = JumpCount;
                 Mat3 f = F;
+                Rotation mean = Mean;
                 _timeline.EndRecording();
-                _timeline = new(value, f, _recorder);
+                _timeline = new(value, f, mean, _recorder);
             }
 
             _options = value;
@@ -120,7 +121,7 @@ public sealed class AttitudeFilter
     {
         CheckF(f, nameof(f));
         _earlierJumps = JumpCount + 1;
-        _timeline.Reset(f);
+        _timeline.Reset(f, Rotation.Identity);
         _calibrating.Reset();
         _mean = Rotation.Identity;
     }

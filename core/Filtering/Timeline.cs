@@ -33,7 +33,7 @@ internal sealed class Timeline
     private long _replayCredit;
     private int _jumpsUndone;
 
-    public Timeline(FilterOptions options, in Mat3 f, IRecorder? recorder)
+    public Timeline(FilterOptions options, in Mat3 f, in Rotation near, IRecorder? recorder)
     {
         _options = options;
         Present = Create(options);
@@ -43,11 +43,14 @@ internal sealed class Timeline
         }
 
         Configure(options);
-        Reset(f);
+        Reset(f, near);
         _recorder = recorder;
     }
 
     public Estimator Present { get; }
+
+    /// <summary>The F that it last started from.</summary>
+    public Mat3 Prior { get; private set; }
 
     public int JumpCount => Present.JumpCount + _jumpsUndone;
 
@@ -62,10 +65,11 @@ internal sealed class Timeline
         }
     }
 
-    public void Reset(in Mat3 f)
+    public void Reset(in Mat3 f, in Rotation near)
     {
         EndRecording();
-        Present.Reset(f);
+        Prior = f;
+        Present.Reset(f, near);
         ForgetTime();
     }
 

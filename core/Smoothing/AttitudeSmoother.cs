@@ -15,10 +15,11 @@ public readonly record struct SmoothedAttitude(long StampNs, Rotation Mean, Mat3
 public sealed class AttitudeSmoother
 {
     private readonly Passes _passes;
+    private long _returnedCount;
 
     /// <summary>A smoother whose filter has these options.</summary>
     /// <param name="options">As for <see cref="AttitudeFilter"/>.</param>
-    /// <param name="scratch">An empty stream that can be read, written and sought. It gets 120 bytes a sample. Without one, memory does.</param>
+    /// <param name="scratch">An empty stream that can be read, written and sought. It gets about 120 bytes a sample. Without one, memory does.</param>
     /// <param name="progress">Is told, from 0 to 1, how far the smoothing of each stretch between resets is.</param>
     /// <param name="cancellation">Makes smoothing throw. A reset of the filter smooths what came before it.</param>
     /// <exception cref="ArgumentException">An option is out of range, or the stream cannot be used.</exception>
@@ -39,16 +40,24 @@ public sealed class AttitudeSmoother
 
     /// <summary>Ends the recording, which resets the filter, and gives one belief for each IMU sample, in order.</summary>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
+    /// <exception cref="InvalidOperationException">It was cancelled or failed earlier.</exception>
     public IEnumerable<SmoothedAttitude> Smooth()
     {
+        if (_passes.WasInterrupted)
+        {
+            throw new InvalidOperationException("Smoothing was cancelled or failed earlier, so this smoother cannot be used again.");
+        }
+
         Filter.Reset(Filter.Options.InitialF);
-        return Results();
+        long first = _returnedCount;
+        _returnedCount = _passes.Beliefs.Count;
+        return Results(first, _returnedCount);
     }
 
-    private IEnumerable<SmoothedAttitude> Results()
+    private IEnumerable<SmoothedAttitude> Results(long first, long end)
     {
         Rotation mean = Rotation.Identity;
-        for (long index = 0; index < _passes.Beliefs.Count; index++)
+        for (long index = first; index < end; index++)
         {
             PackedBelief belief = _passes.Beliefs[index];
             Mat3 concentration = belief.Concentration;

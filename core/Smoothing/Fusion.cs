@@ -4,7 +4,7 @@ namespace MfAttitude;
 internal static class Fusion
 {
     /// <summary>Both have the same calibration and the same unseen errors, so each counts for this share.</summary>
-    private const double Share = 0.6;
+    private const double Share = 0.55;
 
     /// <summary>The χ² from which the two cannot both be right, as beside a turn that the gyro lost.</summary>
     private const double Conflict = 12;

@@ -15,6 +15,8 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     /// <summary>One for each IMU sample so far. Those of the stretches that have ended are smoothed.</summary>
     public Spool<PackedBelief> Beliefs { get; } = new(scratch);
 
+    public bool WasInterrupted { get; private set; }
+
     public void Add(in Reading reading)
     {
         long last = _readings.Count - 1;
@@ -36,6 +38,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
 
     public void End(Timeline timeline)
     {
+        WasInterrupted = true;
         if (Beliefs.Count > _firstBelief)
         {
             RunBackwards(timeline);
@@ -49,6 +52,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         _readings.Clear();
         _changes.Clear();
         _firstBelief = Beliefs.Count;
+        WasInterrupted = false;
     }
 
     /// <summary>
@@ -88,6 +92,11 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     private void RunForwards(Timeline timeline)
     {
         timeline.TurnRound();
+        if (timeline.Prior != Mat3.Zero)
+        {
+            timeline.Present.Observe(Limits.PriorSource, timeline.Prior, 0);
+        }
+
         long belief = _firstBelief;
         int changes = 0;
         for (long index = 0; index < _readings.Count; index++)

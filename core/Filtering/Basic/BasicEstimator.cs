@@ -24,7 +24,7 @@ internal sealed class BasicEstimator : Estimator
     public BasicEstimator(FilterOptions options)
     {
         Configure(options);
-        Reset(options.InitialF);
+        Reset(options.InitialF, Rotation.Identity);
     }
 
     public override Mat3 F => _state.Svd.ToMatrix();
@@ -50,11 +50,13 @@ internal sealed class BasicEstimator : Estimator
         _fieldWeight = 1 / Math.Pow(options.MagNoiseDensity ?? TypicalMagNoise, 2);
     }
 
-    public override void Reset(in Mat3 f)
+    public override void Reset(in Mat3 f, in Rotation near)
     {
-        _state = new() { Mean = Rotation.Identity };
+        _state = new() { Mean = near };
         Believe(ProperSvd.Of(f));
     }
+
+    public override void TurnRound() => Advance(Rotation.Identity, Mat3.Scalar(TurningVariance));
 
     public override void CopyFrom(Estimator other) => _state = ((BasicEstimator)other)._state;
 

@@ -27,7 +27,7 @@ internal sealed class FullEstimator : Estimator
         _settings = new(options);
         _contest = new(_settings);
         Sensors = Leader.Sensors;
-        Reset(options.InitialF);
+        Reset(options.InitialF, Rotation.Identity);
     }
 
     public override Mat3 F => _state.Spread * Sensors.Gyro.Axes;
@@ -69,10 +69,10 @@ internal sealed class FullEstimator : Estimator
 
     public override void MakeRoomForSources() => _contest.MakeRoomForSources();
 
-    public override void Reset(in Mat3 f)
+    public override void Reset(in Mat3 f, in Rotation near)
     {
         _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true };
-        _contest.Reset(Belief.Of(f), Rotation.Identity);
+        _contest.Reset(Belief.Of(f), near);
         Publish(default);
     }
 
@@ -81,7 +81,8 @@ internal sealed class FullEstimator : Estimator
         _contest.DropChallengers();
         Leader.Update();
         _settings.Arrow *= -1;
-        Leader.TurnRound();
+        Leader.TurnRound(TurningVariance);
+        Publish(default);
     }
 
     public override void CopyFrom(Estimator other)

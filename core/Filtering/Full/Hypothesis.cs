@@ -136,7 +136,7 @@ internal sealed class Hypothesis
         Begin();
     }
 
-    public void TurnRound()
+    public void TurnRound(double addedVariance)
     {
         foreach (SensorModel model in _models)
         {
@@ -144,6 +144,7 @@ internal sealed class Hypothesis
         }
 
         Belief.Commit();
+        Belief.X.AddNoise(JointBelief.Error, Mat3.Scalar(addedVariance));
         Belief.Settle();
         Begin();
     }

@@ -99,6 +99,18 @@ public class AttitudeFilterTests
     }
 
     [Theory]
+    [InlineData(FilterKind.Basic, FilterKind.Full)]
+    [InlineData(FilterKind.Full, FilterKind.Basic)]
+    public void Another_kind_of_filter_keeps_a_relative_yaw(FilterKind from, FilterKind to)
+    {
+        var filter = new AttitudeFilter(new() { Kind = from });
+        Array.ForEach(Samples, sample => filter.AddImu(sample.StampNs, sample.Rate, sample.SpecificForce));
+        Rotation before = filter.Mean;
+        filter.Options = new() { Kind = to };
+        Assert.InRange(filter.Mean.AngleTo(before), 0, 1e-6);
+    }
+
+    [Theory]
     [InlineData(Propagator.FirstOrder)]
     [InlineData(Propagator.Unscented)]
     public void With_no_extra_states_the_joint_belief_is_the_papers_filter(Propagator propagator)

@@ -78,6 +78,17 @@ public class DisturbanceTests
         Assert.InRange(new Trial(robot).Run().WorstTotal(from: 40), 0, 0.2 * Math.Atan(eastMicrotesla / 20) / Trial.Degree);
     }
 
+    [Theory]
+    [InlineData(1e4)]
+    [InlineData(1e12)]
+    public void One_huge_reading_of_the_field_teaches_no_iron(double factor)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 40, RateHz = 50, Errors = TypicalErrors };
+        Trial.Outcome outcome = new Trial(robot) { Fault = s => s.Seconds is > 20.01 and < 20.03 ? s with { Field = factor * s.Field } : s }.Run();
+        Assert.InRange(outcome.WorstTotal(from: 20), 0, 1);
+        Assert.InRange(outcome.Filter.Calibration.SoftIron.Norm, 0, 0.01);
+    }
+
     [Fact]
     public void Broadband_vibration_does_not_upset_the_drag_model()
     {

@@ -98,6 +98,38 @@ public class SmootherTests
         Assert.InRange(smoothed.Coverage, 0.97, 1);
     }
 
+    [Theory]
+    [InlineData(FilterKind.Basic)]
+    [InlineData(FilterKind.Full)]
+    public void A_short_recording_does_not_count_its_few_readings_again_and_again(FilterKind kind)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 10, RateHz = 50 };
+        FilterOptions options = new() { Kind = kind, GyroNoiseDensity = new(2e-4, 2e-4, 2e-4), AccelNoiseDensity = 1000 };
+        double coverage = Enumerable.Range(1, 30).Average(seed => Smooth(robot.Run(seed), options, Trial.Tracker(0.05, 5, seed: seed)).Coverage);
+        Assert.InRange(coverage, 0.9, 1);
+    }
+
+    [Fact]
+    public void A_prior_holds_at_the_start_even_if_a_gap_follows()
+    {
+        Rotation truth = Rotation.FromRollPitchYaw(0.2, 0.1, 2);
+        IEnumerable<RobotSample> samples = new SimulatedRobot(Motion.Rest(truth)) { RateHz = 50 }.Run().Where(s => s.Seconds is < 15 or > 18);
+        Smoothed smoothed = Smooth(samples, new() { InitialF = 5000 * truth.ToMatrix() });
+        Assert.Equal((true, false), (smoothed.Beliefs[0].HeadingKnown, smoothed.Beliefs[^1].HeadingKnown));
+        Assert.InRange(smoothed.Degrees.Take(700).Max(), 0, 1);
+    }
+
+    [Fact]
+    public void Each_call_gives_the_samples_since_the_last()
+    {
+        var smoother = new AttitudeSmoother();
+        smoother.Filter.AddImu(1, Vec3.Zero);
+        IEnumerable<SmoothedAttitude> first = smoother.Smooth();
+        smoother.Filter.AddImu(2, Vec3.Zero);
+        Assert.Equal([2], smoother.Smooth().Select(belief => belief.StampNs));
+        Assert.Equal([1], first.Select(belief => belief.StampNs));
+    }
+
     [Fact]
     public void Options_count_for_the_time_that_they_were_set()
     {
@@ -106,7 +138,7 @@ public class SmootherTests
         {
             if (index is 500 or 1000)
             {
-                filter.Options = new() { GyroNoiseDensity = index == 500 ? new(0.3, 0.3, 0.3) : null };
+                filter.Options = new() { GyroNoiseDensity = index == 500 ? new(1, 1, 1) : null };
             }
         });
         double VarianceAt(int index) => smoothed.Beliefs[index].CovarianceInWorld.Row0.X;
@@ -124,6 +156,7 @@ public class SmootherTests
         }
 
         Assert.Throws<OperationCanceledException>(smoother.Smooth);
+        Assert.Throws<InvalidOperationException>(smoother.Smooth);
         Assert.Throws<ArgumentException>("scratch", () => new AttitudeSmoother(scratch: new MemoryStream([], writable: false)));
     }
 

@@ -175,7 +175,17 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         }
 
         Mat3 axes = 1 / Seconds * _state.Axes;
-        Vec3 reading = _state.LastReading = MeanReading;
+        Vec3 reading = MeanReading;
+        bool isGlitch = _state.KnowsField && reading.Length > 100 * Math.Max(Strength, _state.LastReading.Length);
+        _state.LastReading = reading;
+        if (isGlitch)
+        {
+            // Soft iron's slopes grow with the reading, and would explain any.
+            _state.Misfit = 1;
+            _state.Status = SensorStatus.Outlier;
+            return;
+        }
+
         Vec3 field = (_state.InWorld / Seconds) - (IsStarted ? axes * X[_state.Iron.Block] : Vec3.Zero);
         if (!_state.KnowsField && !Start(field))
         {

@@ -162,7 +162,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         public Vec3 Turn;
     }
 
-    [InlineArray(Limits.Sources)]
+    [InlineArray(Limits.PriorSource + 1)]
     internal struct Records
     {
         private Record _record;

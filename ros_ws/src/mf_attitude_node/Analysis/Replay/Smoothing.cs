@@ -53,7 +53,7 @@ internal sealed class Smoothing : RunRole, IDisposable
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             string folder = UserText.Quote(Path.GetTempPath());
-            throw new InputException($"Smoothing needs 120 bytes a sample in {folder}, which TMPDIR sets: {error.Message}", error);
+            throw new InputException($"Smoothing needs 120 bytes or more a sample in {folder}, which TMPDIR sets: {error.Message}", error);
         }
     }
 
