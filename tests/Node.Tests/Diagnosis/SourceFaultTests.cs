@@ -7,6 +7,7 @@ namespace MfAttitude.Tests;
 public class SourceFaultTests
 {
     private const string Contradictions = "contradictions by absolute";
+    private const string Calibrate = @"absolute.calibrate to true and absolute.mounting to \[.*\]";
     private static readonly Case Tracked = new("waved", "use_mag:=false absolute.stddev:=0.005") { Pose = (truth, _) => truth };
     private static readonly Rotation YUp = Rotation.Exp(new(-Math.PI / 2, 0, 0));
 
@@ -48,9 +49,9 @@ public class SourceFaultTests
 
     [Theory]
     [InlineData("basic", 0.06, "stamped (5[6-9]|6[0-4]) ms late", @"absolute.delay to 0\.0\d+")]
-    [InlineData("full", 0.08, "stamped (7[6-9]|8[0-4]) ms late", "absolute.calibrate to true")]
-    [InlineData("full", -0.2, @"stamped (19|20)\d ms early", "absolute.calibrate to true")]
-    [InlineData("full", 0.45, @"stamped 4[45]\d ms late", @"absolute.delay to 0\.4\d*")]
+    [InlineData("full", 0.08, "stamped (7[6-9]|8[0-4]) ms late", Calibrate + @" and absolute.delay to 0\.0[78]\d?")]
+    [InlineData("full", -0.2, @"stamped (19|20)\d ms early", Calibrate + @" and absolute.delay to -0\.(19|2)\d*")]
+    [InlineData("full", 0.45, @"stamped 4[45]\d ms late", Calibrate + @" and absolute.delay to 0\.4\d*")]
     public void A_delay_is_measured(string filter, double seconds, string words, string advice)
     {
         Rig rig = (Tracked with { Args = $"{Tracked.Args} filter:={filter}", PoseDelaySeconds = seconds })
@@ -60,7 +61,7 @@ public class SourceFaultTests
     }
 
     [Theory]
-    [InlineData("full", 5, "absolute.calibrate to true")]
+    [InlineData("full", 5, Calibrate)]
     [InlineData("full", 90, "absolute.calibrate to true")]
     [InlineData("basic", 140, @"absolute.mounting to \[.*\]")]
     public void A_mounting_is_measured(string filter, double degrees, string advice)
@@ -72,6 +73,10 @@ public class SourceFaultTests
         string text = rig.AssertSays(Case.PoseTopic, Contradictions, "askew").Text;
         Assert.Equal(degrees, double.Parse(text.Split("mounted ")[1].Split('°')[0], null), 0.5);
     }
+
+    [Fact]
+    public void A_late_source_is_mended_on_level_ground_too() =>
+        (Tracked with { MotionName = "level", PoseDelaySeconds = 0.15 }).AssertCuredBy(Calibrate + @" and absolute.delay to 0\.1[456]\d?");
 
     [Fact]
     public void A_tracker_with_y_up_in_its_world_and_its_body_needs_both_mended() =>

@@ -22,10 +22,23 @@ internal sealed class SourceAdvice(NodeSettings settings, string name, SourceCon
                 " Check that it tracks this body, and that /tf_static makes its world level.");
         }
 
-        List<(string Fault, Setting Setting)> parts = [.. Convention(found), .. World(found, enuFromWorld), .. Timing(found)];
+        (string Fault, Setting Setting)[] reading = [.. Convention(found), .. World(found, enuFromWorld)];
         return new(
-            $"the source {name} {string.Join(", and ", parts.Select(part => part.Fault))}",
-            [.. parts.Select(part => part.Setting).Distinct()]);
+            $"the source {name} {string.Join(", and ", reading.Select(part => part.Fault).Concat(Placing(found)))}",
+            [.. reading.Select(part => part.Setting), .. Calibration(found)]);
+    }
+
+    private static IEnumerable<string> Placing(SourceFault fault)
+    {
+        if (fault.ImuFromSource is { } turn)
+        {
+            yield return $"is mounted {double.RadiansToDegrees(turn.Angle):0.0}° askew of the IMU";
+        }
+
+        if (fault.DelaySeconds != 0)
+        {
+            yield return $"is stamped {Math.Abs(1000 * fault.DelaySeconds):0} ms {(fault.DelaySeconds > 0 ? "late" : "early")}";
+        }
     }
 
     private IEnumerable<(string, Setting)> Convention(SourceFault fault)
@@ -60,27 +73,31 @@ internal sealed class SourceAdvice(NodeSettings settings, string name, SourceCon
         return [($"has a world with {words}", new(parameter, axes.ToString()))];
     }
 
-    private IEnumerable<(string, Setting)> Timing(SourceFault fault)
+    /// <summary>With the measured values to start from, the source serves at once, and on a robot that turns about one axis only.</summary>
+    private IEnumerable<Setting> Calibration(SourceFault fault)
     {
-        double delay = fault.DelaySeconds;
-        bool learns = settings.Get(FilterParameters.Filter) == "full";
-        Setting calibrate = new(AttitudeSourceKind.Calibrate.Of(name), true);
-        if (fault.ImuFromSource is { } turn)
+        if (fault is { ImuFromSource: null, DelaySeconds: 0 })
         {
-            double[] angles = Array.ConvertAll(calibrator.MountingWith(turn), angle => Math.Round(angle, 3) + 0.0);
-            yield return (
-                $"is mounted {double.RadiansToDegrees(turn.Angle):0.0}° askew of the IMU",
-                learns ? calibrate : new(AttitudeSourceKind.Mounting.Of(name), angles));
+            yield break;
         }
 
-        if (delay != 0)
+        bool learns = settings.Get(FilterParameters.Filter) == "full";
+        if (learns && !calibrator.Learns)
         {
-            Parameter<double> parameter = AttitudeSourceKind.Delay.Of(name);
-            yield return (
-                $"is stamped {Math.Abs(1000 * delay):0} ms {(delay > 0 ? "late" : "early")}",
-                learns && Math.Abs(delay) < AttitudeWitness.LongestLearntDelaySeconds
-                    ? calibrate
-                    : new(parameter, Math.Round(settings.Get(parameter) + delay, 3)));
+            yield return new(AttitudeSourceKind.Calibrate.Of(name), true);
+        }
+
+        // The motion may not have shown all of a large mounting, so that is better learnt from no guess.
+        Rotation turn = fault.ImuFromSource ?? Rotation.Identity;
+        if (learns ? !calibrator.Learns && turn.Angle < Diagnostician.LargestUsableMountAngle : fault.ImuFromSource is not null)
+        {
+            double[] angles = Array.ConvertAll(calibrator.MountingWith(turn), angle => Math.Round(angle, 3) + 0.0);
+            yield return new(AttitudeSourceKind.Mounting.Of(name), angles);
+        }
+
+        if (fault.DelaySeconds != 0)
+        {
+            yield return new(AttitudeSourceKind.Delay.Of(name), Math.Round(calibrator.GivenDelaySeconds + fault.DelaySeconds, 3));
         }
     }
 }

@@ -11,10 +11,10 @@ internal sealed class Diagnostician
 {
     public const double LargestScaleForDegrees = 0.05;
 
-    private const double ReviewSeconds = 1.5;
-
     /// <summary>A source that is turned further than this is of no use until that is known.</summary>
-    private const double LargestUsableMountAngle = 0.3;
+    public const double LargestUsableMountAngle = 0.3;
+
+    private const double ReviewSeconds = 1.5;
 
     private readonly FilterDriver _driver;
     private readonly List<(Witness? Witness, Suspect Suspect)> _suspects = [];
