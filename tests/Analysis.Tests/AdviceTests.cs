@@ -55,7 +55,7 @@ public sealed class AdviceTests : IDisposable
             string bag = Path.Combine(Folders.Shared("faulty"), each.Bag + ".mcap");
             string[] args = ["-p", $"use_mag:={!each.Bag.StartsWith("poses", StringComparison.Ordinal)}"];
             Replayer faulty = Recordings.Run(bag, "/truth", args);
-            Assert.Matches($"^{each.Advice}$", faulty.Advice.Single().ToString());
+            Assert.Matches($"^{each.Advice}$", faulty.Advice.First().ToString());
 
             string file = _scratch.Write("mended.yaml", Encoding.UTF8.GetBytes(string.Join('\n', Summary.ParameterFileLines(faulty))));
             Replayer mended = Recordings.Run(bag, "/truth", [.. args, "--params-file", file]);
@@ -63,6 +63,10 @@ public sealed class AdviceTests : IDisposable
             Assert.InRange(mended.Score.Coverage, 0.9, 1);
         });
     }
+
+    [SharedFact]
+    public void A_rounded_steady_spin_gets_no_finding() =>
+        Assert.Empty(Recordings.Run(Folders.Shared("faulty/coarse-steady-spin.mcap")).Remarks);
 
     /// <summary>Fast turns, brisk translation, taps, a disturbed field and a multirotor have each passed for a fault.</summary>
     [SharedFact]

@@ -18,6 +18,7 @@ internal struct Clipping
 
     /// <summary>A rounded, steady rate repeats too. A clip is run into: it rose by more than this share just before.</summary>
     private const double SteepestRounding = 0.02;
+    private const double ApproachSeconds = 0.05;
 
     private double _range;
     private double _lastPeak;
@@ -45,21 +46,27 @@ internal struct Clipping
     {
         if (reading.LengthSquared > SmallestRange * SmallestRange || _lastPeak > SmallestRange)
         {
-            Follow(Math.Max(Math.Abs(reading.X), Math.Max(Math.Abs(reading.Y), Math.Abs(reading.Z))), change.LengthSquared > 0, seconds);
+            Follow(Math.Max(Math.Abs(reading.X), Math.Max(Math.Abs(reading.Y), Math.Abs(reading.Z))), change.Length, seconds);
         }
     }
 
-    private void Follow(double peak, bool moves, double seconds)
+    private void Follow(double peak, double change, double seconds)
     {
         // A driver may calibrate each direction differently, and may repeat whole samples.
         bool isHeld = peak == _lastPeak && peak > Math.Max(SmallestRange, 0.95 * _range);
-        _approach = isHeld ? _approach : (_approach * (1 - SensorModel.Share(seconds, 0.05))) + (peak - _lastPeak);
+
+        // Slow readings are not followed, so the last peak may be long past.
+        double rise = Math.Min(peak - _lastPeak, change);
+        _approach = isHeld ? _approach : (_approach * (1 - SensorModel.Share(seconds + _heldSeconds, ApproachSeconds))) + rise;
         _lastPeak = peak;
         _range = Math.Max(_range, peak);
         if (isHeld && _heldSeconds < 1)
         {
             _heldSeconds += seconds;
-            _repeats += moves && _approach > SteepestRounding * peak ? 1 : 0;
+
+            // A slow rise that is rounded stands still for a sample or two at each step.
+            double missed = _approach * Math.Min(_heldSeconds / ApproachSeconds, 1);
+            _repeats += change > 0 && missed > SteepestRounding * peak ? 1 : 0;
             return;
         }
 
