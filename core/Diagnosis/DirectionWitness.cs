@@ -13,6 +13,7 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
     private const double ShortestStepSeconds = 0.03;
     private const double LongestStepSeconds = 0.6;
     private const double LargestStepAngle = 1.5;
+    private const double WildChange = 0.5;
     private const double SpanSeconds = 0.2;
 
     /// <summary>In 1/s²: a lag of 0.1 s costs as much as missing a tenth of the change's energy.</summary>
@@ -139,7 +140,10 @@ internal sealed class DirectionWitness(ImuHistory imu, bool hasOffset) : LinearW
     private void AddStep(double seconds, in Vec3 turn, in Vec3 vector)
     {
         double angleSquared = turn.LengthSquared;
-        if (angleSquared > LargestStepAngle * LargestStepAngle)
+
+        // A leap that no turn explains is a wild reading, and its square would outweigh minutes of sound ones.
+        double largestChange = (WildChange + (4 * Math.Sqrt(angleSquared))) * Math.Min(vector.Length, _previous.Length);
+        if (angleSquared > LargestStepAngle * LargestStepAngle || (vector - _previous).Length > largestChange)
         {
             return;
         }

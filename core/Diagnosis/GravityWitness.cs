@@ -15,6 +15,9 @@ internal sealed class GravityWitness : Witness
     private const double LongestStepSeconds = 0.2;
     private const double LargestStepAngle = 0.2;
 
+    /// <summary>In g. A wild reading counts as no more, or it would outweigh minutes of sound ones.</summary>
+    private const double LargestForce = 8;
+
     // The choices: all axes, then the scales, which are powers of a rung, and last a gyro that says nothing.
     private const double Rung = 1.2;
     private const int RungsEachWay = 7;
@@ -59,7 +62,8 @@ internal sealed class GravityWitness : Witness
         _seconds += seconds;
         if (_seconds >= LongestStepSeconds || _turn.LengthSquared > LargestStepAngle * LargestStepAngle)
         {
-            CloseStep(_impulse / (_seconds * Estimator.Gravity));
+            Vec3 mean = _impulse / (_seconds * Estimator.Gravity);
+            CloseStep(mean / Math.Max(mean.Length / LargestForce, 1));
             _impulse = default;
             _turn = default;
             _seconds = 0;

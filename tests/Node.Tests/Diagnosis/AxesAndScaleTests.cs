@@ -123,6 +123,26 @@ public class AxesAndScaleTests
     }
 
     [Fact]
+    public void Wild_fields_neither_accuse_a_sensor_nor_hide_a_fault()
+    {
+        static void Wild(Instant instant) => instant.Mag.Field.X *= instant.T is > 4 and < 7 && instant.Index % 7 == 0 ? -57 : 1;
+        Assert.Empty(new Case("waved", Spoil: Wild).Run().Node.Findings.Advice);
+        Rig miswired = new Case("waved", Spoil: Miswire("mag_axes", "y,x,-z") + Wild).Run();
+        Assert.Equal("y,x,-z", miswired.Node.Findings.Advice.Single().Value);
+    }
+
+    [Fact]
+    public void A_verdict_lapses_when_later_motion_refutes_it()
+    {
+        Action<Instant> miswire = Miswire("mag_axes", "y,x,-z");
+        Case passing = new("waved", Spoil: instant => (instant.T < 12 ? miswire : null)?.Invoke(instant));
+        Rig rig = passing.Run();
+        Assert.Equal(SensorState.Outlier, rig.Estimates[590].StateOf("magnetometer"));
+        Assert.Equal(SensorState.Used, rig.Latest.StateOf("magnetometer"));
+        Assert.InRange(rig.WorstError(from: 28), 0, 3);
+    }
+
+    [Fact]
     public void A_direction_source_is_held_against_the_gyro_too()
     {
         var rig = new Rig("direction_sources:=[sun] sun.topic:=/sun sun.reference:=[1,0,1] sun.concentration:=100");
