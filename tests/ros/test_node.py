@@ -235,6 +235,7 @@ class Checks:
 
         launch = self.start('ros2', 'launch', parent)
         launch.expect("The parent has its own.yaml and true")
+        launch.expect('[rover.mf_attitude]')  # Launch can miss a process that it is just starting when Ctrl-C comes.
 
     def test_a_params_file_for_this_node_replaces_a_stacks_own(self) -> None:
         launch = self.start('ros2', *LAUNCH, 'ground_robot.launch.py', 'namespace:=own', f'params_file:={self.params}')
