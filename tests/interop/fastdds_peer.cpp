@@ -3,6 +3,7 @@
 //   fastdds-peer find             waits until the node is there
 //   fastdds-peer relay            sends the samples on standard input, and prints the node's answers
 //   fastdds-peer pace HZ SECONDS  sends IMU samples at a steady rate, and prints the losses and round trips
+//   fastdds-peer ping HZ SECONDS  does the same, but does not read imu/attitude
 //   fastdds-peer flood SECONDS    sends field readings as fast as it can
 //   fastdds-peer stall SECONDS    subscribes reliably to the node's outputs, and stops itself for a while
 
@@ -283,7 +284,7 @@ void relay() {
   await_answers(sent);
 }
 
-void pace(int rate_hz, int seconds) {
+void pace(int rate_hz, int seconds, bool reads_estimates) {
   const size_t count = size_t(rate_hz) * seconds;
   const int64_t period_ns = kNsPerSecond / rate_hz;
   std::map<int64_t, Clock::time_point> sent_at;
@@ -294,7 +295,7 @@ void pace(int rate_hz, int seconds) {
   peer.subscribe("rt/imu/data", kImu, [&](Cdr& cdr) {
     if (auto sample = sent_at.extract(decode_header(cdr))) trips_us.push_back((Clock::now() - sample.mapped()) / 1.0us);
   });
-  peer.subscribe("rt/imu/attitude", kEstimate, [](Cdr&) {});
+  if (reads_estimates) peer.subscribe("rt/imu/attitude", kEstimate, [](Cdr&) {});
   peer.wait_for_node();
 
   const auto start = Clock::now();
@@ -347,10 +348,10 @@ int main(int argc, char** argv) try {
   const std::string mode = argc > 1 ? argv[1] : "";
   if (mode == "find") Peer().wait_for_node();
   else if (mode == "relay") relay();
-  else if (mode == "pace" && argc == 4) pace(std::stoi(argv[2]), std::stoi(argv[3]));
+  else if ((mode == "pace" || mode == "ping") && argc == 4) pace(std::stoi(argv[2]), std::stoi(argv[3]), mode == "pace");
   else if (mode == "flood" && argc == 3) flood(std::stoi(argv[2]));
   else if (mode == "stall" && argc == 3) stall(std::stoi(argv[2]));
-  else throw std::runtime_error("usage: find | relay | pace HZ SECONDS | flood SECONDS | stall SECONDS");
+  else throw std::runtime_error("usage: find | relay | pace HZ SECONDS | ping HZ SECONDS | flood SECONDS | stall SECONDS");
 } catch (const std::exception& error) {
   std::cerr << "fastdds-peer: " << error.what() << std::endl;
   return 1;

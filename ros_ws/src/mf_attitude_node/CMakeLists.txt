@@ -12,10 +12,10 @@ get_filename_component(package "${PROJECT_SOURCE_DIR}" REALPATH)
 get_filename_component(repository "${package}/../../.." ABSOLUTE)
 
 # Self-contained, so that the robot needs no .NET. Not Native AOT, which could not load rcldotnet.
-# ReadyToRun, so that its first seconds leave little to compile.
+# ReadyToRun, so that its first seconds leave little to compile. Not tiered, since compiling it all again takes a second of processor time.
 add_custom_target(node ALL
   COMMAND "${DOTNET}" publish Cli --nologo --configuration Release --use-current-runtime --self-contained --disable-build-servers
-    -p:PublishReadyToRun=true
+    -p:PublishReadyToRun=true -p:TieredCompilation=false
     --artifacts-path "${PROJECT_BINARY_DIR}/artifacts" --output "${PROJECT_BINARY_DIR}/publish"
   WORKING_DIRECTORY "${package}"
   VERBATIM)
