@@ -138,7 +138,7 @@ public sealed class AttitudeFilter
             Refuse(nameof(rate), rate, "finite and at most 1000 rad/s");
         }
 
-        Vec3 force = specificForce.GetValueOrDefault();
+        ref readonly Vec3 force = ref Nullable.GetValueRefOrDefaultRef(in specificForce);
         if (!(force.LengthSquared <= LargestForce * LargestForce))
         {
             Refuse(nameof(specificForce), force, "finite and at most 1e5 m/s²");

@@ -68,7 +68,7 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
     public static Vec3 operator *(in Mat3 a, in Vec3 v) => new(a.Row0.Dot(v), a.Row1.Dot(v), a.Row2.Dot(v));
 
     /// <summary>The product.</summary>
-    public static Mat3 operator *(in Mat3 a, in Mat3 b) => new(b.TransposeTimes(a.Row0), b.TransposeTimes(a.Row1), b.TransposeTimes(a.Row2));
+    public static Mat3 operator *(in Mat3 a, in Mat3 b) => a.TimesInline(b);
 
     /// <summary>A diagonal matrix.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -119,6 +119,10 @@ public readonly record struct Mat3(Vec3 Row0, Vec3 Row1, Vec3 Row2)
         (v.X * Row0.X) + (v.Y * Row1.X) + (v.Z * Row2.X),
         (v.X * Row0.Y) + (v.Y * Row1.Y) + (v.Z * Row2.Y),
         (v.X * Row0.Z) + (v.Y * Row1.Z) + (v.Z * Row2.Z));
+
+    /// <summary>The product, for the few that are taken at every sample.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Mat3 TimesInline(in Mat3 b) => new(b.TransposeTimes(Row0), b.TransposeTimes(Row1), b.TransposeTimes(Row2));
 
     /// <summary>The inverse by cofactors, for a well-conditioned matrix.</summary>
     internal Mat3 Inverse() => 1 / Determinant * new Mat3(Row1.Cross(Row2), Row2.Cross(Row0), Row0.Cross(Row1)).Transposed();

@@ -30,7 +30,7 @@ internal sealed class FullEstimator : Estimator
         Reset(options.InitialF, Rotation.Identity);
     }
 
-    public override Mat3 F => _state.Spread * Sensors.Gyro.Axes;
+    public override Mat3 F => _state.Spread.TimesInline(Sensors.Gyro.Axes);
 
     public override Rotation Mean => Sensors.Gyro.Mean;
 

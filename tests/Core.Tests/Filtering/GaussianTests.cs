@@ -42,6 +42,11 @@ public class GaussianTests
             covariance -= gain * slope * covariance;
             x.Observe(residual, Mat3.Identity, terms);
             x.Commit();
+
+            Matrix<double> scaling = CreateMatrix.DenseDiagonal(size, size, row => row / 3 == block / 3 ? -0.9 : 1.0);
+            mean = scaling * mean;
+            covariance = scaling * covariance * scaling;
+            x.Scale(block, -0.9);
         }
 
         var copy = new Gaussian();

@@ -87,6 +87,13 @@ public class LearningTests
     }
 
     [Fact]
+    public void The_noise_of_one_reading_is_known_without_a_rest()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(0.7)) { DurationSeconds = 20, RateHz = 100, GyroNoiseDensity = 2e-3 };
+        Assert.InRange(new Trial(robot).Run().Filter.RateCovariance.Trace / (3 * 2e-3 * 2e-3 * 100), 0.6, 1.5);
+    }
+
+    [Fact]
     public void A_drag_that_changes_with_the_payload_is_learnt_again()
     {
         (Motion light, Motion heavy) = (Motion.Multirotor(3, drag: 0.45), Motion.Multirotor(3, drag: 0.25));

@@ -69,11 +69,12 @@ internal sealed class Gaussian
         this[block] = mean;
     }
 
-    public void Negate(int block)
+    /// <summary>Multiplies a block by a number.</summary>
+    public void Scale(int block, double factor)
     {
-        Evolve(block, new Term(block, Mat3.Scalar(-1)));
-        this[block] = -this[block];
-        _correction.Three(0, block) = -_correction.Three(0, block);
+        _covariance.ScaleRowsAndColumns(block, factor, Size);
+        this[block] *= factor;
+        _correction.Three(0, block) *= factor;
     }
 
     public Mat3 Covariance(int rowBlock, int columnBlock) => _covariance.Block(rowBlock, columnBlock);

@@ -114,13 +114,15 @@ internal struct Prior
     public readonly Mat3 GainIfWider(Gaussian x, int block, double deviation)
     {
         Mat3 cross = x.Covariance(block, Block);
-        return cross * (Retraction(Mat3.Scalar(deviation * deviation)) - x.Covariance(Block)).Inverse() * cross.Transposed();
+        return cross * (Retraction(deviation) - x.Covariance(Block)).Inverse() * cross.Transposed();
     }
 
     /// <summary>How the terms that were just foreseen would change if this prior were widened by a deviation.</summary>
     public readonly Vec3 ShiftIfWider(Gaussian x, double deviation) =>
-        x.ForeseenWith(Block) * ((Retraction(Mat3.Scalar(deviation * deviation)) - x.Covariance(Block)).Inverse() * (x[Block] - _centre));
+        x.ForeseenWith(Block) * ((Retraction(deviation) - x.Covariance(Block)).Inverse() * (x[Block] - _centre));
 
     /// <summary>The covariance of the measurement that the prior loses by an addition to its own.</summary>
     private readonly Mat3 Retraction(in Mat3 addition) => _covariance + (_covariance * addition.Inverse() * _covariance);
+
+    private readonly Mat3 Retraction(double deviation) => _covariance + (1 / (deviation * deviation) * (_covariance * _covariance));
 }

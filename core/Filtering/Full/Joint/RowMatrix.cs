@@ -112,6 +112,21 @@ internal sealed unsafe class RowMatrix
         }
     }
 
+    public void ScaleRowsAndColumns(int block, double factor, int size)
+    {
+        for (double* rows = Row(block), end = rows + size; rows < end; rows += Vector<double>.Count)
+        {
+            (factor * Vector.Load(rows)).Store(rows);
+            (factor * Vector.Load(rows + Capacity)).Store(rows + Capacity);
+            (factor * Vector.Load(rows + (2 * Capacity))).Store(rows + (2 * Capacity));
+        }
+
+        for (int row = 0; row < size; row++)
+        {
+            Three(row, block) *= factor;
+        }
+    }
+
     /// <summary>sum += weightsᵀ·(this matrix's three rows).</summary>
     public void AddWeightedRowsTo(RowMatrix sum, in Vec3 weights, int size)
     {

@@ -38,7 +38,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     {
         if (Block != 0)
         {
-            X.Negate(Block);
+            X.Scale(Block, -1);
         }
     }
 

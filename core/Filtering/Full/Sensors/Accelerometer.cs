@@ -96,7 +96,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void TurnRound()
     {
-        X.Negate(Velocity);
+        X.Scale(Velocity, -1);
         _state.Bias.Repeat(X);
         _state.Scale.Repeat(X);
     }

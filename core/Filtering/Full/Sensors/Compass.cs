@@ -161,9 +161,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
         double keep = 1 - Share(gyro.Seconds * _state.Moving, DisturbanceMemorySeconds);
         X.Evolve(_state.Field, Term.Of(_state.Field), new(JointBelief.Slip, Mat3.Hat(-X[_state.Field])));
-        X.Evolve(_state.Disturbance, new Term(_state.Disturbance, Mat3.Scalar(keep)));
+        X.Scale(_state.Disturbance, keep);
         X.AddNoise(_state.Disturbance, Mat3.Scalar(Square(DisturbanceDeviation * Strength) * (1 - (keep * keep))));
-        X[_state.Disturbance] *= keep;
         _state.Iron.Wander(X, gyro.Seconds * Square(HardIronWalk * Strength));
     }
 

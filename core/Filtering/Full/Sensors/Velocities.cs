@@ -84,7 +84,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         if (_state.Velocity != 0)
         {
-            X.Negate(_state.Velocity);
+            X.Scale(_state.Velocity, -1);
         }
     }
 
