@@ -107,7 +107,7 @@ internal sealed class Contest
         for (int i = _count - 1; i > 0; i--)
         {
             Hypothesis challenger = _hypotheses[i];
-            if (!challenger.IsFinite || (spinHasEnded && challenger.Seconds < GraceSeconds))
+            if (!challenger.IsSound || (spinHasEnded && challenger.Seconds < GraceSeconds))
             {
                 // One that began during a fast turn may have lost an angle too.
                 Swap(i, --_count);

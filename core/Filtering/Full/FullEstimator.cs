@@ -181,7 +181,7 @@ internal sealed class FullEstimator : Estimator
         bool leaderChanged = _contest.Update(seconds);
         Sensors = Leader.Sensors;
         Mat3 blur = Leader.Belief.IsCoupled ? Leader.Blur + _contest.Disagreement : default;
-        if (!Leader.IsFinite || !blur.IsFinite)
+        if (!Leader.IsSound || !blur.IsFinite)
         {
             _contest.Reset(Belief.Uniform, before);
             blur = default;

@@ -36,7 +36,8 @@ internal sealed class Hypothesis
     public double Handicap { get; set; }
 
     /// <summary>Readings beyond all sense can overflow.</summary>
-    public bool IsFinite => double.IsFinite(Belief.X.Covariance(JointBelief.Slip).Trace + Belief.Covariance.Trace + Belief.Mean.W);
+    public bool IsSound =>
+        !Belief.X.IsBroken && double.IsFinite(Belief.X.Covariance(JointBelief.Slip).Trace + Belief.Covariance.Trace + Belief.Mean.W);
 
     public double Misfit
     {

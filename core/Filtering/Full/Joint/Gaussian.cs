@@ -36,13 +36,21 @@ internal sealed class Gaussian
     /// <summary>A block's mean.</summary>
     public ref Vec3 this[int block] => ref _mean.Three(0, block);
 
-    public void Clear() => Size = 0;
+    /// <summary>Whether rounding, after readings beyond all sense, has left a variance negative.</summary>
+    public bool IsBroken { get; private set; }
+
+    public void Clear()
+    {
+        Size = 0;
+        IsBroken = false;
+    }
 
     public void MakeRoomForSources() => _covariance.Grow();
 
     public void CopyFrom(Gaussian other)
     {
         Size = other.Size;
+        IsBroken = other.IsBroken;
         _mean.CopyFrom(other._mean, Size);
         _correction.ClearFrom(0, Size);
         _covariance.CopyFrom(other._covariance, Size);
@@ -132,6 +140,7 @@ internal sealed class Gaussian
         Vec3 residual = foreseen.Residual;
         Mat3 innovation = foreseen.Covariance + noise;
         double sign = Math.CopySign(1, innovation.Trace);
+        IsBroken |= sign < 0 && noise.Trace > 0;
         Mat3 whitening = (sign * innovation).Cholesky().InverseOfLower();
         if (whitening.IsFinite)
         {
