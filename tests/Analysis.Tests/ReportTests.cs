@@ -28,7 +28,10 @@ public sealed class ReportTests : IDisposable
         Assert.Contains("4.2 s", findings);
         Assert.Equal(0, (double)seen["start"]["seconds"]);
         Assert.InRange((double)seen["end"]["seconds"], 39.9, 40);
-        Assert.InRange((double)seen["end"]["sphere"], 1e-4, (double)seen["start"]["sphere"] / 4);
+
+        // Until the first update the belief is so near uniform that its three colours make grey.
+        Assert.InRange((double)seen["early"]["seconds"], 0.01, 1);
+        Assert.InRange((double)seen["end"]["sphere"], 1e-4, (double)seen["early"]["sphere"] / 4);
         Assert.Contains("The truth (+) is", (string)seen["end"]["verdict"]);
         Assert.Equal(3 + 2 + 3 + 1, seen["end"]["plots"].AsArray().Count(share => (double)share > 0.002));
         Assert.True((double)seen["centred"]["plots"][0] > 2 * (double)seen["end"]["plots"][0]);

@@ -36,6 +36,8 @@ async function look() {
 
 await page.goto(pathToFileURL(process.argv[2]).href);
 const start = await look();
+await page.locator("#slider").fill("260");
+const early = await look();
 await page.locator("#slider").fill("1000");
 const end = await look();
 await page.check("#centred");
@@ -64,5 +66,5 @@ const [title, findings, text, foreignElements] = [
   await page.locator("body").textContent(),
   await page.locator("img, b, script:not(#data):not([type=module])").count(),
 ];
-console.log(JSON.stringify({ problems, title, findings, text: text.slice(0, 50_000), foreignElements, start, end, centred, clicked, zoomed }));
+console.log(JSON.stringify({ problems, title, findings, text: text.slice(0, 50_000), foreignElements, start, early, end, centred, clicked, zoomed }));
 await browser.close();

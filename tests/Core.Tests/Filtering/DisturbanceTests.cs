@@ -44,6 +44,8 @@ public class DisturbanceTests
     [InlineData(0.5, 3, 15, 3, 8)]
     [InlineData(0, 3, 15, 3, 8)]
     [InlineData(2, 0.01, 8, 0, 0)]
+    [InlineData(1.5, 0.01, 20, 5, 10)]
+    [InlineData(1.5, 0.01, -30, 30, 40)]
     [InlineData(0.2, 0.01, 12.86, -4.68, 0)]
     [InlineData(0.5, 0.01, -300, 100, 200)]
     public void A_disturbed_field_moves_neither_tilt_nor_heading(double pace, double onsetSeconds, double eastMicrotesla, double northMicrotesla, double upMicrotesla)

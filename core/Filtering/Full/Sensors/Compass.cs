@@ -70,7 +70,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
     public override double Loss(Suspicion suspicion) =>
-        suspicion.LosesAttitude ? (Misfit > GrossMisfit ? 1 : 0) : Saturated(Misfit) * (suspicion == NewField ? _state.Moving : 1);
+        suspicion.LosesAttitude ? (Misfit > GrossMisfit && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (suspicion == NewField ? _state.Moving : 1);
 
     public override double Confirms(Suspicion suspicion) => suspicion == Raw ? Saturated(Square(_state.Iron.Departure(X) / ConvincingIron)) : 1;
 
@@ -207,6 +207,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         Mat3 tolerance = Mat3.Scalar(Square(Tolerance * Strength));
         Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, SlightIron * Strength) };
         double misfit = Square(Tolerance) * Math.Min(innovation.Surprise(tolerance), withMoreIron.Surprise(tolerance));
+        _state.IsOnlyTurned = double.Hypot(field.Horizontal.Length - expected.Horizontal.Length, field.Z - expected.Z) < 2 * Tolerance * Strength;
         _state.Unevenness += Share(Seconds * _state.Moving, DisturbanceMemorySeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
         _state.Status = Misfit > 1 ? SensorStatus.Disturbed : SensorStatus.Used;
@@ -316,6 +317,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         public Prior Stretch;
         public Prior Shear;
         public double Misfit;
+
+        /// <summary>Whether the latest field had the expected strength and dip, as it has if heading is lost, and not beside a magnet.</summary>
+        public bool IsOnlyTurned;
         public double Moving;
         public double Unevenness;
 

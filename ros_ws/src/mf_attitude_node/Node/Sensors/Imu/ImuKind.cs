@@ -86,5 +86,5 @@ internal sealed class ImuKind : SensorKind
     ];
 
     public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) =>
-        [("gyro bias (rad/s)", learnt.GyroBias), ("accelerometer bias (m/s²)", learnt.AccelBias)];
+        [("gyro bias (rad/s)", learnt.GyroBias), ("accelerometer bias (m/s^2)", learnt.AccelBias)];
 }
