@@ -51,7 +51,7 @@ internal static class WorstStep
             long least = long.MaxValue;
             for (int i = 0; i < repeats; i++)
             {
-                _estimator.Reset(_f);
+                _estimator.Reset(_f, Rotation.Identity);
                 long start = Stopwatch.GetTimestamp();
                 _estimator.Predict(_rate, 0.01);
                 _estimator.ObserveForce(_force, 0.01);
