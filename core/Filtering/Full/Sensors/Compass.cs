@@ -29,8 +29,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     /// The deviations of hard and soft iron: once calibrated, and raw. Hard iron drifts per √s, and is often a little off.
     /// </summary>
     private const double IronDeviation = 0.003;
-    private const double RawHardIron = 2;
-    private const double RawSoftIron = 0.04;
+    private const double RawHardIron = 3;
+    private const double RawSoftIron = 0.05;
     private const double HardIronWalk = 1e-4;
     private const double SlightIron = 0.02;
     private const double IronEagerness = 4;
@@ -290,9 +290,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
         gyro.Bias.WidenTo(X, VisibleBias);
 
-        // A heading that was given beforehand says where the field points.
+        // A heading that was given beforehand says where the field points. Otherwise iron may be hiding most of it.
         Vec3 north = new(0, field.Horizontal.Length, field.Z);
-        Mat3 doubt = hasPrior ? Mat3.Diagonal(Belief.HeadingVariance, Belief.TiltVariance, 1) : Mat3.Identity;
+        Mat3 doubt = hasPrior ? Mat3.Diagonal(Belief.HeadingVariance, Belief.TiltVariance, 1) : Mat3.Scalar(Square(RawHardIron));
         X.Restart(_state.Field, hasPrior ? north : field, Square(strength) * doubt);
         X.Restart(_state.Disturbance, Vec3.Zero, Mat3.Scalar(Square(DisturbanceDeviation * strength)));
         _state.KnowsField = true;
