@@ -37,6 +37,7 @@ public sealed class GnssScenarioTests : IDisposable
         Assert.All(points.Where(point => point.Seconds < DrivesOffSeconds), point => Assert.InRange(Bound(point), 120, 180));
         Assert.InRange(points.First(point => point.HeadingKnown).Seconds, DrivesOffSeconds, DrivesOffSeconds + 4);
         Assert.All(points.Where(point => point.Seconds > 20), point => Assert.InRange(Error(point), 0, 2));
+        Assert.InRange(_run.Score.KnownHeadingDegrees.Value, 0, 3);
         Assert.InRange(_run.Score.Coverage, 0.88, 1);
         if (Environment.GetEnvironmentVariable("MF_UPDATE_DOCS") == "1")
         {

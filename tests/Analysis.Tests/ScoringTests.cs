@@ -69,5 +69,22 @@ public class ScoringTests
         Assert.Equal(headingKnown, _score.TotalDegrees is not null);
     }
 
+    [Theory]
+    [InlineData(70, "heading RMSE 35.04°", "stamps with heading 75.0%", "heading when known 2.00°")]
+    [InlineData(2.2, "heading RMSE 2.05°")]
+    public void Heading_is_also_scored_while_known_if_that_tells_another_story(double degreesWhileUnknown, params string[] expected)
+    {
+        for (int k = 0; k < 100; k++)
+        {
+            bool isKnown = k >= 25;
+            _matcher.AddEstimate(k * StepNs, Rotation.Identity, Mat3.Zero, isKnown);
+            _matcher.AddTruth(k * StepNs, Rotation.Exp(new(0, 0, double.DegreesToRadians(isKnown ? 2 : degreesWhileUnknown))));
+        }
+
+        IEnumerable<string> figures = Summary.Figures(_score).Select(figure => $"{figure.Name} {figure.Value}");
+
+        Assert.Equal(expected, figures.Where(figure => figure.Contains("heading")));
+    }
+
     private static Rotation Turning(long stampNs) => Rotation.Exp(1e-9 * stampNs * new Vec3(3, -2, 1));
 }

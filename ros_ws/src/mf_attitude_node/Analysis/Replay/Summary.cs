@@ -7,6 +7,8 @@ namespace MfAttitude.Analysis;
 /// <summary>Words the outcome of a replay, for the terminal and the report alike.</summary>
 internal static class Summary
 {
+    private const double NotableRatio = 1.1;
+
     public static string Headline(Replayer run) =>
         $"{Plural.Of(run.SampleCount, "IMU sample")} on {ImuKind.Topic(run.Settings)} over {run.Seconds:F1} s"
         + (run.Seconds > 0 ? $" ({(run.SampleCount - 1) / run.Seconds:F0} Hz)" : "")
@@ -25,6 +27,13 @@ internal static class Summary
         {
             yield return ("inclination RMSE", $"{score.InclinationDegrees:F2}°");
             yield return ("truth in 95% region", $"{100 * score.Coverage:F1}%");
+        }
+
+        // Until heading is known, yaw counts from the start, and a few such stamps can outweigh all the rest.
+        if (score.KnownHeadingDegrees is double known && score.HeadingDegrees > NotableRatio * known)
+        {
+            yield return ("stamps with heading", $"{100 * score.ShareWithHeading:F1}%");
+            yield return ("heading when known", $"{known:F2}°");
         }
     }
 

@@ -4,18 +4,26 @@ namespace MfAttitude.Analysis;
 internal sealed class Score
 {
     private (double Total, double Heading, double Inclination) _squares;
+    private double _squaresOfKnownHeading;
+    private long _countWithHeading;
     private long _covered;
 
     public long Count { get; private set; }
 
     /// <summary>If nothing ever measured heading, only inclination says anything of the filter.</summary>
-    public bool HeadingKnown { get; private set; }
+    public bool HeadingKnown => _countWithHeading > 0;
 
-    public double? TotalDegrees => HeadingKnown ? Rmse(_squares.Total) : null;
+    public double? TotalDegrees => HeadingKnown ? Rmse(_squares.Total, Count) : null;
 
-    public double? HeadingDegrees => HeadingKnown ? Rmse(_squares.Heading) : null;
+    public double? HeadingDegrees => HeadingKnown ? Rmse(_squares.Heading, Count) : null;
 
-    public double InclinationDegrees => Rmse(_squares.Inclination);
+    /// <summary>The heading RMSE over only those estimates that claimed a heading.</summary>
+    public double? KnownHeadingDegrees => HeadingKnown ? Rmse(_squaresOfKnownHeading, _countWithHeading) : null;
+
+    /// <summary>The share of estimates that claimed a heading, from 0 to 1.</summary>
+    public double ShareWithHeading => (double)_countWithHeading / Count;
+
+    public double InclinationDegrees => Rmse(_squares.Inclination, Count);
 
     /// <summary>From 0 to 1.</summary>
     public double Coverage => (double)_covered / Count;
@@ -27,11 +35,15 @@ internal sealed class Score
         _squares.Heading += heading * heading;
         _squares.Inclination += inclination * inclination;
         _covered += comparison.IsCovered ? 1 : 0;
-        HeadingKnown |= comparison.HeadingKnown;
         Count++;
+        if (comparison.HeadingKnown)
+        {
+            _squaresOfKnownHeading += heading * heading;
+            _countWithHeading++;
+        }
     }
 
-    private double Rmse(double sumOfSquares) => double.RadiansToDegrees(Math.Sqrt(sumOfSquares / Count));
+    private static double Rmse(double sumOfSquares, long count) => double.RadiansToDegrees(Math.Sqrt(sumOfSquares / count));
 }
 
 /// <summary>One true attitude against the estimate at its stamp.</summary>

@@ -43,6 +43,7 @@ internal static class EvaluateCommand
 
         Console.WriteLine("Errors are RMSEs. Coverage is how often the 95% region held the truth. "
             + "A dash means that nothing measured heading.");
+        Console.WriteLine("Total and heading include the stamps before heading was known. replay --truth scores it without them too.");
     }
 
     /// <summary>A warning that several recordings share is logged once.</summary>
