@@ -102,6 +102,7 @@ public class ParameterFileTests
     [InlineData("    use_mag:false", "line 3", "name: value")]
     [InlineData("    initial_f: [[1, 0, 0], [0, 1, 0], [0, 0, 1]]", "line 3", "flat list")]
     [InlineData("    initial_f: [1, 0", "line", "not YAML")]
+    [InlineData("```", "line 3", "Markdown fence")]
     [InlineData("\0\t\0", "line 3", "binary data")]
     [InlineData("use_mag: false", "line 3", "outside any section")]
     public void What_is_ambiguous_or_wrong_is_named_with_its_file_and_line(string body, string line, string cause)
@@ -116,6 +117,13 @@ public class ParameterFileTests
         Assert.Contains(
             "p.yaml, line 3: There is no parameter 'use_magg'. The nearest is use_mag.",
             Assert.Single(new Rig(Load(Head + "    use_magg: false")).Warnings));
+
+    [Theory]
+    [InlineData("")]
+    [InlineData("# use_mag: false\n")]
+    [InlineData("/**:\n")]
+    public void A_file_with_no_values_is_a_warning_that_says_so(string text) =>
+        Assert.Contains("p.yaml: it sets no parameter", Assert.Single(new Rig(Load(text)).Warnings));
 
     [Fact]
     public void Later_values_win()

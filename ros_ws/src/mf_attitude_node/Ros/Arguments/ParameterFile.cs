@@ -19,7 +19,14 @@ internal sealed class ParameterFile
             throw new InputException($"{Place(1 + text.AsSpan(0, text.IndexOf('\0')).Count('\n'))}: this is binary data, not YAML.");
         }
 
-        int tabbed = Array.FindIndex(text.Split('\n'), IsIndentedByTab);
+        string[] lines = text.Split('\n');
+        int fenced = Array.FindIndex(lines, line => line.StartsWith("```", StringComparison.Ordinal));
+        if (fenced >= 0)
+        {
+            throw new InputException($"{Place(fenced + 1)}: this is a Markdown fence, not YAML. Remove the lines that start with ```.");
+        }
+
+        int tabbed = Array.FindIndex(lines, IsIndentedByTab);
         if (tabbed >= 0)
         {
             throw new InputException($"{Place(tabbed + 1)}: a tab indents this line, and its depth is ambiguous. Indent with spaces.");

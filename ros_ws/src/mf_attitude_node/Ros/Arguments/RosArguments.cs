@@ -120,6 +120,12 @@ internal sealed class RosArguments
 
     private void ReadFile(ParameterFile file)
     {
+        if (!file.Patterns.Any())
+        {
+            Warnings.Add($"{file.Path}: it sets no parameter, as it is empty or has no 'ros__parameters:' section.");
+            return;
+        }
+
         string addressee = FullName;
         if (!file.Patterns.Any(pattern => ParameterFile.Matches(pattern, FullName)))
         {
