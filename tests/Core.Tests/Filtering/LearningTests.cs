@@ -104,6 +104,25 @@ public class LearningTests
     }
 
     [Fact]
+    public void A_rest_with_the_motors_idling_does_not_excuse_a_rough_gyro_in_flight()
+    {
+        static double SuspectedAfter(params double[] restDensities)
+        {
+            GyroNoise noise = GyroNoise.Initial;
+            Array.ForEach(restDensities, density => noise.MeasureAtRest(density * density));
+            for (int update = 0; update < 50; update++)
+            {
+                noise.NoteReadings(new(update % 2 * 0.1, 0, 0), kinks: 1e-5, 9.8 * Vec3.UnitZ, seconds: 0.1);
+            }
+
+            return noise.Suspected;
+        }
+
+        Assert.InRange(SuspectedAfter(3e-4), 1e-4, 1);
+        Assert.InRange(SuspectedAfter(3e-4, 2e-3, 2e-3), 0.7 * SuspectedAfter(3e-4), 1);
+    }
+
+    [Fact]
     public void Noise_that_the_readings_do_not_show_is_learnt_from_disagreement()
     {
         // A smooth error, of about 0.02 rad/s, that neither a bias nor roughness reveals.

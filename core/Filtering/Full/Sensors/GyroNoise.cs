@@ -12,6 +12,9 @@ internal struct GyroNoise
     private const double LeastDensity = 0.0002;
     private const double MostSuspected = 0.036;
 
+    /// <summary>By this factor the variance that one rest measures may exceed another's by chance.</summary>
+    private const double RestScatter = 3;
+
     /// <summary>The density that each rad/s of turning adds.</summary>
     private const double PerRate = 0.00042;
 
@@ -42,6 +45,7 @@ internal struct GyroNoise
     private double _jolt;
     private double _whiteBound;
     private double _leastWhiteBound;
+    private double? _quietestWhite;
     private double _suspected;
     private Vec3 _corrections;
     private double _expected;
@@ -59,9 +63,16 @@ internal struct GyroNoise
     /// <summary>In rad²/s: the part that rough readings suggest.</summary>
     public readonly double Suspected => _suspected;
 
+    /// <summary>A rest with the motors idling is far noisier than the quietest, and must not pass that off as the gyro's own noise.</summary>
+    private readonly double OwnWhite => Math.Min(White, RestScatter * (_quietestWhite ?? White));
+
     public readonly double DensitySquared(in Vec3 rate) => White + Hidden + _suspected + (PerRate * PerRate * rate.LengthSquared);
 
-    public void MeasureAtRest(double densitySquared) => White = Math.Max((0.25 * White) + (0.75 * densitySquared), LeastDensity * LeastDensity);
+    public void MeasureAtRest(double densitySquared)
+    {
+        White = Math.Max((0.25 * White) + (0.75 * densitySquared), LeastDensity * LeastDensity);
+        _quietestWhite = Math.Min(White, _quietestWhite ?? White);
+    }
 
     public void NoteReadings(in Vec3 rate, double kinks, in Vec3 force, double seconds)
     {
@@ -70,7 +81,7 @@ internal struct GyroNoise
         {
             // White noise alone gives kinks of 18 times its squared density, and second differences of that over the time.
             double share = Share(seconds, RoughnessMemorySeconds);
-            _fine += share * (Math.Sqrt(Math.Max((kinks / seconds) - (60 * White), 0)) - _fine);
+            _fine += share * (Math.Sqrt(Math.Max((kinks / seconds) - (60 * OwnWhite), 0)) - _fine);
             _coarse += share * (((change - _lastChange).Length * Math.Sqrt(10 * seconds)) - _coarse);
             _jolt += share * ((force - _lastForce).Length - _jolt);
             _whiteBound += (_updates == 3 ? 1 : share) * ((kinks / (18 * seconds)) - _whiteBound);
