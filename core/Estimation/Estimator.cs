@@ -73,7 +73,13 @@ internal abstract class Estimator
     public abstract void Reset(in Mat3 f, in Rotation near);
 
     /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
+    /// <remarks>A yaw that nothing has measured starts at 0 again.</remarks>
     public abstract void TurnRound();
+
+    /// <summary>Begins to write its steps to a tape, or with null ends it. Only a filter with more states than the attitude has any to write.</summary>
+    public virtual void WriteTo(Tape? tape)
+    {
+    }
 
     /// <summary>Becomes an exact copy of an estimator of the same kind, without allocating.</summary>
     public abstract void CopyFrom(Estimator other);

@@ -33,6 +33,19 @@ internal static class Fusion
         return PackedBelief.Of(fromFuture.StampNs, Rotation.Exp(step) * pastMean, concentration, headingKnown: true);
     }
 
+    /// <summary>
+    /// Moves a joined belief to the mean from the <see cref="Tape"/>. That is better, as the past and the future must also agree on
+    /// velocity, field and calibration. But it is linear in the turn. So where it conflicts with the belief, as after a gap, the belief stays.
+    /// </summary>
+    public static PackedBelief Recentred(in PackedBelief joined, in Rotation mean)
+    {
+        Rotation from = joined.Mean;
+        Vec3 turn = (mean * from.Inverse()).Log();
+        double conflict = turn.Dot(joined.Concentration * turn) / Conflict;
+        Vec3 step = turn / (1 + Math.Pow(conflict, 4));
+        return step.IsFinite ? joined with { Attitude = (Rotation.Exp(step) * from).ToQuaternion() } : joined;
+    }
+
     /// <summary>The sum of the two F, which holds at any angle and any width.</summary>
     private static PackedBelief JoinExactly(in Rotation pastMean, in Mat3 past, bool pastKnowsHeading, in PackedBelief fromFuture)
     {

@@ -33,13 +33,13 @@ internal readonly record struct PackedReading(
 /// <summary>A belief in single precision: its mean, and the symmetric curvature of its log density about world axes.</summary>
 internal readonly record struct PackedBelief(long StampNs, Quaternion Attitude, Vector3 Diagonal, Vector3 OffDiagonal, bool HeadingKnown)
 {
-    public Rotation Mean => new Rotation(Attitude.X, Attitude.Y, Attitude.Z, Attitude.W).Normalized();
+    public Rotation Mean => Attitude.ToRotation();
 
     public Mat3 Concentration => Mat3.Symmetric(Diagonal.ToVec3(), OffDiagonal.ToVec3());
 
     public static PackedBelief Of(long stampNs, in Rotation mean, in Mat3 concentration, bool headingKnown) => new(
         stampNs,
-        new((float)mean.X, (float)mean.Y, (float)mean.Z, (float)mean.W),
+        mean.ToQuaternion(),
         concentration.DiagonalPart.ToVector3(),
         concentration.OffDiagonalPart.ToVector3(),
         headingKnown);
@@ -50,4 +50,8 @@ internal static class Packing
     public static Vector3 ToVector3(this in Vec3 vector) => new((float)vector.X, (float)vector.Y, (float)vector.Z);
 
     public static Vec3 ToVec3(this Vector3 vector) => new(vector.X, vector.Y, vector.Z);
+
+    public static Quaternion ToQuaternion(this in Rotation turn) => new((float)turn.X, (float)turn.Y, (float)turn.Z, (float)turn.W);
+
+    public static Rotation ToRotation(this Quaternion turn) => new Rotation(turn.X, turn.Y, turn.Z, turn.W).Normalized();
 }

@@ -1,14 +1,20 @@
+using System.Numerics;
+
 namespace MfAttitude;
 
 /// <summary>
 /// Smooths each stretch that a filter has run through. The filter turns round at the end, with all that it has learnt, and runs back
 /// to the start. There it turns round again. Each sample then has one belief from the future and one from the past, which are joined.
+/// Last, the steps of that forward run are unwound, which gives a better mean.
 /// </summary>
 internal sealed class Passes(Stream scratch, IProgress<double>? progress, CancellationToken cancellation) : IRecorder
 {
-    private const int ReadingsPerReport = 1 << 14;
+    private const int StepsPerReport = 1 << 14;
+    private const int PassCount = 3;
 
     private readonly Spool<PackedReading> _readings = new(scratch);
+    private readonly Spool<Quaternion> _pastMeans = new(scratch);
+    private readonly Tape _tape = new(scratch);
     private readonly List<(long StampNs, FilterOptions Before, FilterOptions After)> _changes = [];
     private long _firstBelief;
 
@@ -43,6 +49,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         {
             RunBackwards(timeline);
             RunForwards(timeline);
+            Unwind();
             if (_changes.Count > 0)
             {
                 timeline.Configure(_changes[^1].After);
@@ -50,6 +57,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         }
 
         _readings.Clear();
+        _pastMeans.Clear();
         _changes.Clear();
         _firstBelief = Beliefs.Count;
         WasInterrupted = false;
@@ -66,7 +74,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         PackedReading? later = null;
         for (long index = _readings.Count - 1; index >= 0; index--)
         {
-            Report(_readings.Count - index);
+            Report(pass: 0, _readings.Count - index, _readings.Count);
             PackedReading packed = _readings[index];
             long stampNs = ~packed.StampNs;
             if (packed.IsImu)
@@ -92,6 +100,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     private void RunForwards(Timeline timeline)
     {
         timeline.TurnRound();
+        timeline.Present.WriteTo(_tape);
         if (timeline.Prior != Mat3.Zero)
         {
             timeline.Present.Observe(Limits.PriorSource, timeline.Prior, 0);
@@ -101,7 +110,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         int changes = 0;
         for (long index = 0; index < _readings.Count; index++)
         {
-            Report(_readings.Count + index);
+            Report(pass: 1, index + 1, _readings.Count);
             PackedReading packed = _readings[index];
             if (packed.IsImu)
             {
@@ -114,11 +123,35 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
                 Estimator present = timeline.Present;
                 Beliefs[belief] = Fusion.Join(present.Mean, present.Concentration, present.HeadingKnown, Beliefs[belief]);
                 belief++;
+                _pastMeans.Add(present.Mean.ToQuaternion());
+                _tape.Samples++;
             }
             else
             {
                 timeline.Add(packed.Unpacked);
             }
+        }
+
+        timeline.Present.WriteTo(null);
+    }
+
+    /// <summary>Between two updates the filter only follows the gyro, so the turn to the smoothed mean changes evenly.</summary>
+    private void Unwind()
+    {
+        Hindsight? later = null;
+        foreach (Hindsight update in _tape.Unwind())
+        {
+            long end = later?.Sample ?? _pastMeans.Count;
+            Vec3 change = ((later?.Before ?? update.After) * update.After.Inverse()).Log();
+            for (long sample = end - 1; sample >= update.Sample; sample--)
+            {
+                Report(pass: 2, _pastMeans.Count - sample, _pastMeans.Count);
+                double share = (double)(sample - update.Sample) / (end - update.Sample);
+                Rotation mean = Rotation.Exp(share * change) * update.After * _pastMeans[sample].ToRotation();
+                Beliefs[_firstBelief + sample] = Fusion.Recentred(Beliefs[_firstBelief + sample], mean);
+            }
+
+            later = update;
         }
     }
 
@@ -131,12 +164,12 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         }
     }
 
-    private void Report(long readingsDone)
+    private void Report(int pass, long done, long count)
     {
-        if (readingsDone % ReadingsPerReport == 0)
+        if (done % StepsPerReport == 0)
         {
             cancellation.ThrowIfCancellationRequested();
-            progress?.Report(0.5 * readingsDone / _readings.Count);
+            progress?.Report((pass + ((double)done / count)) / PassCount);
         }
     }
 }

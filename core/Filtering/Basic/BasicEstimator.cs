@@ -56,7 +56,11 @@ internal sealed class BasicEstimator : Estimator
         Believe(ProperSvd.Of(f));
     }
 
-    public override void TurnRound() => Advance(Rotation.Identity, Mat3.Scalar(TurningVariance));
+    public override void TurnRound()
+    {
+        _state.Mean = HeadingKnown ? Mean : Rotation.Exp(new(0, 0, -Mean.ToRollPitchYaw().Z)) * Mean;
+        Advance(Rotation.Identity, Mat3.Scalar(TurningVariance));
+    }
 
     public override void CopyFrom(Estimator other) => _state = ((BasicEstimator)other)._state;
 

@@ -76,6 +76,18 @@ internal sealed class Contest
 
     public void MakeRoomForSources() => Array.ForEach(_hypotheses, hypothesis => hypothesis.Belief.X.MakeRoomForSources());
 
+    public void WriteTo(Tape? tape) => Array.ForEach(_hypotheses, hypothesis => hypothesis.Belief.X.Trail = tape is null ? null : new(tape));
+
+    /// <summary>Ends an update on the tape, if there is one. The leader writes last, since the tape is unwound from there.</summary>
+    public void NoteUpdated(in Rotation meanBefore)
+    {
+        for (int i = _count - 1; i >= 0 && Leader.Belief.X.Trail is not null; i--)
+        {
+            JointBelief belief = _hypotheses[i].Belief;
+            belief.X.NoteUpdated(belief.Mean * meanBefore.Inverse(), belief.Mean * Leader.Belief.Mean.Inverse(), belief.IsCoupled);
+        }
+    }
+
     public void DropChallengers() => _count = 1;
 
     public void NoteSpin() => _secondsSinceSpin = 0;

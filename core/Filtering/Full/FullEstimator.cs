@@ -82,7 +82,18 @@ internal sealed class FullEstimator : Estimator
         Leader.Update();
         _settings.Arrow *= -1;
         Leader.TurnRound(TurningVariance);
+        if (double.IsInfinity(Leader.Belief.HeadingExcess))
+        {
+            Leader.TurnHeading(-Mean.ToRollPitchYaw().Z);
+        }
+
         Publish(default);
+    }
+
+    public override void WriteTo(Tape? tape)
+    {
+        _contest.WriteTo(tape);
+        _contest.NoteUpdated(Mean);
     }
 
     public override void CopyFrom(Estimator other)
@@ -161,8 +172,10 @@ internal sealed class FullEstimator : Estimator
 
     public override void Coast(double seconds)
     {
+        Rotation before = Mean;
         _contest.DropChallengers();
         Leader.Update();
+        _contest.NoteUpdated(before);
         Mat3 unseenTurn = Mat3.Scalar(Math.Min(SensorModel.Square(UnseenRate * seconds), 100));
         Belief widened = Propagation.Step(_settings.Options.Propagator, Leader.Belief.Whole, Rotation.Identity, unseenTurn);
         Leader.Doubt(Suspicion.Slipped, widened);
@@ -195,6 +208,7 @@ internal sealed class FullEstimator : Estimator
         _state.HasJustJumped = jumped;
         _state.SecondsToUpdate = 1e-6 + (_contest.IsSettled ? SettledUpdateSeconds : UpdateSeconds);
         _state.AwaitsSensor = AccelerometerStatus == SensorStatus.NoData || MagnetometerStatus == SensorStatus.NoData;
+        _contest.NoteUpdated(before);
         Publish(blur);
     }
 

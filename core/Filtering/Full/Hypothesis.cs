@@ -139,6 +139,7 @@ internal sealed class Hypothesis
 
     public void TurnRound(double addedVariance)
     {
+        Prior.Discount(Belief.X, [.. _models.SelectMany(model => model.Priors)]);
         foreach (SensorModel model in _models)
         {
             model.TurnRound();

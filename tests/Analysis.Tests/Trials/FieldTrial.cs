@@ -7,11 +7,11 @@ internal sealed record FieldTrial(Row[] Rows)
 {
     private const long Second = 1_000_000_000;
 
+    public bool Smooths { get; init; }
+
     private FilterOptions Options { get; init; } = new();
 
     private long ScoredFromNs { get; init; }
-
-    private bool Smooths { get; init; }
 
     /// <summary>Adds a source's measurements after a sample.</summary>
     private Action<AttitudeFilter, Row> Source { get; init; } = (_, _) => { };

@@ -47,22 +47,38 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("as_recorded", "drone", "tilt", 3.1, 3.2)]
     [InlineData("gnss", "drone", "tilt", 2.6, 2.7)]
     [InlineData("odometry", "drone", "tilt", 2, 2.4)]
-    [InlineData("smoothed", "broad", "total", 1.15, 1.6)]
-    [InlineData("smoothed", "broad", "tilt", 0.45, 0.53)]
+    [InlineData("smoothed", "broad", "total", 1.15, 1.47)]
+    [InlineData("smoothed", "broad", "tilt", 0.45, 0.52)]
     [InlineData("smoothed_worst", "broad", "total", 2.2, 2.5)]
-    [InlineData("smoothed", "drone", "tilt", 2.6, 3)]
+    [InlineData("smoothed", "drone", "tilt", 2.6, 2.75)]
     public void The_limit_is_missed_by_no_more_than_is_documented(string trial, string set, string error, double limit, double most)
     {
         double degrees = Means(trial, set, Propagator.FirstOrder)[error];
         Assert.True(degrees <= most, $"{degrees:F2}° is further from the limit of {limit}° than it was.");
     }
 
-    private Dictionary<string, double> Means(string trial, string set, Propagator propagator)
+    [SharedTheory]
+    [InlineData("as_recorded", "tumvi", "tilt")]
+    [InlineData("as_recorded", "kitti", "tilt")]
+    [InlineData("as_recorded", "phantom", "tilt")]
+    [InlineData("as_recorded", "phones", "total")]
+    [InlineData("once_moved", "phones-raw", "total")]
+    [InlineData("cheap_imu", "broad", "tilt")]
+    [InlineData("ground_vehicle", "kitti", "tilt")]
+    [InlineData("multirotor", "drone", "tilt")]
+    [InlineData("crooked_marker", "tumvi", "total")]
+    [InlineData("gnss", "drone", "tilt")]
+    [InlineData("gnss", "kitti", "heading")]
+    [InlineData("odometry", "drone", "tilt")]
+    public void Smoothing_beats_the_filter_and_keeps_its_coverage(string trial, string set, string error) =>
+        Assert.InRange(Means(trial, set, Propagator.FirstOrder, smooths: true)[error], 0, Means(trial, set, Propagator.FirstOrder)[error]);
+
+    private Dictionary<string, double> Means(string trial, string set, Propagator propagator, bool smooths = false)
     {
-        Dictionary<string, double>[] runs =
-            [.. Recording.Set(set).Select((rows, index) => new FieldTrial(rows).As(trial, new Random(index)).Run(propagator))];
+        IEnumerable<FieldTrial> trials = Recording.Set(set).Select((rows, index) => new FieldTrial(rows) { Smooths = smooths }.As(trial, new Random(index)));
+        Dictionary<string, double>[] runs = [.. trials.Select(each => each.Run(propagator))];
         Dictionary<string, double> means = runs[0].Keys.ToDictionary(name => name, name => runs.Average(run => run[name]));
-        output.WriteLine($"{trial} {set} {propagator}: {string.Join(", ", means.Select(mean => $"{mean.Key} {mean.Value:F3}"))}");
+        output.WriteLine($"{trial} {set} {propagator}{(smooths ? ", smoothed" : "")}: {string.Join(", ", means.Select(mean => $"{mean.Key} {mean.Value:F3}"))}");
         bool isRough = RoughSets.Contains(set);
         Assert.InRange(means["coverage"], isRough ? 0.75 : 0.88, isRough ? 1 : 0.995);
         return means;

@@ -60,6 +60,46 @@ public class GaussianTests
         });
     }
 
+    [Fact]
+    public void Unwinding_the_tape_gives_what_a_state_kept_for_each_update_would()
+    {
+        const int Blocks = 4;
+        var random = new Random(1);
+        var tape = new Tape(new MemoryStream());
+        Gaussian x = new() { Trail = new(tape) }, rival = new() { Trail = new(tape) };
+        for (int block = 0; block < Blocks; block++)
+        {
+            x.AddNoise(x.Add(), Mat3.Scalar(0.01));
+        }
+
+        Term[] RandomTerms() => [.. Enumerable.Range(0, 3).Select(_ => new Term(3 * random.Next(Blocks), RandomSlope(random)))];
+        List<int> kept = [];
+        for (; tape.Samples < 12; tape.Samples++)
+        {
+            // A rival takes over, and what the other writes after that must not count.
+            rival.CopyFrom(x);
+            x.Observe(new(1, 2, 3), Mat3.Identity, RandomTerms());
+            (x, rival) = (rival, x);
+
+            x.Evolve(3 * random.Next(Blocks), RandomTerms());
+            x.AddNoise(0, Mat3.Scalar(0.01));
+            x.Scale(3 * random.Next(Blocks), -0.9);
+            Mat3 scaling = RandomSlope(random);
+            x.AdoptProjected(3, scaling, scaling * x.Project(RandomTerms()) * scaling.Transposed());
+            x.Follow(0, SimulatedRobot.Gaussian(random, 0.03));
+            x.Observe(SimulatedRobot.Gaussian(random, 0.1), Mat3.Scalar(tape.Samples % 4 == 3 ? -1 : 0.01), RandomTerms());
+            x.Commit();
+            x.NoteUpdated(Rotation.Identity, Rotation.Identity, isCoupled: true);
+            kept.Add(x.Add());
+            x.Evolve(kept[^1], Term.Of(0));
+        }
+
+        Hindsight[] updates = [.. tape.Unwind().Reverse()];
+        Assert.Equal(Enumerable.Range(0, 12), updates.Select(update => (int)update.Sample));
+        Assert.All(updates.Zip(kept), pair => Assert.InRange((pair.First.After.Log() - x[pair.Second]).Length, 0, 1e-6));
+        Assert.InRange(x[kept[5]].Length, 0.01, 1);
+    }
+
     private static Mat3 RandomSlope(Random random) =>
         new(SimulatedRobot.Gaussian(random, 0.4), SimulatedRobot.Gaussian(random, 0.4), SimulatedRobot.Gaussian(random, 0.4));
 

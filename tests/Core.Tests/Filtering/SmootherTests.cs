@@ -63,6 +63,15 @@ public class SmootherTests
     }
 
     [Theory]
+    [InlineData(FilterKind.Basic)]
+    [InlineData(FilterKind.Full)]
+    public void Without_a_heading_yaw_starts_at_zero(FilterKind kind)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(speed: 3).AfterRest(5)) { DurationSeconds = 90, RateHz = 50, Errors = TypicalErrors };
+        Assert.Equal(0, Smooth(robot.Run(), new() { Kind = kind }).Beliefs[0].Mean.ToRollPitchYaw().Z, 0.005);
+    }
+
+    [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public void Nothing_is_smoothed_across_a_gap_or_a_reset(bool resets)
@@ -107,6 +116,41 @@ public class SmootherTests
         FilterOptions options = new() { Kind = kind, GyroNoiseDensity = new(2e-4, 2e-4, 2e-4), AccelNoiseDensity = 1000 };
         double coverage = Enumerable.Range(1, 30).Average(seed => Smooth(robot.Run(seed), options, Trial.Tracker(0.05, 5, seed: seed)).Coverage);
         Assert.InRange(coverage, 0.9, 1);
+    }
+
+    [Fact]
+    public void A_bias_that_the_motion_hardly_shows_is_not_made_sure_by_running_over_it_again()
+    {
+        double coverage = Enumerable.Range(1, 30).Average(seed =>
+        {
+            Calibration errors = new() { AccelBias = SimulatedRobot.Gaussian(new Random(seed), 0.07) };
+            var robot = new SimulatedRobot(Motion.Rest(Rotation.Identity)) { DurationSeconds = 10, RateHz = 50, Errors = errors };
+            return Smooth(robot.Run(seed)).Coverage;
+        });
+        Assert.InRange(coverage, 0.88, 1);
+    }
+
+    [Fact]
+    public void Iron_that_is_attached_half_way_does_not_move_north()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 60, RateHz = 50, Errors = TypicalErrors };
+        static RobotSample Attach(RobotSample s) => s.Seconds > 30 ? s with { Field = s.Field + new Vec3(20e-6, -15e-6, 10e-6) } : s;
+        Assert.InRange(Smooth(robot.Run().Select(Attach), null, AddField).Degrees.Max(), 0, 0.5);
+    }
+
+    [Fact]
+    public void After_a_gap_a_heading_that_gnss_shows_later_holds_at_once()
+    {
+        Motion car = Motion.Driving(t => Math.Clamp(2 * (t - 25), 0, 12), t => Math.Clamp(t - 11, 0, 2) + Math.Sin(0.2 * Math.Max(t - 30, 0)));
+        var robot = new SimulatedRobot(car) { DurationSeconds = 60, RateHz = 50, Errors = TypicalErrors };
+        Smoothed smoothed = Smooth(robot.Run().Where(s => s.Seconds is < 10 or > 15), null, (filter, sample, index) =>
+        {
+            if (index % 10 == 0)
+            {
+                filter.AddWorldVelocity(sample.StampNs, car.VelocityInWorld(sample.Seconds), Mat3.Scalar(0.01));
+            }
+        });
+        Assert.InRange(smoothed.Degrees.Skip(500).Max(), 0, 2);
     }
 
     [Fact]

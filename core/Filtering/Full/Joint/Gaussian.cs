@@ -39,6 +39,9 @@ internal sealed class Gaussian
     /// <summary>Whether rounding, after readings beyond all sense, has left a variance negative.</summary>
     public bool IsBroken { get; private set; }
 
+    /// <summary>Is told of each step, while the smoother wants them.</summary>
+    public Trail? Trail { get; set; }
+
     public void Clear()
     {
         Size = 0;
@@ -54,6 +57,10 @@ internal sealed class Gaussian
         _mean.CopyFrom(other._mean, Size);
         _correction.ClearFrom(0, Size);
         _covariance.CopyFrom(other._covariance, Size);
+        if (other.Trail is { } trail)
+        {
+            Trail?.BranchFrom(trail);
+        }
     }
 
     /// <summary>Returns a new block, which is certainly zero.</summary>
@@ -66,6 +73,7 @@ internal sealed class Gaussian
         _covariance.ClearFrom(block, Size);
         _mean.ClearFrom(block, Size);
         _correction.ClearFrom(block, Size);
+        Trail?.NoteNew(block);
         return block;
     }
 
@@ -83,6 +91,7 @@ internal sealed class Gaussian
         _covariance.ScaleRowsAndColumns(block, factor, Size);
         this[block] *= factor;
         _correction.Three(0, block) *= factor;
+        Trail?.NoteScaled(block, factor);
     }
 
     public Mat3 Covariance(int rowBlock, int columnBlock) => _covariance.Block(rowBlock, columnBlock);
@@ -92,18 +101,24 @@ internal sealed class Gaussian
     public void AddNoise(int block, in Mat3 covariance) => _covariance.SetSymmetricBlock(block, Covariance(block) + covariance);
 
     /// <summary>Replaces a block's error by the terms, which may name the block itself. The caller moves its mean.</summary>
-    public void Evolve(int block, params ReadOnlySpan<Term> terms) => Adopt(block, _cross, Project(terms));
+    public void Evolve(int block, params ReadOnlySpan<Term> terms)
+    {
+        Adopt(block, _cross, Project(terms));
+        Trail?.NoteAdopted(block, Mat3.Identity);
+    }
 
     /// <summary>Replaces a block's error by a multiple of the terms that were just projected, which gives it this covariance.</summary>
     public void AdoptProjected(int block, in Mat3 scaling, in Mat3 covariance)
     {
         _gain.SetCombination(_cross, [new(0, scaling)], Size);
         Adopt(block, _gain, covariance);
+        Trail?.NoteAdopted(block, scaling);
     }
 
     /// <summary>The covariance of the terms.</summary>
     public Mat3 Project(params ReadOnlySpan<Term> terms)
     {
+        Trail?.NoteProjected(terms);
         _cross.SetCombination(_covariance, terms, Size);
         Mat3 covariance = default;
         foreach (ref readonly Term term in terms)
@@ -147,6 +162,7 @@ internal sealed class Gaussian
             _gain.SetCombination(_cross, [new(0, whitening)], Size);
             _gain.AddWeightedRowsTo(_correction, sign * (whitening * residual), Size);
             _covariance.AddGram(-sign, _gain, Size);
+            Trail?.NoteMeasured(whitening, residual, sign, _gain, Size);
         }
     }
 
@@ -155,6 +171,7 @@ internal sealed class Gaussian
     {
         Vec3 weights = Project(Term.Of(block)).Inverse() * change;
         _cross.AddWeightedRowsTo(_correction, weights, Size);
+        Trail?.NoteFollowed(block, weights);
     }
 
     public void Commit()
@@ -165,6 +182,10 @@ internal sealed class Gaussian
             _correction.Three(0, block) = Vec3.Zero;
         }
     }
+
+    /// <summary>Ends an update on the trail, given the turns to this belief's mean from the published ones around it.</summary>
+    public void NoteUpdated(in Rotation fromBefore, in Rotation fromAfter, bool isCoupled) =>
+        Trail?.NoteUpdated(fromBefore, fromAfter, _covariance, isCoupled ? Size : 0);
 
     private void Adopt(int block, RowMatrix crossCovariance, in Mat3 covariance)
     {

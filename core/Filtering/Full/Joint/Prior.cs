@@ -24,33 +24,42 @@ internal struct Prior
     /// <summary>Errors change slowly, and looking costs time.</summary>
     private const int ReviewsPerLook = 4;
 
+    /// <summary>Enough of one pass's readings to start the next near the truth, and too little to make it surer.</summary>
+    private const double KeptShare = 0.1;
+
     private Vec3 _centre;
-    private bool _isRepeated;
     private int _reviewsToSkip;
     private Mat3 _covariance;
 
     public int Block { readonly get; private set; }
+
+    /// <summary>
+    /// Keeps only a share of what the readings have taught, since they are about to be counted again. The priors keep their whole weight.
+    /// </summary>
+    public static void Discount(Gaussian x, ReadOnlySpan<Prior> priors)
+    {
+        foreach (Prior prior in priors)
+        {
+            x.Evolve(prior.Block, new Term(prior.Block, Mat3.Scalar(1 / Math.Sqrt(KeptShare))));
+        }
+
+        foreach (Prior prior in priors)
+        {
+            x.Observe(prior._centre - x[prior.Block], 1 / (1 - KeptShare) * prior._covariance, Term.Of(prior.Block));
+        }
+    }
 
     /// <summary>Forgets what was learnt. The block is added on first use.</summary>
     public void Restart(Gaussian x, in Vec3 centre, double deviation)
     {
         Block = Block == 0 ? x.Add() : Block;
         _centre = centre;
-        _isRepeated = false;
         _covariance = Mat3.Scalar(deviation * deviation);
         x.Restart(Block, centre, _covariance);
     }
 
     /// <summary>Keeps the estimate, but as no more than a new prior's centre.</summary>
     public void Reopen(Gaussian x, double deviation) => Restart(x, x[Block], deviation);
-
-    /// <summary>Counts the prior once more, since the readings are about to be.</summary>
-    public void Repeat(Gaussian x)
-    {
-        x.Observe(_centre - x[Block], _covariance, Term.Of(Block));
-        _covariance = 0.5 * _covariance;
-        _isRepeated = true;
-    }
 
     /// <summary>Lets the errors drift by a variance.</summary>
     public void Wander(Gaussian x, double variance)
@@ -63,15 +72,14 @@ internal struct Prior
     public readonly double Departure(Gaussian x) => (x[Block] - _centre).Dot(x.Covariance(Block).Inverse() * (x[Block] - _centre));
 
     /// <summary>Whether the errors are surely larger than a deviation allows.</summary>
-    public readonly bool Exceeds(Gaussian x, double deviation) =>
-        !_isRepeated && (x[Block] - _centre).Length > FarOut * deviation && Departure(x) > Implausible;
+    public readonly bool Exceeds(Gaussian x, double deviation) => (x[Block] - _centre).Length > FarOut * deviation && Departure(x) > Implausible;
 
     /// <param name="x">The states.</param>
     /// <param name="widestDeviation">That of the worst real sensors.</param>
     /// <param name="eagerness">Above 1 for an error that is often large, and so needs less proof.</param>
     public void Review(Gaussian x, double widestDeviation, double eagerness = 1)
     {
-        if (_isRepeated || --_reviewsToSkip > 0)
+        if (--_reviewsToSkip > 0)
         {
             return;
         }
@@ -98,7 +106,7 @@ internal struct Prior
     /// <summary>Makes the prior about this wide on every axis, unless it is already.</summary>
     public void WidenTo(Gaussian x, double deviation)
     {
-        if (!_isRepeated && _covariance.Inverse().Trace * deviation * deviation > 4)
+        if (_covariance.Inverse().Trace * deviation * deviation > 4)
         {
             Widen(x, Mat3.Scalar(deviation * deviation));
         }

@@ -46,6 +46,9 @@ internal abstract class SensorModel
     /// <summary>The covariance about world axes of the errors that this model knows it leaves out of the belief.</summary>
     public virtual Mat3 Blur => default;
 
+    /// <summary>Those of its sensor's calibration.</summary>
+    public virtual Prior[] Priors => [];
+
     /// <summary>What the misfit counts for a suspicion, per second.</summary>
     public virtual double Loss(Suspicion suspicion) => 0;
 

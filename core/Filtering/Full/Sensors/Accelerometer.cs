@@ -64,6 +64,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     /// <summary>In (m/s²)²: the recent mean square by which the force's size has differed from gravity.</summary>
     public double Agitation => _state.Agitation;
 
+    public override Prior[] Priors => [_state.Bias, _state.Scale];
+
     public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);
 
     public override Mat3 Blur
@@ -94,12 +96,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Unlearn() => SetPriors();
 
-    public override void TurnRound()
-    {
-        X.Scale(Velocity, -1);
-        _state.Bias.Repeat(X);
-        _state.Scale.Repeat(X);
-    }
+    public override void TurnRound() => X.Scale(Velocity, -1);
 
     public override void Doubt(Suspicion suspicion)
     {

@@ -76,6 +76,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
     public override ReadOnlySpan<Suspicion> Suspicions => Explanations;
 
+    public override Prior[] Priors => IsStarted ? [_state.Iron, _state.Stretch, _state.Shear] : [];
+
     public override Mat3 Blur => IsStarted && !HasSource ? Mat3.Diagonal(0, 0, UnseenIronVariance + UnevenVariance) : default;
 
     private double UnseenIronVariance => IsUnverified ? _state.Iron.GainIfWider(X, JointBelief.Error, UnverifiedIron * Strength).Row2.Z : 0;
@@ -103,14 +105,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
     public override void TurnRound()
     {
-        if (IsStarted)
-        {
-            // So that the two passes do not share their north.
-            _state.KnowsField = false;
-            _state.Iron.Repeat(X);
-            _state.Stretch.Repeat(X);
-            _state.Shear.Repeat(X);
-        }
+        // So that the two passes do not share their north.
+        _state.KnowsField = false;
+        _state.HasSeenIron = true;
     }
 
     public override void Unlearn()
@@ -124,7 +121,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     public override void Doubt(Suspicion suspicion)
     {
         _state.Misfit = 0;
-        _state.KnowsField = false;
+        _state.KnowsField &= suspicion == Raw && _state.HasSeenIron;
         if (suspicion == NewField)
         {
             // A false bias about the vertical may be what has turned heading away.
@@ -326,6 +323,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         /// <summary>The angle from the world's north to the field, towards east.</summary>
         public double Bearing;
         public bool KnowsField;
+
+        /// <summary>Whether an earlier pass has calibrated it. Iron that does not fit has then changed, and the field was right.</summary>
+        public bool HasSeenIron;
         public SensorStatus Status;
     }
 }

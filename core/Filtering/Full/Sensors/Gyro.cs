@@ -96,6 +96,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public override Mat3 Blur =>
         Belief.IsTracked ? default : OwnError + (_state.Measured * ShakenSeconds * Noise.Suspected * Mat3.Diagonal(1, 1, 0));
 
+    public override Prior[] Priors => [_state.Bias, _state.Scale, _state.IntoNext, _state.IntoPrevious];
+
     public override void Reset()
     {
         base.Reset();
@@ -107,9 +109,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public override void TurnRound()
     {
         _state.LastReading = -_state.LastReading;
-        _state.Scale.Repeat(X);
-        _state.IntoNext.Repeat(X);
-        _state.IntoPrevious.Repeat(X);
         Noise.ForgetCorrections();
     }
 
