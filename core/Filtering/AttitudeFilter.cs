@@ -80,7 +80,8 @@ public sealed class AttitudeFilter
     /// <summary>The covariance in rad² of the mean's error, about the world's axes.</summary>
     public Mat3 CovarianceInWorld => _timeline.Present.CovarianceInWorld;
 
-    /// <summary>Whether anything has measured heading. If not, yaw is relative to the start.</summary>
+    /// <summary>Whether heading is known. Until something measures it, yaw is relative to the start.</summary>
+    /// <remarks>With <see cref="FilterKind.Full"/> it is false again while heading is looser than about 30°, as after a gap.</remarks>
     public bool HeadingKnown => _timeline.Present.HeadingKnown;
 
     /// <summary>
