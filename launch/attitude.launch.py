@@ -19,7 +19,13 @@ ARGUMENTS = {
     'bag': 'A bag to play into the node with ros2 bag play.',
 }
 INPUTS = ('imu/data_raw', 'imu/mag', 'imu/absolute_attitude')
+STACK_REMAPPINGS = {
+    'mavros_drone': {'imu/data_raw': 'mavros/imu/data_raw', 'imu/mag': 'mavros/imu/mag'},
+    'px4': {'imu/data_raw': 'fmu/out/sensor_combined', 'imu/mag': 'fmu/out/vehicle_magnetometer'},
+}
+ANY_NODE = ('*', '**')
 NODE_NAMES = ('mf_attitude', 'imu_filter_madgwick')
+RELATIVE_TOPIC = re.compile(r'[A-Za-z_]\w*(/[A-Za-z_]\w*)*', re.ASCII)
 CONFIG = Path(__file__).parent.parent / 'config'
 
 
@@ -37,25 +43,31 @@ def boolean(argument: str, value: str) -> bool:
     return value.lower() == 'true'
 
 
-def sections(tree: object, node: str = '') -> Iterator[tuple[str, set[str]]]:
-    """Yield the last part of each section's node name, and the first part of the names that it sets."""
-    for key, value in tree.items() if isinstance(tree, dict) else ():
-        if key == 'ros__parameters':
-            yield node, {name.split('.')[0] for name in value or ()}
-        else:
-            yield from sections(value, key.split('/')[-1])
+def leaves(tree: object, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], object]]:
+    if isinstance(tree, dict) and tree:
+        for key, value in tree.items():
+            yield from leaves(value, (*path, key))
+    else:
+        yield path, tree
+
+
+def settings(path: str) -> list[tuple[str, str, object]]:
+    """List the last part of the node's name, the dotted name and the value of all that a parameter file sets."""
+    try:
+        found = [leaf for tree in yaml.load_all(Path(path).read_bytes(), yaml.BaseLoader) for leaf in leaves(tree)]
+    except (OSError, RecursionError, yaml.YAMLError):
+        return []  # The node reads more than PyYAML does, and names what it cannot.
+
+    marked = [(keys, keys.index('ros__parameters'), value) for keys, value in found if 'ros__parameters' in keys]
+    return [('/'.join(keys[:mark]).split('/')[-1], '.'.join(keys[mark + 1:]), value) for keys, mark, value in marked]
 
 
 def is_for_other_nodes(path: str) -> bool:
     """Tell a parent's params_file by its content, since launch hands it down just as if it had been given to this file."""
-    try:
-        found = [section for tree in yaml.load_all(Path(path).read_bytes(), yaml.BaseLoader) for section in sections(tree)]
-    except (OSError, RecursionError, yaml.YAMLError):
-        return False  # The node reads more than PyYAML does, and names what it cannot.
-
+    found = settings(path)
     own_names = {'absolute', *re.findall(r'^    (?:# )?([a-z_]+)[.:]', (CONFIG / 'default.yaml').read_text('utf-8'), re.MULTILINE)}
-    for_any_node = {name for node, names in found if node in ('*', '**') for name in names}
-    named_nodes = {node for node, _ in found if node not in ('*', '**')}
+    for_any_node = {name.split('.')[0] for node, name, _ in found if node in ANY_NODE and name}
+    named_nodes = {node for node, _, _ in found if node not in ANY_NODE}
     if named_nodes.intersection(NODE_NAMES) or for_any_node & (own_names - {'use_sim_time'}):
         return False
     return bool(named_nodes or for_any_node - own_names)
@@ -70,19 +82,31 @@ def parameter_files(given: str, stack: str) -> list[str]:
     return [str(CONFIG / f'{stack}.yaml')] if stack else []
 
 
-def play(bag: str, namespace: str, with_clock: bool) -> Action:
+def relative_inputs(files: list[str], remappings: list[tuple[str, str]]) -> list[str]:
+    """List the topics that the node may read, and that move with its namespace."""
+    named = [value for file in files for node, name, value in settings(file)
+             if node in ANY_NODE + NODE_NAMES and (name == 'accel_topic' or name.endswith('.topic'))]
+    topics = [*INPUTS, *named]
+    topics += [target for source, target in remappings if source in topics]
+    return sorted({topic for topic in topics if isinstance(topic, str) and RELATIVE_TOPIC.fullmatch(topic)})
+
+
+def play(bag: str, namespace: str, topics: list[str], with_clock: bool) -> Action:
     # The delay lets the node start and be discovered before the first sample.
     command = ['ros2', 'bag', 'play', existing('bag', bag), '--delay', '3']
     if with_clock:
         command += ['--clock', '100']
     if namespace:
-        command += ['--remap', *(f'/{topic}:=/{namespace}/{topic}' for topic in INPUTS)]
+        command += ['--remap', *(f'/{topic}:=/{namespace}/{topic}' for topic in topics)]
     return ExecuteProcess(cmd=command, output='screen')
 
 
 def start(context: LaunchContext) -> list[Action]:
     given = {name: context.launch_configurations[name] for name in ARGUMENTS}
-    files = parameter_files(given['params_file'], context.launch_configurations.get('mf_attitude_stack', ''))
+    stack = context.launch_configurations.get('mf_attitude_stack', '')
+    files = parameter_files(given['params_file'], stack)
+    # Not with SetRemap, which would add them to a parent's own list, even from inside a group.
+    remappings = list(STACK_REMAPPINGS.get(stack, {}).items())
     overrides: dict[str, str | bool] = {}
     if given['propagator']:
         overrides['propagator'] = given['propagator']
@@ -90,18 +114,24 @@ def start(context: LaunchContext) -> list[Action]:
         overrides['use_sim_time'] = boolean('use_sim_time', given['use_sim_time'])
 
     # A parent such as Nav2's has an argument of this name too, and has pushed that namespace already.
-    namespace = given['namespace'].strip('/')
-    is_pushed = context.launch_configurations.get('ros_namespace', '').endswith(f'/{namespace}') and not given['namespace'].startswith('/')
+    pushed = context.launch_configurations.get('ros_namespace', '')
+    namespace = given['namespace']
+    if not namespace.startswith('/') and pushed.endswith(f"/{namespace.strip('/')}"):
+        namespace = ''
     node = Node(
         package='mf_attitude_node',
         executable='mf-attitude',
-        namespace=None if is_pushed else given['namespace'] or None,
+        namespace=namespace or None,
         parameters=[*files, overrides] if overrides else files,
+        remappings=remappings,
         output='screen',
     )
     if not given['bag']:
         return [node]
-    return [node, play(given['bag'], namespace, overrides.get('use_sim_time') is True)]
+
+    whole_namespace = (namespace if namespace.startswith('/') else f'{pushed}/{namespace}').strip('/')
+    topics = relative_inputs(files, [*context.launch_configurations.get('ros_remaps', ()), *remappings])
+    return [node, play(given['bag'], whole_namespace, topics, overrides.get('use_sim_time') is True)]
 
 
 def generate_launch_description() -> LaunchDescription:

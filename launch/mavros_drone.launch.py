@@ -3,11 +3,9 @@
 from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription
 from launch.substitutions import PathJoinSubstitution
-from launch_ros.actions import SetRemap
 from launch_ros.substitutions import FindPackageShare
 
 
 def generate_launch_description() -> LaunchDescription:
     node = IncludeLaunchDescription(PathJoinSubstitution([FindPackageShare('mf_attitude_node'), 'launch', 'attitude.launch.py']))
-    remaps = [SetRemap(topic, f'mavros/{topic}') for topic in ('imu/data_raw', 'imu/mag')]
-    return LaunchDescription([GroupAction([*remaps, node], launch_configurations={'mf_attitude_stack': 'mavros_drone'})])
+    return LaunchDescription([GroupAction([node], launch_configurations={'mf_attitude_stack': 'mavros_drone'})])

@@ -3,11 +3,9 @@
 from launch import LaunchDescription
 from launch.actions import GroupAction, IncludeLaunchDescription
 from launch.substitutions import PathJoinSubstitution
-from launch_ros.actions import SetRemap
 from launch_ros.substitutions import FindPackageShare
 
 
 def generate_launch_description() -> LaunchDescription:
     node = IncludeLaunchDescription(PathJoinSubstitution([FindPackageShare('mf_attitude_node'), 'launch', 'attitude.launch.py']))
-    remaps = [SetRemap('imu/data_raw', 'fmu/out/sensor_combined'), SetRemap('imu/mag', 'fmu/out/vehicle_magnetometer')]
-    return LaunchDescription([GroupAction([*remaps, node], launch_configurations={'mf_attitude_stack': 'px4'})])
+    return LaunchDescription([GroupAction([node], launch_configurations={'mf_attitude_stack': 'px4'})])

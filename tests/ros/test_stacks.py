@@ -4,12 +4,14 @@ import json
 import os
 import sys
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
 import yaml
-from ament_index_python import get_package_prefix, get_package_share_path
+from ament_index_python import get_package_prefix, get_package_share_path, get_resources
 from harness import HAS_RCLDOTNET, MIDDLEWARES, PATIENCE_S, Program, loopback_environment, wait_for
+from mf_msgs.msg import SensorUse
 
 VEHICLE = (sys.executable, str(Path(__file__).with_name('vehicle.py')))
 TRANSPORTS = {'librcl': 'librcl', 'dds': 'built-in DDS', **({'rcl': 'rcldotnet'} if HAS_RCLDOTNET else {})}
@@ -52,6 +54,49 @@ class Stacks(unittest.TestCase):
         self.assertEqual(0, launch.interrupt())
         vehicle.interrupt()
         return launch.output
+
+    def check_bag(self, stack: str, sensors: set[str]) -> None:
+        """Record a vehicle that has no namespace, and play it into a stack that has one."""
+        environment = loopback_environment(self.middleware)
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        vehicle = self.start(environment, *VEHICLE, stack)
+        recorder = self.start(environment, 'ros2', 'bag', 'record', '--all', '--output', f'{folder.name}/bag')
+        recorder.expect("Subscribed to topic '/fmu" if stack == 'px4' else "imu/data_raw'")
+        time.sleep(10)
+        recorder.interrupt()
+        vehicle.interrupt()
+
+        echo = self.start(environment, 'ros2', 'topic', 'echo', '--no-daemon', '/played/imu/attitude', 'mf_msgs/msg/AttitudeEstimate')
+        arguments = (f'{stack}.launch.py', 'namespace:=played', f'bag:={folder.name}/bag')
+        launch = self.start(environment, 'ros2', 'launch', 'mf_attitude_node', *arguments)
+        uses = [f'name: {sensor}\n  state: {SensorUse.USED}\n' for sensor in sensors]
+        wait_for(lambda: f'{sensors} in:\n{echo.output[-1000:]}\n{launch.output}', lambda: all(use in echo.output for use in uses))
+        self.assertEqual(0, launch.interrupt())
+        echo.interrupt()
+
+    @unittest.skipUnless('ros2bag' in get_resources('packages'), 'the sourced ROS 2 has no ros2 bag')
+    def test_a_bag_follows_each_stack_into_its_namespace(self) -> None:
+        stacks = {
+            'ground_robot': {'gyro', 'magnetometer', 'wheels'},
+            'mavros_drone': {'gyro', 'magnetometer', 'mocap', 'gnss'},
+            'manipulator': {'gyro', 'kinematics', 'camera'},
+            'px4': {'gyro', 'magnetometer'},
+        }
+        for stack, sensors in stacks.items():
+            with self.subTest(stack):
+                self.check_bag(stack, sensors)
+
+    def test_a_parents_remappings_reach_a_stack_and_the_stacks_stay_inside_it(self) -> None:
+        parent = str(Path(__file__).with_name('sibling.launch.py'))
+        for stack, imu in {'mavros_drone': '/mavros/imu/data_raw', 'px4': '/fmu/out/sensor_combined'}.items():
+            with self.subTest(stack):
+                launch = self.start(loopback_environment(self.middleware), 'ros2', 'launch', parent, f'included:={stack}.launch.py')
+                launch.expect('[mf_attitude]: Inputs')
+                launch.expect('[sibling]: Inputs')
+                self.assertRegex(launch.output, rf'\[mf_attitude]: Inputs.*gyro on {imu}.*magnetometer on /compass')
+                self.assertRegex(launch.output, r'\[sibling]: Inputs.*gyro on /imu/data_raw')
+                self.assertEqual(0, launch.interrupt())
 
     def test_ground_robot(self) -> None:
         self.check('ground_robot', ['odom', 'base_link'], {'gyro', 'magnetometer', 'wheels'})
