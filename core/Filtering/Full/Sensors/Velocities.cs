@@ -44,6 +44,11 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>The variance in rad² below which east is known so well that it is a unit vector, and outranks a compass.</summary>
     private const double KnownEast = 0.02;
 
+    /// <summary>
+    /// A tilt δ misplaces a world velocity v by about this share of δ²·v too. Left out, that teaches a false heading while tilt is rough.
+    /// </summary>
+    private const double SecondOrderShare = 0.25;
+
     /// <summary>How long the acceleration is smoothed, by which a delay shows.</summary>
     private const double SmoothSeconds = 0.1;
 
@@ -235,6 +240,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         double horizontal = Math.Max(reading.Covariance.Row0.X, reading.Covariance.Row1.Y);
         horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal : Unmeasured;
         Vec3 change = settings.Arrow * _state.Acceleration;
+        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(SecondOrderShare * Belief.TiltVariance * given.Length)));
         Innovation innovation = X.Foresee(
             measured - velocity + (X[record.Errors].X * change),
             Term.Of(_state.Velocity),
