@@ -35,7 +35,8 @@ internal static class Blurring
     {
         // From here on the inverse is right to a thousandth.
         Mat3 inverse = concentration.Inverse();
-        return inverse.Trace is > 0 and < 1e-3 ? inverse : Belief.Of(Spread(concentration)).CovarianceInWorld;
+        bool isSharp = inverse.DiagonalPart is { X: > 0, Y: > 0, Z: > 0, Sum: < 1e-3 };
+        return isSharp ? inverse : Belief.Of(Spread(concentration)).CovarianceInWorld;
     }
 
     /// <summary>The symmetric W for which F = W·mean. It does not change while the gyro turns the mean.</summary>

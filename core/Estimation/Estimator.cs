@@ -9,10 +9,15 @@ internal abstract class Estimator
 {
     public const double Gravity = 9.80665;
 
+    /// <summary>
+    /// The share of what one pass has learnt that is kept when time turns round: enough to start the next near the truth, and too little to make it surer.
+    /// </summary>
+    public const double KeptShare = 0.1;
+
     /// <summary>How fast an unseen body is taken to turn during a gap, in rad/s.</summary>
     protected const double UnseenRate = 1;
 
-    /// <summary>In rad²: the attitude is loosened by this when time turns round, so that the two passes do not share it.</summary>
+    /// <summary>In rad²: the attitude is loosened by this too when time turns round, so that a wrong one is soon given up.</summary>
     protected const double TurningVariance = 0.01;
 
     public abstract Mat3 F { get; }
@@ -73,8 +78,8 @@ internal abstract class Estimator
     public abstract void Reset(in Mat3 f, in Rotation near);
 
     /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
-    /// <remarks>A yaw that nothing has measured starts at 0 again.</remarks>
-    public abstract void TurnRound();
+    /// <remarks>A yaw that nothing has measured becomes the given one.</remarks>
+    public abstract void TurnRound(double freeYaw);
 
     /// <summary>Begins to write its steps to a tape, or with null ends it. Only a filter with more states than the attitude has any to write.</summary>
     public virtual void WriteTo(Tape? tape)

@@ -19,6 +19,9 @@ internal sealed class Timeline
     /// <summary>The time that a sensor's first reading stands for, and the most that one after a pause does.</summary>
     private const double FirstReadingSeconds = 0.01;
     private const double LongestReadingSeconds = 0.25;
+
+    /// <summary>In radians.</summary>
+    private const double NegligibleTurn = 0.01;
     private const long Never = long.MinValue;
 
     private readonly ReadingLog _log = new();
@@ -32,6 +35,7 @@ internal sealed class Timeline
     private bool _hasRoomForSources;
     private long _replayCredit;
     private int _jumpsUndone;
+    private double _firstYaw;
 
     public Timeline(FilterOptions options, in Mat3 f, in Rotation near, IRecorder? recorder)
     {
@@ -69,6 +73,7 @@ internal sealed class Timeline
     {
         EndRecording();
         Prior = f;
+        _firstYaw = near.ToRollPitchYaw().Z;
         Present.Reset(f, near);
         ForgetTime();
     }
@@ -88,9 +93,13 @@ internal sealed class Timeline
     /// <summary>Keeps the belief, for a next sample at the same moment and a time that runs the other way.</summary>
     public void TurnRound()
     {
-        Present.TurnRound();
+        Present.TurnRound(_firstYaw);
         ForgetTime();
     }
+
+    /// <summary>Whether a next sample with this stamp would be integrated up to, there being no gap before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Reaches(long stampNs) => _cursor.ImuNs != Never && Seconds(_cursor.ImuNs, stampNs) <= _options.MaxStepSeconds;
 
     public void AddImu(long stampNs, in Vec3 rate, in Vec3 force, bool hasForce)
     {
@@ -237,7 +246,7 @@ internal sealed class Timeline
             SaveCheckpoint();
         }
 
-        bool integrates = _cursor.ImuNs != Never && Seconds(_cursor.ImuNs, imu.StampNs) <= _options.MaxStepSeconds;
+        bool integrates = Reaches(imu.StampNs);
         if (!integrates && _cursor.ImuNs != Never)
         {
             Present.Coast(Seconds(_cursor.ImuNs, imu.StampNs));
@@ -261,8 +270,7 @@ internal sealed class Timeline
                 forceIsDue = false;
             }
 
-            bool isAfterAnyGap = integrates || Seconds(reading.StampNs, imu.StampNs) <= _options.MaxStepSeconds;
-            if (position < imuPosition && isAfterAnyGap && !FollowsSample(reading, imu))
+            if (position < imuPosition && (integrates || StillHolds(reading, imu)) && !FollowsSample(reading, imu))
             {
                 Apply(reading);
             }
@@ -279,6 +287,13 @@ internal sealed class Timeline
 
         _cursor.ImuNs = imu.StampNs;
         _cursor.Position = imuPosition + 1;
+    }
+
+    /// <summary>No gyro carries a measurement from within a gap to the sample after it, so the body must hardly have turned since.</summary>
+    private bool StillHolds(in Reading measurement, in Reading imu)
+    {
+        double age = Seconds(measurement.StampNs, imu.StampNs);
+        return age <= _options.MaxStepSeconds && age * imu.First.Length < NegligibleTurn;
     }
 
     /// <summary>A source's measurement of the sample's own stamp gives the same numbers whether it came just before it or after.</summary>

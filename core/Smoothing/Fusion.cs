@@ -29,8 +29,8 @@ internal static class Fusion
             return JoinExactly(pastMean, past, pastKnowsHeading, fromFuture);
         }
 
-        Mat3 concentration = Widened(Share * sum, turn, conflict: turn.Dot(past * step));
-        return PackedBelief.Of(fromFuture.StampNs, Rotation.Exp(step) * pastMean, concentration, headingKnown: true);
+        var joined = PackedBelief.Of(fromFuture.StampNs, Rotation.Exp(step) * pastMean, Share * sum, headingKnown: true);
+        return HoldingBoth(joined, turn, conflict: turn.Dot(past * step));
     }
 
     /// <summary>
@@ -43,7 +43,8 @@ internal static class Fusion
         Vec3 turn = (mean * from.Inverse()).Log();
         double conflict = turn.Dot(joined.Concentration * turn) / Conflict;
         Vec3 step = turn / (1 + Math.Pow(conflict, 4));
-        return step.IsFinite ? joined with { Attitude = (Rotation.Exp(step) * from).ToQuaternion() } : joined;
+        PackedBelief moved = joined with { Attitude = (Rotation.Exp(step) * from).ToQuaternion() };
+        return !step.IsFinite ? joined : joined.Doubt > 0 ? Widened(moved, step) : moved;
     }
 
     /// <summary>The sum of the two F, which holds at any angle and any width.</summary>
@@ -52,9 +53,12 @@ internal static class Fusion
         Mat3 future = fromFuture.Concentration;
         Mat3 relative = Blurring.Spread(past) + (Blurring.Spread(future) * (fromFuture.Mean * pastMean.Inverse()).ToMatrix());
         double trace = past.Trace + future.Trace;
-        var svd = ProperSvd.Of(relative + Mat3.Scalar(Tie * (trace + 1)));
+        double tie = Tie * (trace + 1);
+        var svd = ProperSvd.Of(relative + Mat3.Scalar(tie));
+        double Untied(double kappa) => kappa < 3 * tie ? 0 : kappa;
+        Vec3 kappa = new(Untied(svd.Kappa.X), Untied(svd.Kappa.Y), Untied(svd.Kappa.Z));
         Mat3 axes = svd.U.ToMatrix();
-        Mat3 sum = axes.TimesDiagonal(svd.Kappa) * axes.Transposed();
+        Mat3 sum = axes.TimesDiagonal(kappa) * axes.Transposed();
         bool headingKnown = pastKnowsHeading || fromFuture.HeadingKnown;
         if (past.Row2.Z + future.Row2.Z < Tie * trace)
         {
@@ -62,19 +66,19 @@ internal static class Fusion
             sum = Mat3.Diagonal(1, 1, 0) * sum.TimesDiagonal(new(1, 1, 0));
         }
 
-        Mat3 concentration = Widened(Share * sum, 2 * svd.Mean.Log(), conflict: trace - svd.Kappa.Sum);
-        return PackedBelief.Of(fromFuture.StampNs, svd.Mean * pastMean, concentration, headingKnown);
+        var joined = PackedBelief.Of(fromFuture.StampNs, svd.Mean * pastMean, Share * sum, headingKnown);
+        return HoldingBoth(joined, 2 * svd.Mean.Log(), conflict: trace - kappa.Sum);
     }
 
-    /// <summary>Where the two conflict, the belief is wide enough to hold both.</summary>
-    private static Mat3 Widened(in Mat3 concentration, in Vec3 turn, double conflict)
-    {
-        if (conflict < Conflict)
-        {
-            return concentration;
-        }
+    /// <summary>Where the two conflict, a turn apart, the belief is wide enough to hold both.</summary>
+    private static PackedBelief HoldingBoth(in PackedBelief joined, in Vec3 turn, double conflict) =>
+        conflict > Conflict ? Widened(joined with { Doubt = (float)(1 - (Conflict / conflict)) }, 0.5 * turn) : joined;
 
-        Mat3 blur = Mat3.Outer(0.25 * (1 - (Conflict / conflict)) * turn, turn);
-        return concentration * (Mat3.Identity + (blur * concentration)).Inverse();
+    /// <summary>Blurs a belief along a turn, as far as it is in doubt. Without a heading, a tilt has no known direction.</summary>
+    private static PackedBelief Widened(in PackedBelief belief, in Vec3 turn)
+    {
+        Mat3 blur = belief.HeadingKnown ? Mat3.Outer(turn, turn) : turn.Horizontal.LengthSquared * Mat3.Diagonal(1, 1, 0);
+        Mat3 wider = belief.Concentration * (Mat3.Identity + (belief.Doubt * blur * belief.Concentration)).Inverse();
+        return belief with { Diagonal = wider.DiagonalPart, OffDiagonal = wider.OffDiagonalPart };
     }
 }

@@ -9,34 +9,38 @@ namespace MfAttitude;
 /// </summary>
 internal sealed class Passes(Stream scratch, IProgress<double>? progress, CancellationToken cancellation) : IRecorder
 {
-    private const int StepsPerReport = 1 << 14;
+    private const int SamplesPerReport = 1 << 14;
     private const int PassCount = 3;
 
-    private readonly Spool<PackedReading> _readings = new(scratch);
-    private readonly Spool<Quaternion> _pastMeans = new(scratch);
+    private readonly Spool<PackedSample> _samples = new(scratch);
+    private readonly Spool<Reading> _measurements = new(scratch);
+    private readonly Spool<(Quaternion Mean, bool HeadingKnown)> _past = new(scratch);
     private readonly Tape _tape = new(scratch);
     private readonly List<(long StampNs, FilterOptions Before, FilterOptions After)> _changes = [];
-    private long _firstBelief;
 
     /// <summary>One for each IMU sample so far. Those of the stretches that have ended are smoothed.</summary>
     public Spool<PackedBelief> Beliefs { get; } = new(scratch);
 
     public bool WasInterrupted { get; private set; }
 
+    private long FirstBelief => Beliefs.Count - _samples.Count;
+
     public void Add(in Reading reading)
     {
-        long last = _readings.Count - 1;
-        bool mayJoinLast = reading.Kind == ReadingKind.Field && last >= 0;
-        if (mayJoinLast && _readings[last] is { IsImu: true, HasField: false } imu && imu.StampNs == reading.StampNs)
-        {
-            _readings[last] = imu with { HasField = true, Third = reading.First.ToVector3() };
-            return;
-        }
-
-        _readings.Add(PackedReading.Of(reading));
+        long last = _samples.Count - 1;
         if (reading.IsImu)
         {
+            bool hasForce = reading.Kind == ReadingKind.RateAndForce;
+            _samples.Add(new(reading.StampNs, _measurements.Count, reading.First.ToVector3(), reading.Second.ToVector3(), default, hasForce, HasField: false));
             Beliefs.Add(default);
+        }
+        else if (reading.Kind == ReadingKind.Field && last >= 0 && _samples[last] is { HasField: false } sample && sample.StampNs == reading.StampNs)
+        {
+            _samples[last] = sample with { HasField = true, Field = reading.First.ToVector3() };
+        }
+        else
+        {
+            _measurements.Add(reading);
         }
     }
 
@@ -45,7 +49,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     public void End(Timeline timeline)
     {
         WasInterrupted = true;
-        if (Beliefs.Count > _firstBelief)
+        if (_samples.Count > 0)
         {
             RunBackwards(timeline);
             RunForwards(timeline);
@@ -56,10 +60,10 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
             }
         }
 
-        _readings.Clear();
-        _pastMeans.Clear();
+        _samples.Clear();
+        _measurements.Clear();
+        _past.Clear();
         _changes.Clear();
-        _firstBelief = Beliefs.Count;
         WasInterrupted = false;
     }
 
@@ -69,30 +73,26 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     private void RunBackwards(Timeline timeline)
     {
         timeline.TurnRound();
-        long belief = Beliefs.Count;
+        long measurement = _measurements.Count;
         int changes = _changes.Count;
-        PackedReading? later = null;
-        for (long index = _readings.Count - 1; index >= 0; index--)
+        PackedSample later = default;
+        for (long index = _samples.Count - 1; index >= 0; index--)
         {
-            Report(pass: 0, _readings.Count - index, _readings.Count);
-            PackedReading packed = _readings[index];
-            long stampNs = ~packed.StampNs;
-            if (packed.IsImu)
+            Report(pass: 0, _samples.Count - index);
+            PackedSample sample = _samples[index];
+            while (measurement > sample.MeasurementsBefore)
             {
-                PackedReading step = later ?? packed;
-                AddImu(timeline, packed with { StampNs = stampNs, Kind = step.Kind, First = -step.First, Second = step.Second });
-                Estimator present = timeline.Present;
-                Beliefs[--belief] = PackedBelief.Of(packed.StampNs, present.Mean, present.Concentration, present.HeadingKnown);
-                later = packed;
-                while (changes > 0 && _changes[changes - 1].StampNs >= packed.StampNs)
-                {
-                    timeline.Configure(_changes[--changes].Before);
-                }
+                timeline.Add(Reversed(_measurements[--measurement]));
             }
-            else
+
+            PackedSample step = timeline.Reaches(~sample.StampNs) ? later : sample;
+            AddImu(timeline, sample with { StampNs = ~sample.StampNs, Rate = -step.Rate, Force = step.Force, HasForce = step.HasForce });
+            Estimator present = timeline.Present;
+            Beliefs[FirstBelief + index] = PackedBelief.Of(sample.StampNs, present.Mean, present.Concentration, present.HeadingKnown);
+            later = sample;
+            while (changes > 0 && _changes[changes - 1].StampNs >= sample.StampNs)
             {
-                bool isVelocity = packed.Kind is ReadingKind.BodyVelocity or ReadingKind.WorldVelocity;
-                timeline.Add((packed with { StampNs = stampNs, First = isVelocity ? -packed.First : packed.First }).Unpacked);
+                timeline.Configure(_changes[--changes].Before);
             }
         }
     }
@@ -100,39 +100,41 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     private void RunForwards(Timeline timeline)
     {
         timeline.TurnRound();
-        timeline.Present.WriteTo(_tape);
+        Estimator present = timeline.Present;
+        present.WriteTo(_tape);
         if (timeline.Prior != Mat3.Zero)
         {
-            timeline.Present.Observe(Limits.PriorSource, timeline.Prior, 0);
+            present.Observe(Limits.PriorSource, timeline.Prior, 0);
         }
 
-        long belief = _firstBelief;
+        long measurement = 0;
         int changes = 0;
-        for (long index = 0; index < _readings.Count; index++)
+        void AddMeasurementsUpTo(long end)
         {
-            Report(pass: 1, index + 1, _readings.Count);
-            PackedReading packed = _readings[index];
-            if (packed.IsImu)
+            while (measurement < end)
             {
-                while (changes < _changes.Count && _changes[changes].StampNs < packed.StampNs)
-                {
-                    timeline.Configure(_changes[changes++].After);
-                }
-
-                AddImu(timeline, packed);
-                Estimator present = timeline.Present;
-                Beliefs[belief] = Fusion.Join(present.Mean, present.Concentration, present.HeadingKnown, Beliefs[belief]);
-                belief++;
-                _pastMeans.Add(present.Mean.ToQuaternion());
-                _tape.Samples++;
-            }
-            else
-            {
-                timeline.Add(packed.Unpacked);
+                timeline.Add(_measurements[measurement++]);
             }
         }
 
-        timeline.Present.WriteTo(null);
+        for (long index = 0; index < _samples.Count; index++)
+        {
+            Report(pass: 1, index + 1);
+            PackedSample sample = _samples[index];
+            AddMeasurementsUpTo(sample.MeasurementsBefore);
+            while (changes < _changes.Count && _changes[changes].StampNs < sample.StampNs)
+            {
+                timeline.Configure(_changes[changes++].After);
+            }
+
+            AddImu(timeline, sample);
+            Beliefs[FirstBelief + index] = Fusion.Join(present.Mean, present.Concentration, present.HeadingKnown, Beliefs[FirstBelief + index]);
+            _past.Add((present.Mean.ToQuaternion(), present.HeadingKnown));
+            _tape.Samples++;
+        }
+
+        AddMeasurementsUpTo(_measurements.Count);
+        present.WriteTo(null);
     }
 
     /// <summary>Between two updates the filter only follows the gyro, so the turn to the smoothed mean changes evenly.</summary>
@@ -141,35 +143,47 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         Hindsight? later = null;
         foreach (Hindsight update in _tape.Unwind())
         {
-            long end = later?.Sample ?? _pastMeans.Count;
+            long end = later?.Sample ?? _samples.Count;
             Vec3 change = ((later?.Before ?? update.After) * update.After.Inverse()).Log();
-            for (long sample = end - 1; sample >= update.Sample; sample--)
+            for (long index = end - 1; index >= update.Sample; index--)
             {
-                Report(pass: 2, _pastMeans.Count - sample, _pastMeans.Count);
-                double share = (double)(sample - update.Sample) / (end - update.Sample);
-                Rotation mean = Rotation.Exp(share * change) * update.After * _pastMeans[sample].ToRotation();
-                Beliefs[_firstBelief + sample] = Fusion.Recentred(Beliefs[_firstBelief + sample], mean);
+                Report(pass: 2, _samples.Count - index);
+                PackedBelief joined = Beliefs[FirstBelief + index];
+
+                // Finding a heading is no linear step, so the tape cannot carry it back.
+                if (_past[index].HeadingKnown == joined.HeadingKnown)
+                {
+                    double share = (double)(index - update.Sample) / (end - update.Sample);
+                    Rotation mean = Rotation.Exp(share * change) * update.After * _past[index].Mean.ToRotation();
+                    Beliefs[FirstBelief + index] = Fusion.Recentred(joined, mean);
+                }
             }
 
             later = update;
         }
     }
 
-    private static void AddImu(Timeline timeline, in PackedReading imu)
+    private static Reading Reversed(in Reading measurement)
     {
-        timeline.AddImu(imu.StampNs, imu.First.ToVec3(), imu.Second.ToVec3(), imu.Kind == ReadingKind.RateAndForce);
-        if (imu.HasField)
+        bool isVelocity = measurement.Kind is ReadingKind.BodyVelocity or ReadingKind.WorldVelocity;
+        return measurement with { StampNs = ~measurement.StampNs, First = isVelocity ? -measurement.First : measurement.First };
+    }
+
+    private static void AddImu(Timeline timeline, in PackedSample sample)
+    {
+        timeline.AddImu(sample.StampNs, sample.Rate.ToVec3(), sample.Force.ToVec3(), sample.HasForce);
+        if (sample.HasField)
         {
-            timeline.AddField(imu.StampNs, imu.Third.ToVec3());
+            timeline.AddField(sample.StampNs, sample.Field.ToVec3());
         }
     }
 
-    private void Report(int pass, long done, long count)
+    private void Report(int pass, long samplesDone)
     {
-        if (done % StepsPerReport == 0)
+        if (samplesDone % SamplesPerReport == 0)
         {
             cancellation.ThrowIfCancellationRequested();
-            progress?.Report((pass + ((double)done / count)) / PassCount);
+            progress?.Report((pass + ((double)samplesDone / _samples.Count)) / PassCount);
         }
     }
 }

@@ -56,9 +56,10 @@ internal sealed class BasicEstimator : Estimator
         Believe(ProperSvd.Of(f));
     }
 
-    public override void TurnRound()
+    public override void TurnRound(double freeYaw)
     {
-        _state.Mean = HeadingKnown ? Mean : Rotation.Exp(new(0, 0, -Mean.ToRollPitchYaw().Z)) * Mean;
+        _state.Mean = HeadingKnown ? Mean : Rotation.Exp(new(0, 0, freeYaw - Mean.ToRollPitchYaw().Z)) * Mean;
+        Believe(new(_state.Svd.U, _state.Svd.V, KeptShare * _state.Svd.Kappa));
         Advance(Rotation.Identity, Mat3.Scalar(TurningVariance));
     }
 

@@ -76,7 +76,7 @@ internal sealed class FullEstimator : Estimator
         Publish(default);
     }
 
-    public override void TurnRound()
+    public override void TurnRound(double freeYaw)
     {
         _contest.DropChallengers();
         Leader.Update();
@@ -84,7 +84,7 @@ internal sealed class FullEstimator : Estimator
         Leader.TurnRound(TurningVariance);
         if (double.IsInfinity(Leader.Belief.HeadingExcess))
         {
-            Leader.TurnHeading(-Mean.ToRollPitchYaw().Z);
+            Leader.TurnHeading(freeYaw - Mean.ToRollPitchYaw().Z);
         }
 
         Publish(default);

@@ -146,7 +146,7 @@ internal sealed class Hypothesis
         }
 
         Belief.Commit();
-        Belief.X.AddNoise(JointBelief.Error, Mat3.Scalar(addedVariance));
+        Belief.Loosen(Estimator.KeptShare, addedVariance);
         Belief.Settle();
         Begin();
     }

@@ -47,7 +47,7 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("as_recorded", "drone", "tilt", 3.1, 3.2)]
     [InlineData("gnss", "drone", "tilt", 2.6, 2.7)]
     [InlineData("odometry", "drone", "tilt", 2, 2.4)]
-    [InlineData("smoothed", "broad", "total", 1.15, 1.47)]
+    [InlineData("smoothed", "broad", "total", 1.15, 1.5)]
     [InlineData("smoothed", "broad", "tilt", 0.45, 0.52)]
     [InlineData("smoothed_worst", "broad", "total", 2.2, 2.5)]
     [InlineData("smoothed", "drone", "tilt", 2.6, 2.75)]

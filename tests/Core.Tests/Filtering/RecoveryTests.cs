@@ -79,6 +79,46 @@ public class RecoveryTests
     }
 
     [Fact]
+    public void A_car_with_gnss_is_not_sure_of_a_wrong_heading_after_a_gap_in_a_manoeuvre()
+    {
+        Motion car = Motion.GroundVehicle();
+        var robot = new SimulatedRobot(car) { DurationSeconds = 90, RateHz = 50, Errors = new() { GyroBias = new(0.01, -0.008, 0.012) } };
+        double CoverageWithGapAt(int seconds)
+        {
+            var filter = new AttitudeFilter();
+            var random = new Random(seconds);
+            return robot.Run().Where(sample => sample.Seconds < seconds || sample.Seconds > seconds + 0.6).Select((sample, index) =>
+            {
+                filter.AddImu(sample.StampNs, sample.Rate, sample.SpecificForce);
+                if (index % 10 == 0)
+                {
+                    filter.AddWorldVelocity(sample.StampNs, car.VelocityInWorld(sample.Seconds) + SimulatedRobot.Gaussian(random, 0.1), Mat3.Scalar(0.01));
+                }
+
+                return 2 * filter.F.Dot(filter.Mean.ToMatrix() - sample.WorldFromBody.ToMatrix()) < 7.815 ? 1 : 0;
+            }).Average();
+        }
+
+        Assert.All([11, 13, 15, 17, 36, 38, 40, 42, 62, 65], seconds => Assert.InRange(CoverageWithGapAt(seconds), 0.88, 1));
+    }
+
+    [Fact]
+    public void A_tracker_that_ran_through_a_gap_does_not_leave_it_sure_of_an_old_attitude()
+    {
+        var filter = new AttitudeFilter();
+        Action<AttitudeFilter, RobotSample, int> tracker = Trial.Tracker(0.01, every: 5);
+        foreach ((int index, RobotSample sample) in new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 14, RateHz = 100 }.Run().Index())
+        {
+            tracker(filter, sample, index);
+            if (sample.Seconds is < 10 or > 10.72)
+            {
+                filter.AddImu(sample.StampNs, sample.Rate, sample.SpecificForce);
+                Assert.InRange(2 * filter.F.Dot(filter.Mean.ToMatrix() - sample.WorldFromBody.ToMatrix()), -1e-6, 40);
+            }
+        }
+    }
+
+    [Fact]
     public void From_a_start_in_a_disturbed_field()
     {
         var robot = new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 50, FieldInWorld = t => t < 3 ? new(30e-6, 5e-6, -60e-6) : SimulatedRobot.EarthField };

@@ -153,6 +153,82 @@ public class SmootherTests
         Assert.InRange(smoothed.Degrees.Skip(500).Max(), 0, 2);
     }
 
+    [Theory]
+    [InlineData(FilterKind.Basic)]
+    [InlineData(FilterKind.Full)]
+    public void The_force_after_a_gap_does_not_count_before_it(FilterKind kind)
+    {
+        var robot = new SimulatedRobot(Motion.Rest(Rotation.Identity)) { DurationSeconds = 1, RateHz = 50 };
+        SimulatedRobot turned = robot with { Motion = Motion.Rest(Rotation.FromRollPitchYaw(0, 1.5, 0)), DurationSeconds = 10 };
+        IEnumerable<RobotSample> second = turned.Run(2).Select(s => s with { StampNs = s.StampNs + 15_000_000_000 });
+        Assert.InRange(Smooth(robot.Run().Concat(second), new() { Kind = kind }, AddField).Degrees.Take(50).Max(), 0, 2);
+    }
+
+    [Theory]
+    [InlineData(FilterKind.Basic)]
+    [InlineData(FilterKind.Full)]
+    public void One_sharp_direction_leaves_the_turn_about_it_free(FilterKind kind)
+    {
+        Vec3 sun = new(1, 2, 3);
+        var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 40, RateHz = 50, Errors = TypicalErrors };
+        var smoother = new AttitudeSmoother(new() { Kind = kind });
+        foreach (RobotSample sample in robot.Run())
+        {
+            smoother.Filter.AddImu(sample.StampNs, sample.Rate);
+            smoother.Filter.AddDirection(sample.StampNs, sample.WorldFromBody.Inverse() * sun, sun, 1e8);
+        }
+
+        Assert.InRange(smoother.Filter.CovarianceInWorld.Trace, 3, 3.4);
+        Assert.InRange(smoother.Smooth().Min(belief => belief.CovarianceInWorld.Trace), 3, 3.4);
+    }
+
+    [Theory]
+    [InlineData(FilterKind.Basic)]
+    [InlineData(FilterKind.Full)]
+    public void One_rough_fix_counts_once(FilterKind kind)
+    {
+        var robot = new SimulatedRobot(Motion.Rest(Rotation.Identity)) { DurationSeconds = 2, RateHz = 50 };
+        Smoothed smoothed = Smooth(robot.Run(), new() { Kind = kind }, Trial.Tracker(0.3, every: 1000));
+        Assert.InRange(Math.Sqrt(smoothed.Beliefs[50].CovarianceInWorld.Row2.Z), 0.28, 0.45);
+    }
+
+    [Fact]
+    public void After_a_lost_turn_without_a_heading_it_is_not_sure_and_wrong()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 60, RateHz = 50, Errors = TypicalErrors };
+        static RobotSample Lose(RobotSample s) => s.Seconds is > 3.001 and < 3.101 ? s with { Rate = s.Rate + (20 * Vec3.UnitX) } : s;
+        Smoothed smoothed = Smooth(robot.Run().Select(Lose));
+        Assert.InRange(smoothed.Beliefs.Zip(smoothed.Truths, (b, truth) => 2 * b.F.Dot(b.Mean.ToMatrix() - truth.ToMatrix())).Max(), 0, 20);
+    }
+
+    [Theory]
+    [InlineData(0, 15)]
+    [InlineData(20, 40)]
+    [InlineData(45, 60)]
+    public void A_magnet_does_not_move_north_even_at_either_end(double fromSeconds, double toSeconds)
+    {
+        Vec3 Field(double t) => SimulatedRobot.EarthField + (t >= fromSeconds && t < toSeconds ? new Vec3(25e-6, 0, 10e-6) : default);
+        var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 60, RateHz = 50, Errors = TypicalErrors, FieldInWorld = Field };
+        Smoothed smoothed = Smooth(robot.Run(), null, AddField);
+        Assert.InRange(smoothed.Degrees.Max(), 0, 1);
+        Assert.InRange(smoothed.Coverage, 0.95, 1);
+    }
+
+    [Fact]
+    public void After_a_gap_the_compass_heading_holds_at_once()
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 40, RateHz = 50, Errors = TypicalErrors };
+        Assert.InRange(Smooth(robot.Run().Where(s => s.Seconds is < 20 or > 22), null, AddField).Degrees.Max(), 0, 3);
+    }
+
+    [Fact]
+    public void A_free_yaw_carries_on_when_the_kind_changes()
+    {
+        var robot = new SimulatedRobot(Motion.Turn(0.2)) { DurationSeconds = 20, RateHz = 50 };
+        Smoothed smoothed = Smooth(robot.Run(), null, (filter, _, index) => filter.Options = index == 499 ? new() { Kind = FilterKind.Basic } : filter.Options);
+        Assert.InRange(smoothed.Beliefs[499].Mean.AngleTo(smoothed.Beliefs[500].Mean), 0, 0.1);
+    }
+
     [Fact]
     public void A_prior_holds_at_the_start_even_if_a_gap_follows()
     {

@@ -167,6 +167,20 @@ internal sealed class JointBelief
         }
     }
 
+    /// <summary>Keeps a share of the attitude's concentration, and then adds a variance about each axis while it is coupled.</summary>
+    public void Loosen(double keptShare, double addedVariance)
+    {
+        if (IsCoupled)
+        {
+            X.AddNoise(Error, (((1 / keptShare) - 1) * X.Covariance(Error)) + Mat3.Scalar(addedVariance));
+            _state.HeadingExcess /= keptShare;
+        }
+        else
+        {
+            Set(Belief.Of(new ProperSvd(Attitude.U, Attitude.V, keptShare * Attitude.Kappa)));
+        }
+    }
+
     /// <summary>Turns the world's axes about the vertical, by any angle.</summary>
     public void TurnHeading(double angle)
     {

@@ -24,9 +24,6 @@ internal struct Prior
     /// <summary>Errors change slowly, and looking costs time.</summary>
     private const int ReviewsPerLook = 4;
 
-    /// <summary>Enough of one pass's readings to start the next near the truth, and too little to make it surer.</summary>
-    private const double KeptShare = 0.1;
-
     private Vec3 _centre;
     private int _reviewsToSkip;
     private Mat3 _covariance;
@@ -40,12 +37,12 @@ internal struct Prior
     {
         foreach (Prior prior in priors)
         {
-            x.Evolve(prior.Block, new Term(prior.Block, Mat3.Scalar(1 / Math.Sqrt(KeptShare))));
+            x.Evolve(prior.Block, new Term(prior.Block, Mat3.Scalar(1 / Math.Sqrt(Estimator.KeptShare))));
         }
 
         foreach (Prior prior in priors)
         {
-            x.Observe(prior._centre - x[prior.Block], 1 / (1 - KeptShare) * prior._covariance, Term.Of(prior.Block));
+            x.Observe(prior._centre - x[prior.Block], 1 / (1 - Estimator.KeptShare) * prior._covariance, Term.Of(prior.Block));
         }
     }
 

@@ -105,9 +105,12 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
     public override void TurnRound()
     {
-        // So that the two passes do not share their north.
-        _state.KnowsField = false;
         _state.HasSeenIron = true;
+        if (_state.KnowsField)
+        {
+            // Loosely, so that the passes do not share their north, and a recording may still begin or end beside a magnet.
+            X.AddNoise(_state.Field, Mat3.Scalar(Square(DisturbanceDeviation * Strength)));
+        }
     }
 
     public override void Unlearn()

@@ -19,6 +19,7 @@ internal sealed class Tape(Stream scratch)
     public const long Start = -1;
 
     private readonly Spool<Instruction> _instructions = new(scratch);
+    private int _blockCount;
 
     public enum Code : byte
     {
@@ -46,6 +47,7 @@ internal sealed class Tape(Stream scratch)
     {
         long position = _instructions.Count;
         int index = code == Code.Yield ? checked((int)Samples) : block / 3;
+        _blockCount = Math.Max(_blockCount, (block / 3) + 1);
         _instructions.Add(new((int)(position - follows), index, code, matrix.Row0.ToVector3(), matrix.Row1.ToVector3(), matrix.Row2.ToVector3()));
         return position;
     }
@@ -53,7 +55,7 @@ internal sealed class Tape(Stream scratch)
     /// <summary>Follows the hypothesis that wrote last, from its end to its start, and leaves the tape empty.</summary>
     public IEnumerable<Hindsight> Unwind()
     {
-        var lambda = new Vec3[Full.RowMatrix.Capacity / 3];
+        var lambda = new Vec3[_blockCount];
         Vec3 mu = Vec3.Zero;
         for (long position = _instructions.Count - 1; position > Start;)
         {
