@@ -20,7 +20,7 @@ public sealed class AttitudeSmoother
     /// <summary>A smoother whose filter has these options.</summary>
     /// <param name="options">As for <see cref="AttitudeFilter"/>.</param>
     /// <param name="scratch">An empty stream that can be read, written and sought. Without one, memory is used.
-    /// It gets about 200 bytes a sample, and 4 kB for each measurement of a source.</param>
+    /// It gets a few hundred bytes a sample, and 3 kB for each measurement of a source.</param>
     /// <param name="progress">Is told, from 0 to 1, how far the smoothing of each stretch between resets is.</param>
     /// <param name="cancellation">Makes smoothing throw. A reset of the filter smooths what came before it.</param>
     /// <exception cref="ArgumentException">An option is out of range, or the stream cannot be used.</exception>
