@@ -13,13 +13,16 @@ internal static class Blurring
         Mat3 sharp = axes.TimesDiagonal(belief.Kappa) * axes.Transposed();
         if (headingVariance + blur.Row2.Z < LooseHeading)
         {
-            return sharp * (Mat3.Identity + ((blur + Mat3.Diagonal(0, 0, headingVariance)) * sharp)).Inverse();
+            return Blurred(sharp, blur + Mat3.Diagonal(0, 0, headingVariance));
         }
 
         Mat3 covariance = belief.CovarianceInWorld + blur;
         double tilt = 2 / (covariance.Row0.X + covariance.Row1.Y);
         return Mat3.Diagonal(tilt, tilt, 1 / (covariance.Row2.Z + headingVariance));
     }
+
+    /// <summary>K after a small turn with a covariance. K need not have an inverse.</summary>
+    public static Mat3 Blurred(in Mat3 concentration, in Mat3 blur) => concentration * (Mat3.Identity + (blur * concentration)).Inverse();
 
     /// <summary>Adds to the variance of a covariance's heading, up to that of a uniform one.</summary>
     public static Mat3 WithHeading(in Mat3 covariance, double headingVariance)

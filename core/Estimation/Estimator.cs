@@ -14,11 +14,11 @@ internal abstract class Estimator
     /// </summary>
     public const double KeptShare = 0.1;
 
+    /// <summary>In rad²: the attitude is loosened by this too when time turns round, so that a wrong one is soon given up.</summary>
+    public const double TurningVariance = 0.01;
+
     /// <summary>How fast an unseen body is taken to turn during a gap, in rad/s.</summary>
     protected const double UnseenRate = 1;
-
-    /// <summary>In rad²: the attitude is loosened by this too when time turns round, so that a wrong one is soon given up.</summary>
-    protected const double TurningVariance = 0.01;
 
     public abstract Mat3 F { get; }
 

@@ -15,13 +15,12 @@ internal static class Fusion
     public static PackedBelief Join(in Rotation pastMean, in Mat3 past, bool pastKnowsHeading, in PackedBelief fromFuture)
     {
         Mat3 future = fromFuture.Concentration;
-        Rotation apart = fromFuture.Mean * pastMean.Inverse();
         if (!(pastKnowsHeading && fromFuture.HeadingKnown))
         {
             return JoinExactly(pastMean, past, pastKnowsHeading, fromFuture);
         }
 
-        Vec3 turn = apart.Log();
+        Vec3 turn = (fromFuture.Mean * pastMean.Inverse()).Log();
         Mat3 sum = past + future;
         Vec3 step = sum.Inverse() * (future * turn);
         if (!(turn.LengthSquared < 0.04 && step.IsFinite))
@@ -43,8 +42,13 @@ internal static class Fusion
         Vec3 turn = (mean * from.Inverse()).Log();
         double conflict = turn.Dot(joined.Concentration * turn) / Conflict;
         Vec3 step = turn / (1 + Math.Pow(conflict, 4));
+        if (!step.IsFinite)
+        {
+            return joined;
+        }
+
         PackedBelief moved = joined with { Attitude = (Rotation.Exp(step) * from).ToQuaternion() };
-        return !step.IsFinite ? joined : joined.Doubt > 0 ? Widened(moved, step) : moved;
+        return joined.Doubt > 0 ? Widened(moved, step) : moved;
     }
 
     /// <summary>The sum of the two F, which holds at any angle and any width.</summary>
@@ -78,7 +82,7 @@ internal static class Fusion
     private static PackedBelief Widened(in PackedBelief belief, in Vec3 turn)
     {
         Mat3 blur = belief.HeadingKnown ? Mat3.Outer(turn, turn) : turn.Horizontal.LengthSquared * Mat3.Diagonal(1, 1, 0);
-        Mat3 wider = belief.Concentration * (Mat3.Identity + (belief.Doubt * blur * belief.Concentration)).Inverse();
+        Mat3 wider = Blurring.Blurred(belief.Concentration, belief.Doubt * blur);
         return belief with { Diagonal = wider.DiagonalPart, OffDiagonal = wider.OffDiagonalPart };
     }
 }

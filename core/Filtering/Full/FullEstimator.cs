@@ -81,7 +81,7 @@ internal sealed class FullEstimator : Estimator
         _contest.DropChallengers();
         Leader.Update();
         _settings.Arrow *= -1;
-        Leader.TurnRound(TurningVariance);
+        Leader.TurnRound();
         if (double.IsInfinity(Leader.Belief.HeadingExcess))
         {
             Leader.TurnHeading(freeYaw - Mean.ToRollPitchYaw().Z);

@@ -137,7 +137,7 @@ internal sealed class Hypothesis
         Begin();
     }
 
-    public void TurnRound(double addedVariance)
+    public void TurnRound()
     {
         Prior.Discount(Belief.X, [.. _models.SelectMany(model => model.Priors)]);
         foreach (SensorModel model in _models)
@@ -146,7 +146,7 @@ internal sealed class Hypothesis
         }
 
         Belief.Commit();
-        Belief.Loosen(Estimator.KeptShare, addedVariance);
+        Belief.Loosen(Estimator.KeptShare, Estimator.TurningVariance);
         Belief.Settle();
         Begin();
     }

@@ -95,7 +95,7 @@ public class RecoveryTests
                     filter.AddWorldVelocity(sample.StampNs, car.VelocityInWorld(sample.Seconds) + SimulatedRobot.Gaussian(random, 0.1), Mat3.Scalar(0.01));
                 }
 
-                return 2 * filter.F.Dot(filter.Mean.ToMatrix() - sample.WorldFromBody.ToMatrix()) < 7.815 ? 1 : 0;
+                return Trial.ChiSquared(filter.F, filter.Mean, sample.WorldFromBody) < 7.815 ? 1 : 0;
             }).Average();
         }
 
@@ -113,7 +113,7 @@ public class RecoveryTests
             if (sample.Seconds is < 10 or > 10.72)
             {
                 filter.AddImu(sample.StampNs, sample.Rate, sample.SpecificForce);
-                Assert.InRange(2 * filter.F.Dot(filter.Mean.ToMatrix() - sample.WorldFromBody.ToMatrix()), -1e-6, 40);
+                Assert.InRange(Trial.ChiSquared(filter.F, filter.Mean, sample.WorldFromBody), -1e-6, 40);
             }
         }
     }

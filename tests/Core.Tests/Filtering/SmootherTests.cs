@@ -198,7 +198,7 @@ public class SmootherTests
         var robot = new SimulatedRobot(Motion.Handheld(0.5)) { DurationSeconds = 60, RateHz = 50, Errors = TypicalErrors };
         static RobotSample Lose(RobotSample s) => s.Seconds is > 3.001 and < 3.101 ? s with { Rate = s.Rate + (20 * Vec3.UnitX) } : s;
         Smoothed smoothed = Smooth(robot.Run().Select(Lose));
-        Assert.InRange(smoothed.Beliefs.Zip(smoothed.Truths, (b, truth) => 2 * b.F.Dot(b.Mean.ToMatrix() - truth.ToMatrix())).Max(), 0, 20);
+        Assert.InRange(smoothed.ChiSquared.Max(), 0, 20);
     }
 
     [Theory]
@@ -228,6 +228,10 @@ public class SmootherTests
         Smoothed smoothed = Smooth(robot.Run(), null, (filter, _, index) => filter.Options = index == 499 ? new() { Kind = FilterKind.Basic } : filter.Options);
         Assert.InRange(smoothed.Beliefs[499].Mean.AngleTo(smoothed.Beliefs[500].Mean), 0, 0.1);
     }
+
+    [Fact]
+    public void A_concentration_that_is_not_positive_gives_no_negative_variance() =>
+        Assert.True(Blurring.Covariance(Mat3.Diagonal(1e4, 1e4, -2e4)).DiagonalPart is { X: > 0, Y: > 0, Z: > 0 });
 
     [Fact]
     public void A_prior_holds_at_the_start_even_if_a_gap_follows()
@@ -302,8 +306,9 @@ public class SmootherTests
     {
         public IEnumerable<double> Degrees => Beliefs.Zip(Truths, (belief, truth) => belief.Mean.AngleTo(truth) / Trial.Degree);
 
-        public double Coverage =>
-            Beliefs.Zip(Truths, (belief, truth) => 2 * belief.F.Dot(belief.Mean.ToMatrix() - truth.ToMatrix()) < 7.815 ? 1 : 0).Average();
+        public IEnumerable<double> ChiSquared => Beliefs.Zip(Truths, (belief, truth) => Trial.ChiSquared(belief.F, belief.Mean, truth));
+
+        public double Coverage => ChiSquared.Average(chiSquared => chiSquared < 7.815 ? 1 : 0);
     }
 
     private sealed class CancelsHalfWay(CancellationTokenSource cancellation) : IProgress<double>

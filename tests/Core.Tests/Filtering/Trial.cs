@@ -35,6 +35,8 @@ internal sealed record Trial(SimulatedRobot Robot)
         };
     }
 
+    public static double ChiSquared(in Mat3 f, in Rotation mean, in Rotation truth) => 2 * f.Dot(mean.ToMatrix() - truth.ToMatrix());
+
     public Outcome Run()
     {
         var filter = new AttitudeFilter(Options);
@@ -49,7 +51,7 @@ internal sealed record Trial(SimulatedRobot Robot)
 
             OtherSensors(filter, sample, moments.Count);
             var error = AttitudeError.Between(filter.Mean, sample.WorldFromBody);
-            double chiSquared = 2 * filter.F.Dot(filter.Mean.ToMatrix() - sample.WorldFromBody.ToMatrix());
+            double chiSquared = ChiSquared(filter.F, filter.Mean, sample.WorldFromBody);
             double headingVariance = filter.CovarianceInWorld.Row2.Z;
             moments.Add(new(sample.Seconds, error.Total / Degree, error.Inclination / Degree, chiSquared, headingVariance, filter.MagnetometerStatus));
         }
