@@ -1,7 +1,7 @@
 namespace MfAttitude.Full;
 
 /// <summary>
-/// Wheels allow no velocity sideways or upwards, and most of the time speed is steady and the ground nearly level. The model's states are
+/// Wheels allow no velocity sideways or upwards, and most of the time speed is steady. The model's states are
 /// how far ahead of the fixed axle the IMU is, and the angles by which travel misses its x axis, sideways and upwards.
 /// </summary>
 internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
@@ -21,9 +21,8 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     private const double ManoeuvreSeconds = 5;
     private const double MemorySeconds = 1;
 
-    /// <summary>The deviation in radians of the ground's slope at the start, and per √Hz afterwards.</summary>
+    /// <summary>The deviation in radians of the ground's slope at the start.</summary>
     private const double FirstSlope = 0.07;
-    private const double SlopeNoise = 0.12;
 
     /// <summary>In m/s²: a vertical force that is this far from gravity halves the trust in level ground.</summary>
     private const double Shortfall = 0.5;
@@ -60,10 +59,19 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
             new(Velocity, vehicleFromWorld with { Row0 = default }),
             new(Block, byMounting));
 
+        if (Own.IsNew)
+        {
+            AssumeLevelGround(vehicleFromWorld);
+        }
+    }
+
+    /// <summary>A slope lasts, so it is evidence only once.</summary>
+    private void AssumeLevelGround(in Mat3 vehicleFromWorld)
+    {
         // On a steep ramp, or with a crooked mounting, the force along the vehicle's z axis falls short of gravity.
         double shortfall = VehicleFromImu.Row2.Dot(Accelerometer.MeanForce) - Estimator.Gravity;
         Vec3 lean = vehicleFromWorld.Row2.Cross(Vec3.UnitZ);
-        double slopeNoise = (Own.IsNew ? Square(FirstSlope) : Square(SlopeNoise) / Seconds) * (1 + Square(Square(shortfall / Shortfall)));
+        double slopeNoise = Square(FirstSlope) * (1 + Square(Square(shortfall / Shortfall)));
         X.Observe(lean, Mat3.Diagonal(slopeNoise, slopeNoise, Unmeasured), new Term(JointBelief.Error, Mat3.Diagonal(1, 1, 0)));
         Own.IsNew = false;
     }

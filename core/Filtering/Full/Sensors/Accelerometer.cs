@@ -148,6 +148,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             return;
         }
 
+        // The measured force holds the residual's noise, so a Jacobian built from it would bias the scale.
+        Vec3 gravityInBody = gyro.MeanAxes.TransposeTimes(Gravity);
         Mat3 byBias = -Seconds * gyro.MeanAxes;
         X.Evolve(
             velocity,
@@ -155,7 +157,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             new(JointBelief.Error, Mat3.Hat(-Seconds * Gravity)),
             new(JointBelief.Slip, Mat3.Hat(-X[velocity])),
             new(Bias, byBias),
-            new(_state.Scale.Block, byBias.TimesDiagonal(MeanForce)));
+            new(_state.Scale.Block, byBias.TimesDiagonal(gravityInBody)));
         X.AddNoise(velocity, Mat3.Scalar(Seconds * Square(settings.Options.AccelNoiseDensity ?? Noise)));
         X[velocity] += Seconds * Acceleration;
     }
