@@ -79,7 +79,7 @@ internal abstract class Estimator
 
     /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
     /// <remarks>A yaw that nothing has measured becomes the given one.</remarks>
-    public abstract void TurnRound(double freeYaw);
+    public abstract void ReverseTime(double freeYaw);
 
     /// <summary>Begins to write its steps to a tape, or with null ends it. Only a filter with more states than the attitude has any to write.</summary>
     public virtual void WriteTo(Tape? tape)

@@ -91,9 +91,9 @@ internal sealed class Timeline
     }
 
     /// <summary>Keeps the belief, for a next sample at the same moment and a time that runs the other way.</summary>
-    public void TurnRound()
+    public void ReverseTime()
     {
-        Present.TurnRound(_firstYaw);
+        Present.ReverseTime(_firstYaw);
         ForgetTime();
     }
 

@@ -63,8 +63,8 @@ public sealed class AttitudeSmoother
             PackedBelief belief = _passes.Beliefs[index];
             Mat3 concentration = belief.Concentration;
             mean = belief.Mean.SignedLike(mean);
-            Mat3 f = Blurring.Spread(concentration) * mean.ToMatrix();
-            yield return new(belief.StampNs, mean, f, Blurring.Covariance(concentration), belief.HeadingKnown);
+            Mat3 f = Curvature.Spread(concentration) * mean.ToMatrix();
+            yield return new(belief.StampNs, mean, f, Curvature.Covariance(concentration), belief.HeadingKnown);
         }
     }
 }

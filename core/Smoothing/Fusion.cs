@@ -7,7 +7,7 @@ internal static class Fusion
     private const double Share = 0.55;
 
     /// <summary>The χ² from which the two cannot both be right, as beside a turn that the gyro lost.</summary>
-    private const double Conflict = 12;
+    private const double ConflictNis = 12;
 
     /// <summary>This share of the concentration holds the mean about an axis that neither knows.</summary>
     private const double Tie = 1e-10;
@@ -40,7 +40,7 @@ internal static class Fusion
     {
         Rotation from = joined.Mean;
         Vec3 turn = (mean * from.Inverse()).Log();
-        double conflict = turn.Dot(joined.Concentration * turn) / Conflict;
+        double conflict = turn.Dot(joined.Concentration * turn) / ConflictNis;
         Vec3 step = turn / (1 + Math.Pow(conflict, 4));
         if (!step.IsFinite)
         {
@@ -48,14 +48,14 @@ internal static class Fusion
         }
 
         PackedBelief moved = joined with { Attitude = (Rotation.Exp(step) * from).ToQuaternion() };
-        return joined.Doubt > 0 ? Widened(moved, step) : moved;
+        return joined.Conflict > 0 ? Widened(moved, step) : moved;
     }
 
     /// <summary>The sum of the two F, which holds at any angle and any width.</summary>
     private static PackedBelief JoinExactly(in Rotation pastMean, in Mat3 past, bool pastKnowsHeading, in PackedBelief fromFuture)
     {
         Mat3 future = fromFuture.Concentration;
-        Mat3 relative = Blurring.Spread(past) + (Blurring.Spread(future) * (fromFuture.Mean * pastMean.Inverse()).ToMatrix());
+        Mat3 relative = Curvature.Spread(past) + (Curvature.Spread(future) * (fromFuture.Mean * pastMean.Inverse()).ToMatrix());
         double trace = past.Trace + future.Trace;
         double tie = Tie * (trace + 1);
         var svd = ProperSvd.Of(relative + Mat3.Scalar(tie));
@@ -76,13 +76,13 @@ internal static class Fusion
 
     /// <summary>Where the two conflict, a turn apart, the belief is wide enough to hold both.</summary>
     private static PackedBelief HoldingBoth(in PackedBelief joined, in Vec3 turn, double conflict) =>
-        conflict > Conflict ? Widened(joined with { Doubt = (float)(1 - (Conflict / conflict)) }, 0.5 * turn) : joined;
+        conflict > ConflictNis ? Widened(joined with { Conflict = (float)(1 - (ConflictNis / conflict)) }, 0.5 * turn) : joined;
 
     /// <summary>Blurs a belief along a turn, as far as it is in doubt. Without a heading, a tilt has no known direction.</summary>
     private static PackedBelief Widened(in PackedBelief belief, in Vec3 turn)
     {
-        Mat3 blur = belief.HeadingKnown ? Mat3.Outer(turn, turn) : turn.Horizontal.LengthSquared * Mat3.Diagonal(1, 1, 0);
-        Mat3 wider = Blurring.Blurred(belief.Concentration, belief.Doubt * blur);
+        Mat3 inflation = belief.HeadingKnown ? Mat3.Outer(turn, turn) : turn.Horizontal.LengthSquared * Mat3.Diagonal(1, 1, 0);
+        Mat3 wider = Curvature.Inflated(belief.Concentration, belief.Conflict * inflation);
         return belief with { Diagonal = wider.DiagonalPart, OffDiagonal = wider.OffDiagonalPart };
     }
 }

@@ -72,7 +72,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
     /// </summary>
     private void RunBackwards(Timeline timeline)
     {
-        timeline.TurnRound();
+        timeline.ReverseTime();
         long measurement = _measurements.Count;
         int changes = _changes.Count;
         PackedSample later = default;
@@ -99,7 +99,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
 
     private void RunForwards(Timeline timeline)
     {
-        timeline.TurnRound();
+        timeline.ReverseTime();
         Estimator present = timeline.Present;
         present.WriteTo(_tape);
         if (timeline.Prior != Mat3.Zero)

@@ -56,7 +56,7 @@ internal sealed class BasicEstimator : Estimator
         Believe(ProperSvd.Of(f));
     }
 
-    public override void TurnRound(double freeYaw)
+    public override void ReverseTime(double freeYaw)
     {
         _state.Mean = HeadingKnown ? Mean : Rotation.Exp(new(0, 0, freeYaw - Mean.ToRollPitchYaw().Z)) * Mean;
         Believe(new(_state.Svd.U, _state.Svd.V, KeptShare * _state.Svd.Kappa));

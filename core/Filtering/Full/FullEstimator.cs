@@ -19,26 +19,26 @@ internal sealed class FullEstimator : Estimator
     private const double LargestLostAngle = 0.3;
 
     private readonly Settings _settings;
-    private readonly Contest _contest;
+    private readonly HypothesisBank _bank;
     private State _state;
 
     public FullEstimator(FilterOptions options)
     {
         _settings = new(options);
-        _contest = new(_settings);
+        _bank = new(_settings);
         Sensors = Leader.Sensors;
         Reset(options.InitialF, Rotation.Identity);
     }
 
-    public override Mat3 F => _state.Spread.TimesInline(Sensors.Gyro.Axes);
+    public override Mat3 F => _state.FFromAxes.TimesInline(Sensors.Gyro.Axes);
 
-    public override Rotation Mean => Sensors.Gyro.Mean;
+    public override Rotation Mean => _state.Turn * Sensors.Gyro.Mean;
 
     public override Mat3 CovarianceInWorld => _state.Covariance;
 
-    public override Mat3 Concentration => Mat3.Scalar(_state.Spread.Trace) - _state.Spread;
+    public override Mat3 Concentration => _state.Concentration;
 
-    public override bool HeadingKnown => Leader.Belief.HeadingVariance < Blurring.LooseHeading;
+    public override bool HeadingKnown => _state.Covariance.Row2.Z < Curvature.LooseHeading;
 
     public override int JumpCount => _state.Jumps;
 
@@ -54,7 +54,7 @@ internal sealed class FullEstimator : Estimator
 
     public override SensorStatus MagnetometerStatus => Sensors.Compass.Status;
 
-    private Hypothesis Leader => _contest.Leader;
+    private Hypothesis Leader => _bank.Leader;
 
     /// <summary>The leader's, kept at hand since every sample needs them.</summary>
     private SensorSuite Sensors { get; set; }
@@ -67,44 +67,40 @@ internal sealed class FullEstimator : Estimator
 
     public override void Configure(FilterOptions options) => _settings.Options = options;
 
-    public override void MakeRoomForSources() => _contest.MakeRoomForSources();
+    public override void MakeRoomForSources() => _bank.MakeRoomForSources();
 
     public override void Reset(in Mat3 f, in Rotation near)
     {
         _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true };
-        _contest.Reset(Belief.Of(f), near);
+        _bank.Reset(Belief.Of(f), near);
         Publish(default);
     }
 
-    public override void TurnRound(double freeYaw)
+    public override void ReverseTime(double freeYaw)
     {
-        _contest.DropChallengers();
+        _bank.DropChallengers();
         Leader.Update();
-        _settings.Arrow *= -1;
-        Leader.TurnRound();
-        if (double.IsInfinity(Leader.Belief.HeadingExcess))
-        {
-            Leader.TurnHeading(freeYaw - Mean.ToRollPitchYaw().Z);
-        }
-
+        _settings.TimeDirection *= -1;
+        Leader.ReverseTime();
+        Leader.TurnFreeHeading(freeYaw - Leader.Mean.ToRollPitchYaw().Z);
         Publish(default);
     }
 
     public override void WriteTo(Tape? tape)
     {
-        _contest.WriteTo(tape);
-        _contest.NoteUpdated(Mean);
+        _bank.WriteTo(tape);
+        _bank.NoteUpdated(Mean);
     }
 
     public override void CopyFrom(Estimator other)
     {
         _state = ((FullEstimator)other)._state;
-        _contest.CopyFrom(((FullEstimator)other)._contest);
+        _bank.CopyFrom(((FullEstimator)other)._bank);
     }
 
     public override void Predict(in Vec3 rate, double seconds)
     {
-        foreach (Hypothesis hypothesis in _contest.Running)
+        foreach (Hypothesis hypothesis in _bank.Running)
         {
             hypothesis.Sensors.Gyro.Turn(rate, seconds);
         }
@@ -112,7 +108,7 @@ internal sealed class FullEstimator : Estimator
 
     public override void ObserveForce(in Vec3 force, double seconds)
     {
-        foreach (Hypothesis hypothesis in _contest.Running)
+        foreach (Hypothesis hypothesis in _bank.Running)
         {
             hypothesis.Sensors.Accelerometer.Add(force, seconds);
         }
@@ -120,7 +116,7 @@ internal sealed class FullEstimator : Estimator
 
     public override void ObserveField(in Vec3 field, double seconds)
     {
-        foreach (Hypothesis hypothesis in _contest.Running)
+        foreach (Hypothesis hypothesis in _bank.Running)
         {
             hypothesis.Sensors.Compass.Add(field, seconds);
         }
@@ -128,27 +124,28 @@ internal sealed class FullEstimator : Estimator
 
     public override void Observe(int source, in Mat3 evidence, int revision)
     {
-        foreach (Hypothesis hypothesis in _contest.Running)
+        foreach (Hypothesis hypothesis in _bank.Running)
         {
             hypothesis.Sensors.Sources.Add(source, evidence, revision);
         }
 
-        Update();
+        if (Sensors.Sources.HasNews)
+        {
+            Update();
+        }
     }
 
     public override void ObserveVelocity(int source, in VelocityReading reading)
     {
-        foreach (Hypothesis hypothesis in _contest.Running)
+        foreach (Hypothesis hypothesis in _bank.Running)
         {
             hypothesis.Sensors.Velocities.Add(source, reading);
         }
-
-        Update();
     }
 
     public override void EndSample()
     {
-        foreach (Hypothesis hypothesis in _contest.Running)
+        foreach (Hypothesis hypothesis in _bank.Running)
         {
             hypothesis.Sensors.Gyro.EndSample();
         }
@@ -156,7 +153,7 @@ internal sealed class FullEstimator : Estimator
         Gyro gyro = Sensors.Gyro;
         if (gyro.Clipping.IsNearRange)
         {
-            _contest.NoteSpin();
+            _bank.NoteSpin();
         }
 
         if (gyro.Clipping.LostAngle > LargestLostAngle)
@@ -173,12 +170,12 @@ internal sealed class FullEstimator : Estimator
     public override void Coast(double seconds)
     {
         Rotation before = Mean;
-        _contest.DropChallengers();
+        _bank.DropChallengers();
         Leader.Update();
-        _contest.NoteUpdated(before);
+        _bank.NoteUpdated(before);
         Mat3 unseenTurn = Mat3.Scalar(Math.Min(SensorModel.Square(UnseenRate * seconds), 100));
         Belief widened = Propagation.Step(_settings.Options.Propagator, Leader.Belief.Whole, Rotation.Identity, unseenTurn);
-        Leader.Doubt(Suspicion.Slipped, widened);
+        Leader.Assume(Fault.LostTurn, widened);
         Leader.Seconds = 0;
         _state.Jumps++;
         _state.SecondsToUpdate = -1;
@@ -191,37 +188,44 @@ internal sealed class FullEstimator : Estimator
         double seconds = Sensors.Gyro.Seconds;
         Rotation before = Mean;
         bool wasSettled = Leader.Belief.IsCoupled;
-        bool leaderChanged = _contest.Update(seconds);
+        bool leaderChanged = _bank.Update(seconds);
         Sensors = Leader.Sensors;
-        Mat3 blur = Leader.Belief.IsCoupled ? Leader.Blur + _contest.Disagreement : default;
-        if (!Leader.IsSound || !blur.IsFinite)
+        Mat3 inflation = Leader.Belief.IsCoupled ? Leader.Inflation + _bank.Disagreement : default;
+        if (!Leader.IsSound || !inflation.IsFinite)
         {
-            _contest.Reset(Belief.Uniform, before);
-            blur = default;
+            _bank.Reset(Belief.Uniform, before);
+            inflation = default;
             leaderChanged = true;
         }
 
-        Vec3 turn = (Mean * before.Inverse()).Log();
+        Vec3 turn = (Leader.Mean * before.Inverse()).Log();
         double allowed = leaderChanged ? 0 : 16 * turn.Dot(_state.Covariance * turn) / turn.LengthSquared;
         bool jumped = wasSettled && turn.LengthSquared > SensorModel.Square(leaderChanged ? JumpAngle : 3 * JumpAngle) + allowed;
         _state.Jumps += jumped && (leaderChanged || !_state.HasJustJumped) ? 1 : 0;
         _state.HasJustJumped = jumped;
-        _state.SecondsToUpdate = 1e-6 + (_contest.IsSettled ? SettledUpdateSeconds : UpdateSeconds);
+        _state.SecondsToUpdate = 1e-6 + (_bank.IsSettled ? SettledUpdateSeconds : UpdateSeconds);
         _state.AwaitsSensor = AccelerometerStatus == SensorStatus.NoData || MagnetometerStatus == SensorStatus.NoData;
-        _contest.NoteUpdated(before);
-        Publish(blur);
+        Publish(inflation);
+        _bank.NoteUpdated(before);
     }
 
-    private void Publish(in Mat3 blur)
+    private void Publish(in Mat3 inflation)
     {
-        JointBelief belief = Leader.Belief;
-        _state.Spread = Blurring.Spread(belief.Concentration(blur));
-        _state.Covariance = Blurring.WithHeading(belief.Covariance + blur, belief.HeadingExcess);
+        (JointBelief belief, Heading heading) = (Leader.Belief, Leader.Heading);
+        Mat3 turn = heading.Turn.ToMatrix();
+        Mat3 covariance = inflation + (belief.IsCoupled ? belief.X.Project(heading.Error) : turn * belief.Covariance * turn.Transposed());
+        _state.Turn = heading.Turn;
+        _state.Covariance = Curvature.WithHeading(covariance, belief.IsCoupled ? heading.Excess : 0);
+        _state.Concentration = belief.IsCoupled ? Curvature.OfCovariance(covariance, heading.Excess) : turn * belief.Concentration * turn.Transposed();
+        _state.FFromAxes = Curvature.Spread(_state.Concentration) * turn;
     }
 
     private struct State
     {
-        public Mat3 Spread;
+        /// <summary>From the leader's axes to the published ones.</summary>
+        public Rotation Turn;
+        public Mat3 FFromAxes;
+        public Mat3 Concentration;
         public Mat3 Covariance;
         public int Jumps;
         public bool HasJustJumped;

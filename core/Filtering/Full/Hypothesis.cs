@@ -12,14 +12,20 @@ internal sealed class Hypothesis
     {
         Sensors = new(Belief, settings);
         _models = Sensors.All;
+        Heading = new(Belief);
     }
 
     public JointBelief Belief { get; } = new();
 
     public SensorSuite Sensors { get; }
 
+    public Heading Heading { get; }
+
+    /// <summary>In the published axes.</summary>
+    public Rotation Mean => Heading.Turn * Sensors.Gyro.Mean;
+
     /// <summary>What it assumes, while it challenges the leader; and otherwise null.</summary>
-    public Suspicion? Suspicion { get; set; }
+    public Fault? Fault { get; set; }
 
     /// <summary>How long it has challenged, or led.</summary>
     public double Seconds { get; set; }
@@ -37,7 +43,7 @@ internal sealed class Hypothesis
 
     /// <summary>Readings beyond all sense can overflow.</summary>
     public bool IsSound =>
-        !Belief.X.IsBroken && double.IsFinite(Belief.X.Covariance(JointBelief.Slip).Trace + Belief.Covariance.Trace + Belief.Mean.W);
+        !Belief.X.IsBroken && double.IsFinite(Belief.X.Covariance(JointBelief.TurnError).Trace + Belief.Covariance.Trace + Belief.Mean.W);
 
     public double Misfit
     {
@@ -53,38 +59,40 @@ internal sealed class Hypothesis
         }
     }
 
-    public Mat3 Blur
+    /// <summary>About the published axes.</summary>
+    public Mat3 Inflation
     {
         get
         {
-            Mat3 blur = default;
+            Mat3 inflation = default;
             foreach (SensorModel model in _models)
             {
-                blur += model.Blur;
+                inflation += model.Inflation;
             }
 
-            return blur;
+            Mat3 turn = Heading.Turn.ToMatrix();
+            return turn * inflation * turn.Transposed();
         }
     }
 
-    /// <summary>How badly it explains the readings that bear on a suspicion, per second. No sensor can cost more than its weight.</summary>
-    public double Loss(Suspicion suspicion)
+    /// <summary>How badly it explains the readings that bear on a fault, per second. No sensor can cost more than its weight.</summary>
+    public double Loss(Fault fault)
     {
         double loss = 0;
         foreach (SensorModel model in _models)
         {
-            loss += model.Loss(suspicion);
+            loss += model.Loss(fault);
         }
 
         return loss;
     }
 
-    public double Confirms(Suspicion suspicion)
+    public double Confirms(Fault fault)
     {
         double share = 1;
         foreach (SensorModel model in _models)
         {
-            share *= model.Confirms(suspicion);
+            share *= model.Confirms(fault);
         }
 
         return share;
@@ -94,6 +102,7 @@ internal sealed class Hypothesis
     {
         Seconds = SecondsOfFit = 0;
         Belief.Reset(belief, near);
+        Heading.Reset();
         foreach (SensorModel model in _models)
         {
             model.Reset();
@@ -104,45 +113,46 @@ internal sealed class Hypothesis
 
     public void CopyFrom(Hypothesis other)
     {
-        Suspicion = other.Suspicion;
+        Fault = other.Fault;
         Seconds = other.Seconds;
         SecondsOfFit = other.SecondsOfFit;
         Lead = other.Lead;
         Handicap = other.Handicap;
         Belief.CopyFrom(other.Belief);
+        Heading.CopyFrom(other.Heading);
         for (int i = 0; i < _models.Length; i++)
         {
             _models[i].CopyFrom(other._models[i]);
         }
     }
 
-    /// <summary>Forgets what a suspicion would make wrong. If that is the attitude, the given belief takes its place.</summary>
-    public void Doubt(Suspicion suspicion, in Belief attitude)
+    /// <summary>Forgets what a fault would make wrong. If that is the attitude, the given belief takes its place.</summary>
+    public void Assume(Fault fault, in Belief attitude)
     {
-        if (suspicion.LosesAttitude)
+        if (fault.LosesAttitude)
         {
             Belief.Replace(attitude);
         }
 
         foreach (SensorModel model in _models)
         {
-            if (Proof < 1 && !suspicion.KeepsCalibration)
+            if (Proof < 1 && !fault.KeepsCalibration)
             {
                 model.Unlearn();
             }
 
-            model.Doubt(suspicion);
+            model.Assume(fault);
         }
 
         Begin();
     }
 
-    public void TurnRound()
+    public void ReverseTime()
     {
         Prior.Discount(Belief.X, [.. _models.SelectMany(model => model.Priors)]);
         foreach (SensorModel model in _models)
         {
-            model.TurnRound();
+            model.ReverseTime();
         }
 
         Belief.Commit();
@@ -151,10 +161,10 @@ internal sealed class Hypothesis
         Begin();
     }
 
-    public void TurnHeading(double angle)
+    /// <summary>Turns the published heading, if nothing measures it.</summary>
+    public void TurnFreeHeading(double angle)
     {
-        Belief.TurnHeading(angle);
-        Belief.Settle();
+        Heading.TurnBy(double.IsInfinity(Heading.Excess) ? angle : 0);
         Begin();
     }
 
@@ -184,6 +194,7 @@ internal sealed class Hypothesis
     /// <summary>Backwards, since a model may still read those before it.</summary>
     private void Begin()
     {
+        Heading.Fuse(_models, Sensors.Gyro.Seconds);
         for (int i = _models.Length - 1; i >= 0; i--)
         {
             _models[i].Begin();

@@ -8,7 +8,7 @@ internal sealed class SensorSuite
         Gyro = new(belief, settings);
         Accelerometer = new(belief, settings, Gyro);
         Velocities = new(belief, settings, Gyro, Accelerometer);
-        Compass = new(belief, settings, Gyro, Velocities);
+        Compass = new(belief, settings, Gyro);
         Sources = new(belief, Gyro);
         Rest rest = new(belief, Gyro, Accelerometer, Compass);
 

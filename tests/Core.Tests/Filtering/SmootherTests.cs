@@ -231,7 +231,7 @@ public class SmootherTests
 
     [Fact]
     public void A_concentration_that_is_not_positive_gives_no_negative_variance() =>
-        Assert.True(Blurring.Covariance(Mat3.Diagonal(1e4, 1e4, -2e4)).DiagonalPart is { X: > 0, Y: > 0, Z: > 0 });
+        Assert.True(Curvature.Covariance(Mat3.Diagonal(1e4, 1e4, -2e4)).DiagonalPart is { X: > 0, Y: > 0, Z: > 0 });
 
     [Fact]
     public void A_prior_holds_at_the_start_even_if_a_gap_follows()

@@ -1,10 +1,10 @@
 namespace MfAttitude.Full;
 
-/// <summary>Part of a linear function of the states: a slope on one block of three.</summary>
-internal readonly struct Term(int block, in Mat3 slope)
+/// <summary>Part of a linear function of the states: a Jacobian on one block of three.</summary>
+internal readonly struct Term(int block, in Mat3 jacobian)
 {
     public readonly int Block = block;
-    public readonly Mat3 Slope = slope;
+    public readonly Mat3 Jacobian = jacobian;
 
     public static Term Of(int block) => new(block, Mat3.Identity);
 }
@@ -12,8 +12,8 @@ internal readonly struct Term(int block, in Mat3 slope)
 /// <summary>A measurement less its prediction, and the covariance of that prediction.</summary>
 internal readonly record struct Innovation(Vec3 Residual, Mat3 Covariance)
 {
-    /// <summary>The χ² of the residual, if the measurement has a noise.</summary>
-    public double Surprise(in Mat3 noise) => Residual.Dot((Covariance + noise).Inverse() * Residual);
+    /// <summary>The normalised innovation squared, a χ², for a measurement with this noise.</summary>
+    public double Nis(in Mat3 noise) => Residual.Dot((Covariance + noise).Inverse() * Residual);
 }
 
 /// <summary>
@@ -40,7 +40,7 @@ internal sealed class Gaussian
     public bool IsBroken { get; private set; }
 
     /// <summary>Is told of each step, while the smoother wants them.</summary>
-    public Trail? Trail { get; set; }
+    public TapeWriter? TapeWriter { get; set; }
 
     public void Clear()
     {
@@ -57,9 +57,9 @@ internal sealed class Gaussian
         _mean.CopyFrom(other._mean, Size);
         _correction.ClearFrom(0, Size);
         _covariance.CopyFrom(other._covariance, Size);
-        if (other.Trail is { } trail)
+        if (other.TapeWriter is { } writer)
         {
-            Trail?.BranchFrom(trail);
+            TapeWriter?.BranchFrom(writer);
         }
     }
 
@@ -73,7 +73,7 @@ internal sealed class Gaussian
         _covariance.ClearFrom(block, Size);
         _mean.ClearFrom(block, Size);
         _correction.ClearFrom(block, Size);
-        Trail?.NoteNew(block);
+        TapeWriter?.NoteNew(block);
         return block;
     }
 
@@ -91,7 +91,7 @@ internal sealed class Gaussian
         _covariance.ScaleRowsAndColumns(block, factor, Size);
         this[block] *= factor;
         _correction.Three(0, block) *= factor;
-        Trail?.NoteScaled(block, factor);
+        TapeWriter?.NoteScaled(block, factor);
     }
 
     public Mat3 Covariance(int rowBlock, int columnBlock) => _covariance.Block(rowBlock, columnBlock);
@@ -104,7 +104,7 @@ internal sealed class Gaussian
     public void Evolve(int block, params ReadOnlySpan<Term> terms)
     {
         Adopt(block, _cross, Project(terms));
-        Trail?.NoteAdopted(block, Mat3.Identity);
+        TapeWriter?.NoteAdopted(block, Mat3.Identity);
     }
 
     /// <summary>Replaces a block's error by a multiple of the terms that were just projected, which gives it this covariance.</summary>
@@ -112,19 +112,19 @@ internal sealed class Gaussian
     {
         _gain.SetCombination(_cross, [new(0, scaling)], Size);
         Adopt(block, _gain, covariance);
-        Trail?.NoteAdopted(block, scaling);
+        TapeWriter?.NoteAdopted(block, scaling);
     }
 
     /// <summary>The covariance of the terms.</summary>
     public Mat3 Project(params ReadOnlySpan<Term> terms)
     {
-        Trail?.NoteProjected(terms);
+        TapeWriter?.NoteProjected(terms);
         _cross.SetCombination(_covariance, terms, Size);
         Mat3 covariance = default;
         foreach (ref readonly Term term in terms)
         {
-            ref readonly Mat3 slope = ref term.Slope;
-            covariance += new Mat3(slope * _cross.Three(0, term.Block), slope * _cross.Three(1, term.Block), slope * _cross.Three(2, term.Block));
+            ref readonly Mat3 jacobian = ref term.Jacobian;
+            covariance += new Mat3(jacobian * _cross.Three(0, term.Block), jacobian * _cross.Three(1, term.Block), jacobian * _cross.Three(2, term.Block));
         }
 
         return covariance;
@@ -132,37 +132,37 @@ internal sealed class Gaussian
 
     /// <summary>A Kalman update by a measurement of the terms. The residual is taken at the mean.</summary>
     /// <remarks>A noise that outweighs the terms' covariance and is negative takes back an earlier measurement.</remarks>
-    public void Observe(in Vec3 residual, in Mat3 noise, params ReadOnlySpan<Term> terms) => Accept(Foresee(residual, terms), noise);
+    public void Observe(in Vec3 residual, in Mat3 noise, params ReadOnlySpan<Term> terms) => Update(Innovate(residual, terms), noise);
 
     /// <summary>
-    /// The first half of <see cref="Observe"/>, for a noise that depends on the surprise. <see cref="Accept"/> must come next, if at all.
+    /// The first half of <see cref="Observe"/>, for a noise that depends on the innovation. <see cref="Update"/> must come next, if at all.
     /// </summary>
-    public Innovation Foresee(Vec3 residual, params ReadOnlySpan<Term> terms)
+    public Innovation Innovate(Vec3 residual, params ReadOnlySpan<Term> terms)
     {
         foreach (ref readonly Term term in terms)
         {
-            residual -= term.Slope * _correction.Three(0, term.Block);
+            residual -= term.Jacobian * _correction.Three(0, term.Block);
         }
 
         return new(residual, Project(terms));
     }
 
-    /// <summary>The covariance of the terms that were just foreseen with a block.</summary>
-    public Mat3 ForeseenWith(int block) => _cross.Block(0, block);
+    /// <summary>The covariance of the terms that were just projected with a block.</summary>
+    public Mat3 ProjectedWith(int block) => _cross.Block(0, block);
 
-    public void Accept(in Innovation foreseen, in Mat3 noise)
+    public void Update(in Innovation innovation, in Mat3 noise)
     {
-        Vec3 residual = foreseen.Residual;
-        Mat3 innovation = foreseen.Covariance + noise;
-        double sign = Math.CopySign(1, innovation.Trace);
+        Vec3 residual = innovation.Residual;
+        Mat3 covariance = innovation.Covariance + noise;
+        double sign = Math.CopySign(1, covariance.Trace);
         IsBroken |= sign < 0 && noise.Trace > 0;
-        Mat3 whitening = (sign * innovation).Cholesky().InverseOfLower();
+        Mat3 whitening = (sign * covariance).Cholesky().InverseOfLower();
         if (whitening.IsFinite)
         {
             _gain.SetCombination(_cross, [new(0, whitening)], Size);
             _gain.AddWeightedRowsTo(_correction, sign * (whitening * residual), Size);
             _covariance.AddGram(-sign, _gain, Size);
-            Trail?.NoteMeasured(whitening, residual, sign, _gain, Size);
+            TapeWriter?.NoteMeasured(whitening, residual, sign, _gain, Size);
         }
     }
 
@@ -171,7 +171,7 @@ internal sealed class Gaussian
     {
         Vec3 weights = Project(Term.Of(block)).Inverse() * change;
         _cross.AddWeightedRowsTo(_correction, weights, Size);
-        Trail?.NoteFollowed(block, weights);
+        TapeWriter?.NoteFollowed(block, weights);
     }
 
     public void Commit()
@@ -183,9 +183,12 @@ internal sealed class Gaussian
         }
     }
 
-    /// <summary>Ends an update on the trail, given the turns to this belief's mean from the published ones around it.</summary>
-    public void NoteUpdated(in Rotation fromBefore, in Rotation fromAfter, bool isCoupled) =>
-        Trail?.NoteUpdated(fromBefore, fromAfter, _covariance, isCoupled ? Size : 0);
+    /// <summary>Ends an update on the tape. The turns lead to this belief's mean from the published ones, and the terms are its error.</summary>
+    public void NoteUpdated(in Rotation fromBefore, in Rotation fromAfter, ReadOnlySpan<Term> error)
+    {
+        _cross.SetCombination(_covariance, error, Size);
+        TapeWriter?.NoteUpdated(fromBefore, fromAfter, _cross, error.IsEmpty ? 0 : Size);
+    }
 
     private void Adopt(int block, RowMatrix crossCovariance, in Mat3 covariance)
     {

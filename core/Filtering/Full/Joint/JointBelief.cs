@@ -13,17 +13,18 @@ internal sealed class JointBelief
 {
     /// <summary>The blocks of δ, and of the angle by which the gyro overstated the latest turn.</summary>
     public const int Error = 0;
-    public const int Slip = 3;
+    public const int TurnError = 3;
+
+    /// <summary>In rad²: beyond this variance a heading is only a choice of axes.</summary>
+    public const double UniformHeading = 1e6;
 
     /// <summary>The variances in rad² up to which tilt and heading count as small turns.</summary>
     private const double SmallTilt = 0.04;
     private const double SmallHeading = 0.02;
+    private const double AidedVariance = 0.001;
 
-    /// <summary>In rad²: how far a north that is measured may lie from one that was derived, without a conflict.</summary>
-    private const double OtherNorth = 0.01;
-
-    /// <summary>A source's north holds this long after it falls silent, and for good once it has lasted as long.</summary>
-    private const double SourceSeconds = 5;
+    /// <summary>For how long what a source has measured still bounds the errors that the models leave out.</summary>
+    private const double SourceMemorySeconds = 1;
 
     /// <summary>In radians: covariances are turned only once the corrections add up to this, since that is most of their cost.</summary>
     private const double NegligibleTurn = 0.004;
@@ -51,15 +52,17 @@ internal sealed class JointBelief
 
     public double TiltVariance => 0.5 * (Covariance.Row0.X + Covariance.Row1.Y);
 
-    /// <summary>Whether an attitude source, which defines north, is measuring heading now.</summary>
-    public bool IsTracked => _state.SecondsSinceNorth < 1;
+    /// <summary>In 1/rad² about world axes: what the sources have lately said of the attitude.</summary>
+    public ref Mat3 SourceInformation => ref _state.SourceInformation;
 
-    public bool NorthIsForGood => _state.SecondsOfNorth > SourceSeconds;
+    /// <summary>From 0 to 1: how far the sources, rather than the motion model, hold tilt.</summary>
+    public double Aiding => SensorModel.Saturated(AidedVariance * Math.Min(SourceInformation.Row0.X, SourceInformation.Row1.Y));
 
-    public bool HasSourceOfNorth => NorthIsForGood || _state.SecondsSinceNorth < SourceSeconds;
+    /// <summary>The curvature of the log density about world axes.</summary>
+    public Mat3 Concentration => Curvature.Widen(Attitude, default, HeadingExcess);
 
     /// <summary>F with all of heading's variance.</summary>
-    public Belief Whole => HeadingExcess > 0 ? Belief.Of(Blurring.Spread(Concentration(default)) * Mean.ToMatrix()) : Attitude;
+    public Belief Whole => HeadingExcess > 0 ? Belief.Of(Curvature.Spread(Concentration) * Mean.ToMatrix()) : Attitude;
 
     /// <summary>Forgets x too.</summary>
     public void Reset(in Belief belief, in Rotation near)
@@ -90,24 +93,20 @@ internal sealed class JointBelief
     {
         _state.IsCoupled = false;
         _state.HeadingExcess = 0;
-        _state.SecondsSinceNorth = double.PositiveInfinity;
-        _state.SecondsOfNorth = 0;
+        _state.SourceInformation = default;
         Set(belief);
     }
 
-    /// <summary>The curvature of the log density about world axes, after a further blur with a covariance.</summary>
-    public Mat3 Concentration(in Mat3 blur) => Blurring.Widen(Attitude, blur, HeadingExcess);
-
     /// <summary>
-    /// Carries F to the gyro's new mean. The caller has set the <see cref="Slip"/>, and gives the part of its covariance that is noise.
+    /// Carries F to the gyro's new mean. The caller has set the <see cref="TurnError"/>, and gives the part of its covariance that is noise.
     /// </summary>
     public void Propagate(Propagator propagator, in Rotation newMean, in Mat3 noise, double seconds)
     {
-        _state.SecondsSinceNorth += seconds;
+        _state.SourceInformation = (1 - SensorModel.Share(seconds, SourceMemorySeconds)) * _state.SourceInformation;
 
         // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
-        Mat3 grown = IsCoupled ? X.Project(Term.Of(Error), new(Slip, Mat3.Scalar(-1))) : default;
-        Mat3 growth = IsCoupled ? grown - Covariance : noise + (Math.Max(1 / seconds, 1) * (X.Covariance(Slip) - noise));
+        Mat3 grown = IsCoupled ? X.Project(Term.Of(Error), new(TurnError, Mat3.Scalar(-1))) : default;
+        Mat3 growth = IsCoupled ? grown - Covariance : noise + (Math.Max(1 / seconds, 1) * (X.Covariance(TurnError) - noise));
         Mat3 axes = Mean.ToMatrix();
         Rotation turn = (Mean.Inverse() * newMean).Normalized();
         _state.Mean = newMean;
@@ -191,28 +190,10 @@ internal sealed class JointBelief
         {
             Set(Attitude with { U = turn * Attitude.U });
         }
-        else if (Math.Abs(angle) > 0.25 * NegligibleTurn)
+        else if (Math.Abs(angle) > NegligibleTurn)
         {
             X.Evolve(Error, new Term(Error, turn.ToMatrix()));
         }
-    }
-
-    /// <summary>Makes the error of heading a function of tilt's error and of a block's, plus a variance of its own.</summary>
-    public void DefineHeading(in Vec3 byTilt, int block, in Vec3 byBlock, double ownVariance = 0)
-    {
-        X.Evolve(Error, new(Error, new(Vec3.UnitX, Vec3.UnitY, byTilt.Horizontal)), new(block, new(default, default, byBlock)));
-        X.AddNoise(Error, Mat3.Diagonal(0, 0, Math.Min(ownVariance, SmallHeading) + Belief.LeastVariance));
-        _state.HeadingExcess = Math.Max(ownVariance - SmallHeading, 0);
-        _state.HeadingIsDerived = block != Error;
-    }
-
-    /// <summary>A sensor of the world is about to measure heading.</summary>
-    public void NoteNorth()
-    {
-        X.AddNoise(Error, Mat3.Diagonal(0, 0, _state.HeadingIsDerived ? OtherNorth : 0));
-        _state.HeadingIsDerived = false;
-        _state.SecondsOfNorth += double.IsFinite(_state.SecondsSinceNorth) ? _state.SecondsSinceNorth : 0;
-        _state.SecondsSinceNorth = 0;
     }
 
     /// <summary>
@@ -228,16 +209,27 @@ internal sealed class JointBelief
     }
 
     /// <summary>Believes a heading with this variance, which owes nothing to x.</summary>
-    public void RestartHeading(double variance) => DefineHeading(default, Error, default, variance);
+    public void RestartHeading(double variance)
+    {
+        X.Evolve(Error, new Term(Error, Mat3.Diagonal(1, 1, 0)));
+        X.AddNoise(Error, Mat3.Diagonal(0, 0, Math.Min(variance, SmallHeading) + Belief.LeastVariance));
+        _state.HeadingExcess = Math.Max(variance - SmallHeading, 0);
+    }
+
+    /// <summary>Makes F uniform about the vertical.</summary>
+    public void ForgetHeading() => _state.HeadingExcess = double.PositiveInfinity;
+
+    /// <summary>What is left of an error's covariance, given the sources' recent readings.</summary>
+    public Mat3 BoundedBySources(in Mat3 covariance) => Curvature.Inflated(covariance, SourceInformation);
 
     private void Couple()
     {
-        double concentration = Concentration(default).Row2.Z;
+        double concentration = Concentration.Row2.Z;
         _state.IsCoupled = true;
         X.Restart(Error, Vec3.Zero, Covariance);
         if (Covariance.Row2.Z > SmallHeading)
         {
-            RestartHeading(concentration > 1e-6 ? Math.Max(1 / concentration, SmallHeading) : double.PositiveInfinity);
+            RestartHeading(concentration * UniformHeading > 1 ? Math.Max(1 / concentration, SmallHeading) : double.PositiveInfinity);
             Settle();
         }
     }
@@ -306,10 +298,8 @@ internal sealed class JointBelief
         public Rotation UnappliedTurn;
         public Mat3 Covariance;
         public double HeadingExcess;
-        public double SecondsSinceNorth;
-        public double SecondsOfNorth;
+        public Mat3 SourceInformation;
         public ulong WorldBlocks;
-        public bool HeadingIsDerived;
         public bool IsCoupled;
     }
 }

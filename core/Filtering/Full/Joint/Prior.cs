@@ -122,9 +122,9 @@ internal struct Prior
         return cross * (Retraction(deviation) - x.Covariance(Block)).Inverse() * cross.Transposed();
     }
 
-    /// <summary>How the terms that were just foreseen would change if this prior were widened by a deviation.</summary>
+    /// <summary>How the terms that were just projected would change if this prior were widened by a deviation.</summary>
     public readonly Vec3 ShiftIfWider(Gaussian x, double deviation) =>
-        x.ForeseenWith(Block) * ((Retraction(deviation) - x.Covariance(Block)).Inverse() * (x[Block] - _centre));
+        x.ProjectedWith(Block) * ((Retraction(deviation) - x.Covariance(Block)).Inverse() * (x[Block] - _centre));
 
     /// <summary>The covariance of the measurement that the prior loses by an addition to its own.</summary>
     private readonly Mat3 Retraction(in Mat3 addition) => _covariance + (_covariance * addition.Inverse() * _covariance);

@@ -81,7 +81,7 @@ internal sealed unsafe class RowMatrix
 
         foreach (ref readonly Term term in terms)
         {
-            Weights first = new(term.Slope.Row0), second = new(term.Slope.Row1), third = new(term.Slope.Row2);
+            Weights first = new(term.Jacobian.Row0), second = new(term.Jacobian.Row1), third = new(term.Jacobian.Row2);
             double* from = source.Row(term.Block);
             for (double* to = sum; to < sum + size; to += Vector<double>.Count, from += Vector<double>.Count)
             {

@@ -5,20 +5,20 @@ namespace MfAttitude.Full;
 /// <summary>
 /// A way in which a belief may be wrong. A challenger that assumes it must explain the readings better, by this many seconds of misfit.
 /// </summary>
-internal sealed class Suspicion(double handicap)
+internal sealed class Fault(double handicap)
 {
     private const double LostHandicap = 30;
 
     /// <summary>The attitude is lost. The challenger starts from the uniform distribution.</summary>
-    public static Suspicion Lost { get; } = new(LostHandicap);
+    public static Fault Lost { get; } = new(LostHandicap);
 
     /// <summary>It is lost again so soon that what was learnt of the IMU is to blame.</summary>
-    public static Suspicion Afresh { get; } = new(LostHandicap);
+    public static Fault LostCalibration { get; } = new(LostHandicap);
 
     /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
-    public static Suspicion Slipped { get; } = new(handicap: 2.5);
+    public static Fault LostTurn { get; } = new(handicap: 2.5);
 
-    public bool LosesAttitude => this == Lost || this == Afresh || this == Slipped;
+    public bool LosesAttitude => this == Lost || this == LostCalibration || this == LostTurn;
 
     /// <summary>Whether its challenger builds on what was learnt, proved or not.</summary>
     public bool KeepsCalibration { get; init; }
@@ -35,33 +35,36 @@ internal abstract class SensorModel
     /// <summary>The noise of an axis that a measurement leaves out.</summary>
     protected const double Unmeasured = 1e12;
 
-    private static readonly Suspicion[] OnlyLost = [Suspicion.Lost];
+    private static readonly Fault[] OnlyLost = [Fault.Lost];
 
     /// <summary>How badly the belief explains the recent readings. From 1 on, it is challenged.</summary>
     public virtual double Misfit => 0;
 
     /// <summary>What a misfit of this sensor may mean.</summary>
-    public virtual ReadOnlySpan<Suspicion> Suspicions => OnlyLost;
+    public virtual ReadOnlySpan<Fault> Faults => OnlyLost;
 
     /// <summary>The covariance about world axes of the errors that this model knows it leaves out of the belief.</summary>
-    public virtual Mat3 Blur => default;
+    public virtual Mat3 Inflation => default;
+
+    /// <summary>Where its sensor says that north is, if it does.</summary>
+    public virtual North? North => null;
 
     /// <summary>Those of its sensor's calibration.</summary>
     public virtual Prior[] Priors => [];
 
-    /// <summary>What the misfit counts for a suspicion, per second.</summary>
-    public virtual double Loss(Suspicion suspicion) => 0;
+    /// <summary>What the misfit counts for a fault, per second.</summary>
+    public virtual double Loss(Fault fault) => 0;
 
     /// <summary>How far, from 0 to 1, a challenger has found the fault that it suspects. It gains on the leader only so far.</summary>
-    public virtual double Confirms(Suspicion suspicion) => 1;
+    public virtual double Confirms(Fault fault) => 1;
 
     /// <summary>Forgets everything. The belief has just done so too.</summary>
     public abstract void Reset();
 
     public abstract void CopyFrom(SensorModel other);
 
-    /// <summary>Forgets what the suspicion would make wrong.</summary>
-    public virtual void Doubt(Suspicion suspicion)
+    /// <summary>Forgets what the fault would make wrong.</summary>
+    public virtual void Assume(Fault fault)
     {
     }
 
@@ -71,7 +74,7 @@ internal abstract class SensorModel
     }
 
     /// <summary>Time is about to run the other way, so velocities change sign.</summary>
-    public virtual void TurnRound()
+    public virtual void ReverseTime()
     {
     }
 

@@ -8,5 +8,5 @@ internal sealed class Settings(FilterOptions options)
     /// <summary>
     /// 1, or −1 while the smoother runs backwards. Rates and velocities then come reversed, and the learnt errors keep their signs.
     /// </summary>
-    public double Arrow { get; set; } = 1;
+    public double TimeDirection { get; set; } = 1;
 }

@@ -34,7 +34,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         X[Velocity] = Vec3.Zero;
     }
 
-    public override void TurnRound()
+    public override void ReverseTime()
     {
         if (Block != 0)
         {

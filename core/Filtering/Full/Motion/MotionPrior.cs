@@ -35,7 +35,7 @@ internal abstract class MotionPrior<TState>(MotionModel kind, JointBelief belief
 
     protected double Seconds => accelerometer.Seconds;
 
-    protected double Arrow => settings.Arrow;
+    protected double TimeDirection => settings.TimeDirection;
 
     protected Mat3 VehicleFromImu => settings.Options.VehicleFromImu.ToMatrix();
 

@@ -41,7 +41,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
         Mat3 across = VehicleFromImu with { Row2 = default };
         Mat3 acrossFromWorld = across * Gyro.MeanAxes.Transposed();
         Vec3 airspeed = acrossFromWorld * (X[Velocity] - (0.5 * Seconds * Accelerometer.Acceleration));
-        double drag = Arrow * X[Block].X;
+        double drag = TimeDirection * X[Block].X;
         Vec3 residual = (across * Accelerometer.MeanForce) + (drag * airspeed);
         double noise = Square(DragNoise) + (DepartureSeconds * Own.Departure.Add(0.5 * residual.LengthSquared, Seconds, MemorySeconds));
         X.Observe(
@@ -49,7 +49,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
             Mat3.Scalar(noise / Seconds),
             new(Velocity, -drag * acrossFromWorld),
             new(Accelerometer.Bias, across),
-            new(Block, Mat3.Outer(-Arrow * airspeed, Vec3.UnitX)));
+            new(Block, Mat3.Outer(-TimeDirection * airspeed, Vec3.UnitX)));
         X.Observe(-X[Velocity], Mat3.Scalar(Square(AirspeedNoise) / Seconds), Term.Of(Velocity));
     }
 

@@ -61,6 +61,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public Vec3 Acceleration => (_state.InWorld / Seconds) - Gravity;
 
+    /// <summary>In m/s: the velocity gained since the last update, up to the gyro's moment.</summary>
+    public Vec3 Gained => Seconds > 0 ? gyro.Seconds * Acceleration : Vec3.Zero;
+
     /// <summary>In (m/s²)²: the recent mean square by which the force's size has differed from gravity.</summary>
     public double Agitation => _state.Agitation;
 
@@ -68,15 +71,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);
 
-    public override Mat3 Blur
-    {
-        get
-        {
-            // A source that tracks the attitude vouches for any acceleration that a robot is likely to have.
-            double unexplained = Belief.IsTracked ? Lasting * Saturated(Square(Lasting / VerticalTolerance)) : Lasting;
-            return Math.Min(Square(TiltShare * unexplained / Estimator.Gravity), 1) * Mat3.Diagonal(1, 1, 0);
-        }
-    }
+    public override Mat3 Inflation => Math.Min(Square(TiltShare * Lasting / Estimator.Gravity), 1) * Mat3.Diagonal(1, 1, 0);
 
     /// <summary>A tilt error takes from the force's upward part, which a real acceleration along the ground does not.</summary>
     private double VerticalMisfit => Square(_state.Smooth.Z - Estimator.Gravity) / (Square(VerticalTolerance) + Agitation);
@@ -84,8 +79,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     /// <summary>In m/s²: the acceleration along the ground that has lasted, and is no bend.</summary>
     private double Lasting => _state.LastingAlongGround;
 
-    public override double Loss(Suspicion suspicion) =>
-        suspicion.LosesAttitude ? (MisfitWeight * Saturated(VerticalMisfit)) + (LossPerSpeed * Lasting) : 0;
+    public override double Loss(Fault fault) =>
+        fault.LosesAttitude ? (MisfitWeight * Saturated(VerticalMisfit)) + (LossPerSpeed * Lasting) : 0;
 
     public override void Reset()
     {
@@ -96,15 +91,15 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Unlearn() => SetPriors();
 
-    public override void TurnRound() => X.Scale(Velocity, -1);
+    public override void ReverseTime() => X.Scale(Velocity, -1);
 
-    public override void Doubt(Suspicion suspicion)
+    public override void Assume(Fault fault)
     {
-        _state.Cornering = suspicion.LosesAttitude ? Vec3.Zero : _state.Cornering;
+        _state.Cornering = fault.LosesAttitude ? Vec3.Zero : _state.Cornering;
 
         // What was smoothed before lies in other axes.
-        _state.Age = suspicion == Suspicion.Slipped ? 0 : _state.Age;
-        if (suspicion == Suspicion.Afresh)
+        _state.Age = fault == Fault.LostTurn ? 0 : _state.Age;
+        if (fault == Fault.LostCalibration)
         {
             SetPriors();
         }
@@ -135,7 +130,6 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             _state.Cornering += slow * (cornering - _state.Cornering);
         }
 
-        _state.Measured *= 1 - Share(Seconds, 2 * LastingSeconds);
         _state.Bias.Wander(X, Seconds * BiasWalk * BiasWalk);
         Carry(Velocity);
     }
@@ -155,15 +149,12 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             velocity,
             Term.Of(velocity),
             new(JointBelief.Error, Mat3.Hat(-Seconds * Gravity)),
-            new(JointBelief.Slip, Mat3.Hat(-X[velocity])),
+            new(JointBelief.TurnError, Mat3.Hat(-X[velocity])),
             new(Bias, byBias),
             new(_state.Scale.Block, byBias.TimesDiagonal(gravityInBody)));
         X.AddNoise(velocity, Mat3.Scalar(Seconds * Square(settings.Options.AccelNoiseDensity ?? Noise)));
         X[velocity] += Seconds * Acceleration;
     }
-
-    /// <summary>A source has just measured the velocity, and is trusted by a share from 0 to 1.</summary>
-    public void NoteMeasured(double trust) => _state.Measured = Math.Max(_state.Measured, trust);
 
     public override void Observe()
     {
@@ -188,7 +179,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             return;
         }
 
-        gyro.NoteForce(MeanForce, _state.Measured);
+        gyro.NoteForce(MeanForce);
         _state.Status = _state.Smooth.Z < 0.5 * _state.Smooth.Length ? SensorStatus.Outlier : SensorStatus.Used;
         if (!Belief.IsCoupled)
         {
@@ -203,7 +194,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         _state.Smooth = correction * _state.Smooth;
         _state.Lasting = correction * _state.Lasting;
         double square = Math.Min(_state.Lasting.Horizontal.LengthSquared, (_state.Lasting - _state.Cornering).Horizontal.LengthSquared);
-        _state.LastingAlongGround = (1 - _state.Measured) * Math.Sqrt(Math.Max(square - (LastingPerAgitation * _state.Agitation), 0));
+        _state.LastingAlongGround = (1 - Belief.Aiding) * Math.Sqrt(Math.Max(square - (LastingPerAgitation * _state.Agitation), 0));
         _state.Seconds = 0;
         _state.InBody = _state.InWorld = Vec3.Zero;
         _state.BiasNow = X[Bias];
@@ -245,9 +236,6 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         public Vec3 Lasting;
         public double LastingAlongGround;
         public Vec3 Cornering;
-
-        /// <summary>From 0 to 1: how far a velocity source has lately been trusted.</summary>
-        public double Measured;
         public double Age;
         public double Agitation;
         public SensorStatus Status;

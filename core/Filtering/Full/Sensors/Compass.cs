@@ -7,7 +7,7 @@ namespace MfAttitude.Full;
 /// and north is where it points. So the reading is linear in all of them, and there is no first heading to get wrong.
 /// No reading is dropped: the noise grows with the misfit. Sizes are shares of the field's strength.
 /// </summary>
-internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, Velocities velocities) : SensorModel<Compass.State>(belief)
+internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Compass.State>(belief)
 {
     /// <summary>The noise per √Hz, and how many seconds of the recent squared misfit add to its square.</summary>
     private const double Noise = 0.011;
@@ -41,6 +41,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     /// What is published allows for this much iron that no turn has ruled out, and for this share of the field's unevenness.
     /// </summary>
     private const double UnverifiedIron = 0.1;
+    private const double IronResolution = 0.005;
+    private const double Declination = 0.1;
     private const double UnevenShare = 0.5;
 
     /// <summary>The misfit that speaks for a lost attitude, and the χ² from which a challenger's iron counts as found.</summary>
@@ -51,9 +53,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     private const double VisibleBias = 0.036;
 
     /// <summary>The field is another; or the iron has changed, or was never right.</summary>
-    private static readonly Suspicion NewField = new(handicap: 25);
-    private static readonly Suspicion Raw = new(handicap: 2) { KeepsCalibration = true };
-    private static readonly Suspicion[] Explanations = [NewField, Raw];
+    private static readonly Fault NewField = new(handicap: 25);
+    private static readonly Fault Raw = new(handicap: 2) { KeepsCalibration = true };
+    private static readonly Fault[] Explanations = [NewField, Raw];
 
     public SensorStatus Status => _state.Status;
 
@@ -69,18 +71,36 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
-    public override double Loss(Suspicion suspicion) =>
-        suspicion.LosesAttitude ? (Misfit > GrossMisfit && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (suspicion == NewField ? _state.Moving : 1);
+    public override double Loss(Fault fault) =>
+        fault.LosesAttitude ? (Misfit > GrossMisfit && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? _state.Moving : 1);
 
-    public override double Confirms(Suspicion suspicion) => suspicion == Raw ? Saturated(Square(_state.Iron.Departure(X) / ConvincingIron)) : 1;
+    public override double Confirms(Fault fault) => fault == Raw ? Saturated(Square(_state.Iron.Departure(X) / ConvincingIron)) : 1;
 
-    public override ReadOnlySpan<Suspicion> Suspicions => Explanations;
+    public override ReadOnlySpan<Fault> Faults => Explanations;
 
     public override Prior[] Priors => IsStarted ? [_state.Iron, _state.Stretch, _state.Shear] : [];
 
-    public override Mat3 Blur => IsStarted && !HasSource ? Mat3.Diagonal(0, 0, UnseenIronVariance + UnevenVariance) : default;
+    /// <summary>Near a magnetic pole the field shows no heading.</summary>
+    public override North? North => _state.KnowsField && X[_state.Field].Horizontal.Length > 2 * DisturbanceDeviation * Strength
+        ? new(_state.Field, Math.Atan2(X[_state.Field].X, X[_state.Field].Y), UnseenIronVariance + UnevenVariance, Square(Declination))
+        : null;
 
-    private double UnseenIronVariance => IsUnverified ? _state.Iron.GainIfWider(X, JointBelief.Error, UnverifiedIron * Strength).Row2.Z : 0;
+    /// <summary>
+    /// Iron d shifts the field by Md, for the mean M of the axes that the body has had. Turning shows d as far as the axes vary, by I − MᵀM.
+    /// That depends on where the body has turned to and not on how long it has waited, so it cannot grow sure on a shelf.
+    /// </summary>
+    private double UnseenIronVariance
+    {
+        get
+        {
+            Mat3 axes = _state.UsualAxes;
+            Vec3 bearingByIron = axes.TransposeTimes(Heading.BearingGradient(X[_state.Field]));
+            double calibrated = Saturated(_state.Offset.LengthSquared / Square(IronDeviation * Strength));
+            double variance = ((1 - calibrated) * Square(UnverifiedIron * Strength)) + X[_state.Iron.Block].LengthSquared;
+            Mat3 shown = variance / Square(IronResolution * Strength) * (Mat3.Identity - (axes.Transposed() * axes));
+            return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);
+        }
+    }
 
     /// <summary>Where the field has been uneven, its mean is not quite north either.</summary>
     private double UnevenVariance => UnevenShare * Math.Max(_state.Unevenness - Square(Tolerance), 0);
@@ -89,10 +109,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
     private static Mat3 Traceless => Mat3.Identity - Mat3.Outer(new(1.0 / 3, 1.0 / 3, 1.0 / 3), new(1, 1, 1));
 
     private bool IsStarted => _state.Field != 0;
-
-    private bool IsUnverified => _state.Offset == Vec3.Zero && !settings.Options.FieldIsCalibrated;
-
-    private bool HasSource => Belief.HasSourceOfNorth || velocities.DefinesNorth;
 
     private double Strength => Math.Max(X[_state.Field].Length, Limits.SmallestField);
 
@@ -103,7 +119,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         _state.FirstSoftIron = settings.Options.InitialCalibration.SoftIron;
     }
 
-    public override void TurnRound()
+    public override void ReverseTime()
     {
         _state.HasSeenIron = true;
         if (_state.KnowsField)
@@ -121,18 +137,18 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         }
     }
 
-    public override void Doubt(Suspicion suspicion)
+    public override void Assume(Fault fault)
     {
         _state.Misfit = 0;
-        _state.KnowsField &= suspicion == Raw && _state.HasSeenIron;
-        if (suspicion == NewField)
+        _state.KnowsField &= fault == Raw && _state.HasSeenIron;
+        if (fault == NewField)
         {
             // A false bias about the vertical may be what has turned heading away.
             Vec3 bias = gyro.Axes.Row2.Dot(X[gyro.Bias.Block]) * gyro.Axes.Row2;
             X.AddNoise(gyro.Bias.Block, Mat3.Outer(bias, bias));
         }
 
-        if (IsStarted && suspicion == Raw)
+        if (IsStarted && fault == Raw)
         {
             _state.Iron.Reopen(X, RawHardIron * Math.Max(Strength, _state.LastReading.Length));
             _state.Stretch.Reopen(X, RawSoftIron);
@@ -160,7 +176,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         }
 
         double keep = 1 - Share(gyro.Seconds * _state.Moving, DisturbanceMemorySeconds);
-        X.Evolve(_state.Field, Term.Of(_state.Field), new(JointBelief.Slip, Mat3.Hat(-X[_state.Field])));
+        X.Evolve(_state.Field, Term.Of(_state.Field), new(JointBelief.TurnError, Mat3.Hat(-X[_state.Field])));
         X.Scale(_state.Disturbance, keep);
         X.AddNoise(_state.Disturbance, Mat3.Scalar(Square(DisturbanceDeviation * Strength) * (1 - (keep * keep))));
         _state.Iron.Wander(X, gyro.Seconds * Square(HardIronWalk * Strength));
@@ -191,10 +207,10 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
             return;
         }
 
-        Vec3 rate = gyro.MeanAxes * (settings.Arrow * gyro.MeanRate);
+        Vec3 rate = gyro.MeanAxes * (settings.TimeDirection * gyro.MeanRate);
         Vec3 expected = X[_state.Field] + X[_state.Disturbance];
         Vec3 residual = (Rotation.Exp(-X[_state.Latency].X * rate) * field) - expected;
-        Innovation innovation = X.Foresee(
+        Innovation innovation = X.Innovate(
             residual,
             Term.Of(_state.Field),
             Term.Of(_state.Disturbance),
@@ -206,51 +222,17 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         // What more iron would have explained is no disturbance, and must count in full to widen the iron's prior.
         Mat3 tolerance = Mat3.Scalar(Square(Tolerance * Strength));
         Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, SlightIron * Strength) };
-        double misfit = Square(Tolerance) * Math.Min(innovation.Surprise(tolerance), withMoreIron.Surprise(tolerance));
+        double misfit = Square(Tolerance) * Math.Min(innovation.Nis(tolerance), withMoreIron.Nis(tolerance));
         _state.IsOnlyTurned = double.Hypot(field.Horizontal.Length - expected.Horizontal.Length, field.Z - expected.Z) < 2 * Tolerance * Strength;
         _state.Unevenness += Share(Seconds * _state.Moving, DisturbanceMemorySeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
-        _state.Status = Misfit > 1 ? SensorStatus.Disturbed : SensorStatus.Used;
+        _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
+        NoteAxes(expected);
         double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (MisfitSeconds * Math.Max(_state.Misfit, misfit));
-        X.Accept(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
+        X.Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
         _state.Iron.Review(X, RawHardIron * Strength, IronEagerness);
         _state.Stretch.Review(X, RawSoftIron);
         _state.Shear.Review(X, RawSoftIron);
-    }
-
-    /// <summary>
-    /// Turns the world so that the field points north. While a source has a north of its own, the field's bearing is learnt instead.
-    /// </summary>
-    public override void Conclude()
-    {
-        if (!_state.KnowsField)
-        {
-            return;
-        }
-
-        Vec3 field = X[_state.Field];
-        double bearing = Math.Atan2(field.X, field.Y);
-        if (HasSource)
-        {
-            _state.Bearing = Belief.NorthIsForGood || velocities.DefinesNorth ? bearing : _state.Bearing;
-        }
-        else if (field.Horizontal.Length < 2 * DisturbanceDeviation * Strength)
-        {
-            // As near a magnetic pole, the field shows no heading.
-            _state.Status = SensorStatus.Disturbed;
-        }
-        else if (Belief.IsCoupled)
-        {
-            Belief.TurnHeading(bearing - _state.Bearing);
-            field = X[_state.Field];
-            Vec3 across = field.Cross(Vec3.UnitZ) / field.Horizontal.LengthSquared;
-            Belief.DefineHeading(field.Cross(across), _state.Field, across);
-        }
-        else
-        {
-            Belief.TurnHeading(Belief.Attitude.Kappa.X < 1e-3 ? bearing - _state.Bearing : 0);
-            _state.Status = SensorStatus.Waiting;
-        }
     }
 
     public override void Begin()
@@ -259,6 +241,17 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         _state.InBody = _state.InWorld = Vec3.Zero;
         _state.Axes = default;
         _state.FieldFromReading = Mat3.Identity - SoftIron;
+    }
+
+    /// <summary>Averages the body's axes over its turning. The field's drift in the mean's axes is no turn, so the average follows it.</summary>
+    private void NoteAxes(in Vec3 field)
+    {
+        double weight = gyro.MeanRate.LengthSquared * Seconds;
+        double bearing = Math.Atan2(field.X, field.Y);
+        _state.Turning += weight;
+        _state.UsualAxes = Rotation.Exp((_state.Bearing - bearing) * Vec3.UnitZ).ToMatrix() * _state.UsualAxes;
+        _state.UsualAxes += Share(weight, _state.Turning) * (gyro.Axes - _state.UsualAxes);
+        _state.Bearing = bearing;
     }
 
     private void SetIronPriors(double strength)
@@ -277,7 +270,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
             return false;
         }
 
-        bool hasPrior = !IsStarted && !HasSource && Belief.HeadingVariance < Blurring.LooseHeading;
+        bool hasPrior = !IsStarted && Belief.HeadingVariance < Curvature.LooseHeading && Belief.SourceInformation.Row2.Z * Belief.HeadingVariance < 0.1;
         if (!IsStarted)
         {
             // Until the first reading these states do not exist, and so cost nothing.
@@ -295,7 +288,14 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         Mat3 doubt = hasPrior ? Mat3.Diagonal(Belief.HeadingVariance, Belief.TiltVariance, 1) : Mat3.Scalar(Square(RawHardIron));
         X.Restart(_state.Field, hasPrior ? north : field, Square(strength) * doubt);
         X.Restart(_state.Disturbance, Vec3.Zero, Mat3.Scalar(Square(DisturbanceDeviation * strength)));
+        if (hasPrior)
+        {
+            Belief.ForgetHeading();
+        }
+
         _state.KnowsField = true;
+        _state.Bearing = Math.Atan2(field.X, field.Y);
+        (_state.UsualAxes, _state.Turning) = (gyro.Axes, 0.1);
         return true;
     }
 
@@ -323,7 +323,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro, 
         public double Moving;
         public double Unevenness;
 
-        /// <summary>The angle from the world's north to the field, towards east.</summary>
+        /// <summary>The mean of the body's axes, the integral of the squared rate that weighs it, and the field's bearing in those axes.</summary>
+        public Mat3 UsualAxes;
+        public double Turning;
         public double Bearing;
         public bool KnowsField;
 

@@ -36,10 +36,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// </summary>
     private const double ShakenSeconds = 0.6;
 
-    /// <summary>In radians: a lean from the usual vertical, as remembered for this long, that is no more than a vehicle's.</summary>
-    private const double SmallLean = 0.3;
-    private const double UsualSeconds = 20;
-
     /// <summary>The mean now, as a quaternion and as a matrix.</summary>
     public Rotation Mean => _state.Mean;
 
@@ -49,7 +45,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public Vec3 Rate => _state.Rate;
 
     /// <summary>That rate as time really runs.</summary>
-    public Vec3 RealRate => settings.Arrow * Rate;
+    public Vec3 RealRate => settings.TimeDirection * Rate;
 
     public double StepSeconds => _state.StepSeconds;
 
@@ -61,7 +57,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public Vec3 MeanRate => _state.MeanRate;
 
     /// <summary>As time really runs.</summary>
-    public Vec3 MeanReading => settings.Arrow / Seconds * _state.Span.Reading;
+    public Vec3 MeanReading => settings.TimeDirection / Seconds * _state.Span.Reading;
 
     /// <summary>
     /// The share of that time in which the rate was not exactly zero. A zero comes from a driver's dead band, and has no bias.
@@ -93,8 +89,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>In rad² about world axes: how far the IMU's axes and time may be from the body's.</summary>
     public Mat3 OwnError => Mat3.Scalar(MountingError * MountingError) + (Square(StampError * StepSeconds) * _state.RateSquaredInWorld);
 
-    public override Mat3 Blur =>
-        Belief.IsTracked ? default : OwnError + (_state.Measured * ShakenSeconds * Noise.Suspected * Mat3.Diagonal(1, 1, 0));
+    public override Mat3 Inflation =>
+        Belief.BoundedBySources(OwnError) + (Belief.Aiding * ShakenSeconds * Noise.Suspected * Mat3.Diagonal(1, 1, 0));
 
     public override Prior[] Priors => [_state.Bias, _state.Scale, _state.IntoNext, _state.IntoPrevious];
 
@@ -106,15 +102,15 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     public override void Unlearn() => SetPriors(BiasDeviation);
 
-    public override void TurnRound()
+    public override void ReverseTime()
     {
         _state.LastReading = -_state.LastReading;
         Noise.ForgetCorrections();
     }
 
-    public override void Doubt(Suspicion suspicion)
+    public override void Assume(Fault fault)
     {
-        if (suspicion == Suspicion.Afresh)
+        if (fault == Fault.LostCalibration)
         {
             SetPriors(0.5 * WidestBias);
         }
@@ -167,10 +163,10 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public override void Predict()
     {
         double seconds = Seconds;
-        X[JointBelief.Slip] = Vec3.Zero;
+        X[JointBelief.TurnError] = Vec3.Zero;
         if (seconds == 0)
         {
-            X.Evolve(JointBelief.Slip);
+            X.Evolve(JointBelief.TurnError);
             _state.MeanAxes = Axes;
             return;
         }
@@ -185,9 +181,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         double unseen = _state.Span.UnseenVariance + Square(Clipping.TakeLostAngle());
         Mat3 noise = (seconds * (Axes * NoiseInBody(Noise.DensitySquared(MeanRate)) * Axes.Transposed())) + Mat3.Scalar(unseen);
         Span<Term> terms = ErrorTerms(turnByRate, MeanRate, stackalloc Term[4]);
-        terms[0] = new(Bias.Block, settings.Arrow * LiveShare * WithoutSmallLean(turnByRate, seconds));
-        X.Evolve(JointBelief.Slip, terms);
-        X.AddNoise(JointBelief.Slip, noise);
+        terms[0] = new(Bias.Block, settings.TimeDirection * LiveShare * turnByRate);
+        X.Evolve(JointBelief.TurnError, terms);
+        X.AddNoise(JointBelief.TurnError, noise);
         Belief.Propagate(settings.Options.Propagator, Mean, noise, seconds);
         _state.Bias.Wander(X, seconds * BiasWalk * BiasWalk);
         _state.TiltVarianceBefore = Belief.IsCoupled ? Belief.TiltVariance : 0;
@@ -222,12 +218,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.IntoPrevious.WidenTo(X, RawFactor * AlignmentDeviation);
     }
 
-    /// <summary>Takes the mean force of the latest span, and how far a velocity source is trusted, from 0 to 1.</summary>
-    public void NoteForce(in Vec3 force, double measured)
-    {
-        _state.Force = force;
-        _state.Measured = measured;
-    }
+    /// <summary>Takes the mean force of the latest span.</summary>
+    public void NoteForce(in Vec3 force) => _state.Force = force;
 
     public override void Begin()
     {
@@ -238,14 +230,14 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
             {
                 Vec3 correction = Belief.Mean.ToMatrix().Row2.Cross(Axes.Row2);
                 double expectedSquare = 2 * (_state.TiltVarianceBefore - Belief.TiltVariance);
-                Noise.NoteCorrection(Axes * correction, expectedSquare, Seconds, Belief.IsTracked ? 1 : _state.Measured);
+                Noise.NoteCorrection(Axes * correction, expectedSquare, Seconds, Belief.Aiding);
             }
         }
 
         _state.Span = default;
         _state.Mean = Belief.Mean;
         _state.Axes = Belief.Mean.ToMatrix();
-        _state.BiasNow = settings.Arrow * X[Bias.Block];
+        _state.BiasNow = settings.TimeDirection * X[Bias.Block];
         _state.RateFromReading = Mat3.Identity - ScaleError;
     }
 
@@ -259,19 +251,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.IntoPrevious.Restart(X, new(x.Z, y.X, z.Y), AlignmentDeviation);
         _state.Noise = GyroNoise.Initial;
         _state.IsRaw = _state.KnowsUp = false;
-    }
-
-    /// <summary>
-    /// A bias about the usual vertical tilts a body as far as it leans. But a vehicle leans to accelerate, and that would teach a false
-    /// bias. So a small lean is left out of the bias's effect on tilt.
-    /// </summary>
-    private Mat3 WithoutSmallLean(in Mat3 turnByBias, double seconds)
-    {
-        _state.UsualUp += Share(seconds, UsualSeconds) * (MeanAxes.Row2 - _state.UsualUp);
-        Vec3 up = _state.UsualUp.Normalized();
-        Vec3 lean = (turnByBias * up).Horizontal;
-        double hidden = 1 / (1 + Square(lean.LengthSquared / Square(SmallLean * seconds)));
-        return Belief.IsCoupled && up.IsFinite ? turnByBias - Mat3.Outer(hidden * lean, up) : turnByBias;
     }
 
     private Mat3 NoiseInBody(double learnt) =>
@@ -315,10 +294,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Mat3 MeanAxes;
         public Vec3 MeanRate;
         public Vec3 Force;
-        public double Measured;
         public bool KnowsUp;
         public bool IsRaw;
-        public Vec3 UsualUp;
         public Mat3 RateSquaredInWorld;
         public double TiltVarianceBefore;
         public GyroNoise Noise;

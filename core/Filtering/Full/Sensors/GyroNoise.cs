@@ -26,7 +26,7 @@ internal struct GyroNoise
     private const double PerCoarseRoughness = 0.28;
     private const double RoughnessMemorySeconds = 1.4;
 
-    /// <summary>Real turning jolts the accelerometer too. A change of this many m/s² between updates halves the suspicion.</summary>
+    /// <summary>Real turning jolts the accelerometer too. A change of this many m/s² between updates halves the fault.</summary>
     private const double CorroboratingJolt = 0.9;
 
     /// <summary>

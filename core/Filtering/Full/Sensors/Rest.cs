@@ -28,7 +28,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     private const double Cornering = 0.7;
 
     /// <summary>In a steady turn the force leans, so a rest that may have been one leaves tilt in doubt.</summary>
-    public override Mat3 Blur => Square(_state.UnseenRate * UnseenSpeed / Estimator.Gravity) * Mat3.Diagonal(1, 1, 0);
+    public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * UnseenSpeed / Estimator.Gravity) * Mat3.Diagonal(1, 1, 0));
 
     /// <summary>
     /// From 0 to 1: how surely the body stands still. A vehicle may brake or circle steadily, but then the force exceeds gravity.
@@ -36,7 +36,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     public double Stillness =>
         _state.Seconds > _state.First.Seconds ? 1 / (1 + Square(Square(accelerometer.Agitation / Square(StillForce)))) : 0;
 
-    public override void Doubt(Suspicion suspicion) => _state.Seconds = suspicion.LosesAttitude ? 0 : _state.Seconds;
+    public override void Assume(Fault fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
 
     public override void Observe()
     {
@@ -100,7 +100,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
             _state.UnseenRate = 0;
         }
 
-        bool turnIsSeen = rest.Field != Vec3.Zero || Belief.IsTracked;
+        bool turnIsSeen = rest.Field != Vec3.Zero;
         _state.UnseenRate = turnIsSeen ? 0 : Math.Max(_state.UnseenRate, Math.Abs(gyro.Axes.Row2.Dot(residual)));
         X.Observe(residual, Mat3.Scalar(rest.Variance), Term.Of(block));
     }

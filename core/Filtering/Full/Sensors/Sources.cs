@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace MfAttitude.Full;
 
 /// <summary>
-/// Attitude and direction sources. Each measurement adds the paper's term to F, unless it is an outlier.
-/// A source that is only roughly calibrated has states for what is left of its mounting and its delay.
+/// Attitude and direction sources. Each measurement that is no outlier adds the paper's term to F. Between two updates the terms are
+/// summed relative to the gyro's mean. A source that is only roughly calibrated has states for what is left of its mounting and its delay.
 /// </summary>
 internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sources.State>(belief)
 {
@@ -16,11 +16,16 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
     private const double MountingDeviation = 0.06;
     private const double DelayDeviation = 0.02;
 
+    /// <summary>Whether the latest measurement outweighs a wide belief, and so should not wait for the next update.</summary>
+    public bool HasNews => _state.HasNews;
+
     public override double Misfit => _state.Misfit;
 
-    public override Mat3 Blur => _state.Dissent;
+    public override Mat3 Inflation => _state.Inflation;
 
-    public override double Loss(Suspicion suspicion) => MisfitWeight * Saturated(Misfit);
+    private Span<Record> InUse => ((Span<Record>)_state.Records)[.._state.Count];
+
+    public override double Loss(Fault fault) => MisfitWeight * Saturated(Misfit);
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
@@ -31,17 +36,72 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         return record.Revision == revision ? new(Rotation.Exp(X[record.Mounting]), X[record.Delay].X) : new(Rotation.Identity, 0);
     }
 
-    /// <summary>Holds a measurement for the update that must follow.</summary>
     public void Add(int source, in Mat3 evidence, int revision)
     {
-        _state.Evidence = evidence;
-        _state.Pending = source + 1;
         _state.Count = Math.Max(_state.Count, source + 1);
         ref Record record = ref _state.Records[source];
+        Revise(ref record, revision);
+        Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * gyro.RealRate);
+        Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
+        Mat3 loosened = Loosened(relative, CalibrationVariance(record));
+        var verdict = Verdict.On(loosened * Belief.Mean.ToMatrix(), Belief.Whole);
+        record.Status = verdict.IsOutlier ? SensorStatus.Outlier : SensorStatus.Used;
+        record.Misfit = verdict.IsOutlier ? 100 : (1 / verdict.Weight) - 1;
+        record.OutlierShare += Share(Math.Min(record.Seconds + gyro.Seconds, SpeakingSeconds), 2) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
+        record.Seconds = -gyro.Seconds;
+        if (verdict.IsOutlier)
+        {
+            // The slight prior picks the shortest turn to a direction.
+            record.Turn = ProperSvd.Of(relative + Mat3.Scalar(1e-6 * relative.Norm)).Mean.Log();
+            return;
+        }
+
+        record.Evidence += verdict.Weight * relative;
+        record.Rates += verdict.Weight * relative.Norm * (gyro.Axes * gyro.RealRate);
+        record.Weight += verdict.Weight * relative.Norm;
+        double headingInformation = double.Hypot(loosened.Row0.Length, loosened.Row1.Length);
+        _state.HasNews = Belief.IsCoupled ? headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1 : loosened.Norm > 1;
+    }
+
+    public override void Conclude()
+    {
+        foreach (ref Record record in InUse)
+        {
+            if (record.Weight > 0)
+            {
+                Use(record);
+            }
+        }
+    }
+
+    public override void Begin()
+    {
+        (_state.Misfit, _state.Inflation, _state.HasNews) = (0, default, false);
+        foreach (ref Record record in InUse)
+        {
+            (record.Evidence, record.Rates, record.Weight) = (default, default, 0);
+            record.Seconds += gyro.Seconds;
+            if (record.Seconds < SpeakingSeconds)
+            {
+                // A source that is contradicted all the time may be the one that is right.
+                _state.Misfit += record.Misfit;
+                _state.Inflation += Mat3.Outer(Math.Max(record.OutlierShare - 0.5, 0) * record.Turn, record.Turn);
+                _state.Inflation += record.Revision == 0 ? default : gyro.OwnError;
+            }
+        }
+    }
+
+    /// <summary>About the evidence that remains after a turn with this variance about each axis.</summary>
+    private static Mat3 Loosened(in Mat3 evidence, double variance) => 1 / (1 + (evidence.Norm * variance)) * evidence;
+
+    private double CalibrationVariance(in Record record) =>
+        record.Revision == 0 ? 0 : X.Covariance(record.Mounting).Trace + (X.Covariance(record.Delay).Trace * gyro.Rate.LengthSquared);
+
+    private void Revise(ref Record record, int revision)
+    {
         if (revision != 0 && revision != record.Revision)
         {
-            record.Mounting = record.Mounting == 0 ? X.Add() : record.Mounting;
-            record.Delay = record.Delay == 0 ? X.Add() : record.Delay;
+            record = new() { Mounting = record.Mounting == 0 ? X.Add() : record.Mounting, Delay = record.Delay == 0 ? X.Add() : record.Delay };
             X.Restart(record.Mounting, Vec3.Zero, Mat3.Scalar(Square(MountingDeviation)));
             X.Restart(record.Delay, Vec3.Zero, Mat3.Diagonal(Square(DelayDeviation), 0, 0));
         }
@@ -49,96 +109,42 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         record.Revision = revision;
     }
 
-    public override void Conclude()
+    private void Use(in Record record)
     {
-        if (_state.Pending > 0)
-        {
-            Use(ref _state.Records[_state.Pending - 1], _state.Evidence);
-            _state.Pending = 0;
-        }
-    }
-
-    public override void Begin()
-    {
-        _state.Misfit = 0;
-        _state.Dissent = default;
-        foreach (ref Record record in ((Span<Record>)_state.Records)[.._state.Count])
-        {
-            record.Seconds += gyro.Seconds;
-            if (record.Seconds < SpeakingSeconds)
-            {
-                // A source that is contradicted all the time may be the one that is right.
-                _state.Misfit += record.Misfit;
-                _state.Dissent += Mat3.Outer(Math.Max(record.OutlierShare - 0.5, 0) * record.Turn, record.Turn);
-                _state.Dissent += record.Revision == 0 ? default : gyro.OwnError;
-            }
-        }
-    }
-
-    private void Use(ref Record record, in Mat3 given)
-    {
+        // The gyro carried the readings to this moment, with about a third of the span's error.
         Belief.Settle();
-        Mat3 evidence = record.Revision == 0 ? given : WithoutRefinement(record, given);
-        Belief whole = Belief.Whole;
-        var verdict = Verdict.On(evidence, whole);
-        record.Status = verdict.IsOutlier ? SensorStatus.Outlier : SensorStatus.Used;
-        record.Misfit = verdict.IsOutlier ? 100 : (1 / verdict.Weight) - 1;
-        record.OutlierShare += Share(Math.Min(record.Seconds, SpeakingSeconds), 2) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
-        record.Seconds = 0;
-        if (verdict.IsOutlier)
+        Mat3 evidence = Loosened(record.Evidence, X.Covariance(JointBelief.TurnError).Trace / 9) * gyro.Axes;
+        Mat3 loosened = Loosened(evidence, CalibrationVariance(record));
+        Mat3 relative = loosened * Belief.Mean.ToMatrix().Transposed();
+        double along = relative.Row0.X + relative.Row1.Y;
+        double across = relative.Row1.X - relative.Row0.Y;
+        if (Belief.HeadingExcess > 0 && double.Hypot(along, across) * JointBelief.UniformHeading > 1)
         {
-            Mat3 slightPrior = 1e-6 * evidence.Norm * Belief.Mean.ToMatrix();
-            record.Turn = (ProperSvd.Of(evidence + slightPrior).Mean * Belief.Mean.Inverse()).Log();
-            return;
+            Belief.AddHeading(along, across);
+            Belief.AddEvidence(new(default, default, loosened.Row2));
         }
-
-        Mat3 relative = verdict.Weight * evidence * Belief.Mean.ToMatrix().Transposed();
-        if (relative.Row0.LengthSquared + relative.Row1.LengthSquared > 1e-12 * relative.Row2.LengthSquared)
+        else if (record.Revision != 0 && Belief.IsCoupled)
         {
-            Belief.NoteNorth();
-            Belief.Settle();
-            if (Belief.HeadingExcess > 0)
-            {
-                // A mounting's error stays, so this first heading must leave room for it.
-                double share = record.Revision == 0 ? 1 : Math.Min(1, 100 / Math.Abs(relative.Trace));
-                Belief.AddHeading(share * (relative.Row0.X + relative.Row1.Y), share * (relative.Row1.X - relative.Row0.Y));
-                return;
-            }
-        }
-
-        if (record.Revision != 0 && Belief.IsCoupled)
-        {
-            Refine(record, given, verdict.Weight);
+            Refine(record, MfAttitude.Belief.Of(evidence));
         }
         else
         {
-            Belief.AddEvidence(verdict.Weight * evidence);
+            Belief.AddEvidence(loosened);
         }
+
+        Mat3 spread = evidence * Belief.Mean.ToMatrix().Transposed();
+        Vec3 information = new Vec3(spread.Trace, spread.Trace, spread.Trace) - spread.DiagonalPart;
+        Belief.SourceInformation += Mat3.Diagonal(Math.Max(information.X, 0), Math.Max(information.Y, 0), Math.Max(information.Z, 0));
     }
 
-    /// <summary>The source's attitude, as the body's now.</summary>
-    private Rotation Corrected(in Record record, in Rotation measured) =>
-        measured * Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * gyro.RealRate);
-
-    /// <summary>The evidence that a measurement gives of the attitude alone.</summary>
-    private Mat3 WithoutRefinement(in Record record, in Mat3 evidence)
+    private void Refine(in Record record, in Belief measured)
     {
-        Belief alone = MfAttitude.Belief.Of(evidence);
-        Mat3 axes = alone.Mean.ToMatrix();
-        Mat3 doubt = X.Project(new(record.Mounting, axes), new(record.Delay, Mat3.Outer(axes * -gyro.RealRate, Vec3.UnitX)));
-        return Blurring.Spread(Blurring.Widen(alone, doubt, 0)) * Corrected(record, alone.Mean).ToMatrix();
-    }
-
-    private void Refine(in Record record, in Mat3 evidence, double weight)
-    {
-        Belief alone = MfAttitude.Belief.Of(evidence);
-        Mat3 axes = Belief.Mean.ToMatrix();
         X.Observe(
-            (Corrected(record, alone.Mean) * Belief.Mean.Inverse()).Log(),
-            1 / weight * alone.CovarianceInWorld,
+            (measured.Mean * Belief.Mean.Inverse()).Log(),
+            measured.CovarianceInWorld,
             Term.Of(JointBelief.Error),
-            new(record.Mounting, axes),
-            new(record.Delay, Mat3.Outer(axes * -gyro.RealRate, Vec3.UnitX)));
+            new(record.Mounting, gyro.MeanAxes),
+            new(record.Delay, Mat3.Outer(record.Rates / -record.Weight, Vec3.UnitX)));
         Belief.Commit();
     }
 
@@ -152,12 +158,15 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         public int Delay;
         public double Misfit;
 
-        /// <summary>The time since its latest measurement.</summary>
+        /// <summary>Sums since the last update: of the evidence, of the rates about world axes by its weight, and of that weight.</summary>
+        public Mat3 Evidence;
+        public Vec3 Rates;
+        public double Weight;
+
+        /// <summary>The time from its latest measurement to the last update.</summary>
         public double Seconds;
 
-        /// <summary>
-        /// The share of its recent measurements that were outliers, and the turn about world axes to the latest of those.
-        /// </summary>
+        /// <summary>The share of its recent measurements that were outliers, and the turn about world axes to the latest of those.</summary>
         public double OutlierShare;
         public Vec3 Turn;
     }
@@ -173,10 +182,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         public Records Records;
         public int Count;
         public double Misfit;
-        public Mat3 Dissent;
-
-        /// <summary>One more than the source of the evidence that waits, or 0.</summary>
-        public int Pending;
-        public Mat3 Evidence;
+        public Mat3 Inflation;
+        public bool HasNews;
     }
 }

@@ -43,6 +43,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     /// <summary>The variance in rad² below which east is known so well that it is a unit vector, and outranks a compass.</summary>
     private const double KnownEast = 0.02;
+    private const double HeldNis = 20;
+    private const double VouchSeconds = 0.5;
 
     /// <summary>
     /// A tilt δ misplaces a world velocity v by about this share of δ²·v too. Left out, that teaches a false heading while tilt is rough.
@@ -54,8 +56,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override double Misfit => IsRunning ? _state.Misfit : 0;
 
-    /// <summary>Whether a world velocity has shown heading. It then holds through any outage.</summary>
-    public bool DefinesNorth => _state.DefinesNorth;
+    public override North? North => _state.SeeksEast && EastVariance < Curvature.LooseHeading
+        ? new(_state.East, -Math.Atan2(X[_state.East].Y, X[_state.East].X), 0, 0.0004)
+        : null;
 
     private bool IsRunning => _state.SecondsToRun > 0;
 
@@ -64,28 +67,25 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         get
         {
-            Vec3 across = ByEast;
+            Vec3 across = Heading.BearingGradient(X[_state.East]);
             return across.Dot(X.Covariance(_state.East) * across);
         }
     }
 
-    /// <summary>The error of heading for each error of east.</summary>
-    private Vec3 ByEast => X[_state.East].Cross(Vec3.UnitZ) / X[_state.East].Horizontal.LengthSquared;
-
-    public override double Loss(Suspicion suspicion) => suspicion.LosesAttitude ? MisfitWeight * Saturated(Square(Misfit)) : 0;
+    public override double Loss(Fault fault) => fault.LosesAttitude ? MisfitWeight * Saturated(Square(Misfit)) : 0;
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
-    public override void Doubt(Suspicion suspicion)
+    public override void Assume(Fault fault)
     {
-        if (suspicion.LosesAttitude)
+        if (fault.LosesAttitude)
         {
             _state.SecondsToRun = 0;
-            _state.SeeksEast = _state.DefinesNorth = false;
+            _state.SeeksEast = false;
         }
     }
 
-    public override void TurnRound()
+    public override void ReverseTime()
     {
         if (_state.Velocity != 0)
         {
@@ -93,11 +93,17 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
-    /// <summary>Holds a measurement for the update that must follow.</summary>
     public void Add(int source, in VelocityReading reading)
     {
-        _state.Reading = reading;
-        _state.Pending = source + 1;
+        ref Sums sums = ref _state.Records[source].Span;
+        sums = sums.IsInWorld == reading.IsInWorld ? sums : new() { IsInWorld = reading.IsInWorld };
+        Mat3 sourceFromWorld = reading.IsInWorld ? Mat3.Identity : gyro.Axes.Transposed();
+        sums.Count++;
+        sums.Velocity += reading.Velocity;
+        sums.Covariance += reading.Covariance;
+        sums.SourceFromWorld += sourceFromWorld;
+        sums.Gained += sourceFromWorld * (accelerometer.Gained + (gyro.Axes * gyro.Rate.Cross(reading.LeverArm)));
+        sums.Seconds += gyro.Seconds;
     }
 
     public override void Predict()
@@ -127,19 +133,33 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         if (_state.SeeksEast)
         {
             X[_state.East] = X[_state.East].Horizontal;
-            X.Evolve(_state.East, new(_state.East, Mat3.Diagonal(1, 1, 0)), new(JointBelief.Slip, Mat3.Hat(-X[_state.East]) with { Row2 = default }));
+            X.Evolve(_state.East, new(_state.East, Mat3.Diagonal(1, 1, 0)), new(JointBelief.TurnError, Mat3.Hat(-X[_state.East]) with { Row2 = default }));
         }
     }
 
     public override void Observe()
     {
-        if (_state.Pending == 0)
+        foreach (ref Record record in _state.Records)
         {
-            return;
+            if (record.Span.Count > 0)
+            {
+                Measure(ref record);
+                record.Span = default;
+            }
         }
+    }
 
-        ref Record record = ref _state.Records[_state.Pending - 1];
-        _state.Pending = 0;
+    public override void Conclude()
+    {
+        if (_state.SeeksEast && Belief.IsCoupled)
+        {
+            ConstrainEast();
+        }
+    }
+
+    /// <summary>The mean of a span's readings is one measurement, with the mean's noise.</summary>
+    private void Measure(ref Record record)
+    {
         if (!Belief.IsCoupled || accelerometer.Status == SensorStatus.NoData)
         {
             record.Status = SensorStatus.Waiting;
@@ -147,33 +167,23 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
 
         Start(ref record);
-        if (_state.Reading.IsInWorld)
+        ref readonly Sums sums = ref record.Span;
+        double share = 1.0 / sums.Count;
+        Mat3 sourceFromWorld = share * sums.SourceFromWorld;
+        Vec3 predicted = (sourceFromWorld * (X[_state.Velocity] - accelerometer.Gained)) + (share * sums.Gained);
+
+        // Since the readings, a tilt error has added to the velocity.
+        Mat3 byTilt = sourceFromWorld * Mat3.Hat((gyro.Seconds - (share * sums.Seconds)) * Accelerometer.Gravity);
+        if (sums.IsInWorld)
         {
-            MeasureInWorld(ref record, _state.Reading);
+            MeasureInWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted, byTilt);
         }
         else
         {
-            MeasureInBody(ref record, _state.Reading);
+            MeasureInBody(ref record, share * sums.Velocity, share * sums.Covariance, predicted, byTilt);
         }
 
         record.Seconds = 0;
-    }
-
-    /// <summary>Turns the world so that east is east, unless an attitude source has a north of its own.</summary>
-    public override void Conclude()
-    {
-        if (!_state.SeeksEast || !Belief.IsCoupled)
-        {
-            return;
-        }
-
-        ConstrainEast();
-        _state.DefinesNorth |= _state.SeeksEast && EastVariance < Math.Clamp(Belief.HeadingVariance, KnownEast, Blurring.LooseHeading);
-        if (_state.DefinesNorth && !Belief.HasSourceOfNorth)
-        {
-            Belief.TurnHeading(-Math.Atan2(X[_state.East].Y, X[_state.East].X));
-            Belief.DefineHeading(default, _state.East, ByEast);
-        }
     }
 
     private void Start(ref Record record)
@@ -192,13 +202,13 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
             X.AddNoise(record.Errors, Mat3.Diagonal(Square(DelayDeviation), Square(ScaleDeviation), 0));
         }
 
-        if (!_state.Reading.IsInWorld && record.Mounting == 0)
+        if (!record.Span.IsInWorld && record.Mounting == 0)
         {
             record.Mounting = X.Add();
             X.AddNoise(record.Mounting, Mat3.Scalar(Square(MountingDeviation)));
         }
 
-        if (_state.Reading.IsInWorld && !_state.SeeksEast)
+        if (record.Span.IsInWorld && !_state.SeeksEast)
         {
             _state.East = _state.East == 0 ? Belief.AddWorldVector() : _state.East;
             X.Restart(_state.East, Vec3.Zero, Mat3.Diagonal(0.5, 0.5, 0));
@@ -206,55 +216,58 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
-    private void MeasureInBody(ref Record record, in VelocityReading reading)
+    private void MeasureInBody(ref Record record, in Vec3 given, in Mat3 covariance, in Vec3 velocity, in Mat3 byTilt)
     {
-        Mat3 bodyFromWorld = gyro.Axes.Transposed();
+        Mat3 bodyFromWorld = 1.0 / record.Span.Count * record.Span.SourceFromWorld;
         (double delay, double scaleError, _) = X[record.Errors];
-        Vec3 velocity = (bodyFromWorld * X[_state.Velocity]) + gyro.Rate.Cross(reading.LeverArm);
-        Vec3 change = settings.Arrow * ((bodyFromWorld * _state.Acceleration) - gyro.Rate.Cross(velocity));
+        Vec3 change = settings.TimeDirection * ((bodyFromWorld * _state.Acceleration) - gyro.MeanRate.Cross(velocity));
         X.AddNoise(record.Errors, Mat3.Diagonal(0, Square(ScaleWalk) * Math.Min(record.Seconds, 1), 0));
         Mat3 sourceFromBody = Mat3.Scalar(1 + scaleError) + Mat3.Hat(X[record.Mounting]);
 
         // An axis that is left out has whatever velocity, so it tells nothing of scale or mounting either.
-        Mat3 measured = (Mat3.Identity + (10 / Limits.UnmeasuredVariance * reading.Covariance)).Inverse();
-        Vec3 known = measured * measured * measured * measured * velocity;
-        Innovation innovation = X.Foresee(
-            reading.Velocity - (sourceFromBody * velocity) + (delay * change),
+        static double Measured(double variance) => variance < Limits.UnmeasuredVariance ? 1 : 0;
+        Vec3 known = velocity.Times(new(Measured(covariance.Row0.X), Measured(covariance.Row1.Y), Measured(covariance.Row2.Z)));
+        Innovation innovation = X.Innovate(
+            given - (sourceFromBody * velocity) + (delay * change),
             new(_state.Velocity, sourceFromBody * bodyFromWorld),
+            new(JointBelief.Error, byTilt),
             new(record.Errors, new Mat3(-change, known, default).Transposed()),
             new(record.Mounting, Mat3.Hat(-known)));
-        Mat3 noise = reading.Covariance + (1 / Limits.UnmeasuredVariance * reading.Covariance * reading.Covariance);
+        Mat3 noise = covariance + (1 / Limits.UnmeasuredVariance * covariance * covariance);
         Accept(ref record, innovation, noise, gyro.Axes);
         HoldToGround(isKnown: true);
     }
 
-    private void MeasureInWorld(ref Record record, in VelocityReading reading)
+    private void MeasureInWorld(ref Record record, in Vec3 given, in Mat3 covariance, in Vec3 velocity, in Mat3 byTilt)
     {
-        Vec3 given = reading.Velocity;
-        Mat3 byEast = new(new(given.X, -given.Y, 0), new(given.Y, given.X, 0), default);
+        // Only a change of velocity shows east. So that noise cannot pass for one, the Jacobian moves only once the reading has left it.
+        Vec3 change2 = (given - record.Held).Horizontal;
+        double noise = (Math.Max(covariance.Row0.X / record.Span.Count, record.Scatter));
+        record.Held = change2.LengthSquared > HeldNis * noise ? given : record.Held;
+        static Mat3 ByEast(in Vec3 v) => new(new(v.X, -v.Y, 0), new(v.Y, v.X, 0), default);
+        Mat3 byEast = ByEast(given);
         Vec3 measured = (byEast * X[_state.East]) + (given.Z * Vec3.UnitZ);
-        Vec3 velocity = X[_state.Velocity] + (gyro.Axes * gyro.Rate.Cross(reading.LeverArm));
 
         // Many receivers send 0 for a vertical speed that they do not know. And before heading is known, so is not how tilt acts on it.
-        bool hasVertical = given.Z != 0 && reading.Covariance.Row2.Z < Limits.UnmeasuredVariance && EastVariance < KnownEast;
-        double horizontal = Math.Max(reading.Covariance.Row0.X, reading.Covariance.Row1.Y);
-        horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal : Unmeasured;
-        Vec3 change = settings.Arrow * _state.Acceleration;
+        bool hasVertical = given.Z != 0 && covariance.Row2.Z < Limits.UnmeasuredVariance && EastVariance < KnownEast;
+        double horizontal = Math.Max(covariance.Row0.X, covariance.Row1.Y);
+        horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal + (record.Span.Count * (given - record.Held).Horizontal.LengthSquared * X.Covariance(_state.East).Trace) : Unmeasured;
+        Vec3 change = settings.TimeDirection * _state.Acceleration;
         X.AddNoise(_state.Velocity, Mat3.Scalar(Square(SecondOrderShare * Belief.TiltVariance * given.Length)));
-        Innovation innovation = X.Foresee(
+        Innovation innovation = X.Innovate(
             measured - velocity + (X[record.Errors].X * change),
             Term.Of(_state.Velocity),
-            new(_state.East, -1 * byEast),
-            new(JointBelief.Error, Mat3.Hat(-measured).TimesDiagonal(new(1, 1, 0))),
+            new(_state.East, -1 * ByEast(record.Held)),
+            new(JointBelief.Error, byTilt + Mat3.Hat(-measured).TimesDiagonal(new(1, 1, 0))),
             new(record.Errors, Mat3.Outer(-change, Vec3.UnitX)));
-        Accept(ref record, innovation, Mat3.Diagonal(horizontal, horizontal, hasVertical ? reading.Covariance.Row2.Z : Unmeasured), Mat3.Identity);
+        Accept(ref record, innovation, Mat3.Diagonal(horizontal, horizontal, hasVertical ? covariance.Row2.Z : Unmeasured), Mat3.Identity);
 
         bool isDriving = settings.Options.MotionModel == MotionModel.GroundVehicle && given.Horizontal.Length > FastestReverse;
         if (isDriving && horizontal < 1 && !(EastVariance < KnownEast))
         {
             // Its course is its heading.
             Vec3 forward = (gyro.Axes * settings.Options.VehicleFromImu.ToMatrix().Row0).Horizontal.Normalized();
-            Vec3 east = settings.Arrow * byEast.TransposeTimes(forward) / given.Horizontal.Length;
+            Vec3 east = settings.TimeDirection * byEast.TransposeTimes(forward) / given.Horizontal.Length;
             X.Observe(east - X[_state.East], Mat3.Diagonal(KnownEast, KnownEast, Unmeasured), Term.Of(_state.East));
         }
 
@@ -268,7 +281,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private void Accept(ref Record record, in Innovation innovation, in Mat3 statedNoise, in Mat3 worldFromSource)
     {
         double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
-        Mat3 stated = statedNoise + Mat3.Scalar(Square(LeastNoise) / seconds);
+        Mat3 stated = (1.0 / record.Span.Count * statedNoise) + Mat3.Scalar(Square(LeastNoise) / seconds);
 
         // Less the axes that are left out, and what is only the prediction's doubt.
         Vec3 residual = (Mat3.Identity + (1e-2 * (innovation.Covariance + stated))).Inverse() * innovation.Residual;
@@ -280,8 +293,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
         double share = Share(seconds, SlipSeconds);
         record.MeanResidual += share * (residual - record.MeanResidual);
-        double surprise = innovation.Surprise(noise);
-        double meanSurprise = (innovation with { Residual = record.MeanResidual }).Surprise(noise) * 2 / share;
+        double surprise = innovation.Nis(noise);
+        double meanSurprise = (innovation with { Residual = record.MeanResidual }).Nis(noise) * 2 / share;
         double jump = Math.Max(1 - (JumpSurprise / surprise), 0) * residual.LengthSquared;
         double slip = Math.Max(1 - (SlipSurprise / meanSurprise), 0) * record.MeanResidual.LengthSquared;
         record.Jump = Math.Max(record.Jump * (1 - Share(seconds, JumpSeconds)), jump);
@@ -289,16 +302,12 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(surprise / JumpSurprise, 10));
         record.Status = jump > 0 ? SensorStatus.Disturbed : SensorStatus.Used;
         double misfit = record.Jump + record.Slip;
-        X.Accept(innovation, noise + Mat3.Scalar(misfit / seconds));
+        X.Update(innovation, noise + Mat3.Scalar(misfit / seconds));
         X.AddNoise(_state.Velocity, Mat3.Scalar(misfit * FollowRate * seconds));
 
-        // A lasting acceleration that is measured is no sign of a tilt.
-        Mat3 noiseInWorld = worldFromSource * noise * worldFromSource.Transposed();
-        bool seesBothWays = noiseInWorld.Row0.X + noiseInWorld.Row1.Y < Limits.UnmeasuredVariance / 10;
-        if (seesBothWays)
-        {
-            accelerometer.NoteMeasured(1 - Saturated(misfit / Square(0.1)));
-        }
+        // A velocity that is known for a second shows a tilt δ as gδ.
+        Mat3 byTilt = worldFromSource.Transposed() * Mat3.Hat(Accelerometer.Gravity);
+        Belief.SourceInformation += VouchSeconds * VouchSeconds * byTilt.Transposed() * (noise + Mat3.Scalar(misfit / seconds)).Inverse() * byTilt;
     }
 
     /// <summary>A ground vehicle is not carried by wind, so its model's velocity is the true one.</summary>
@@ -319,10 +328,10 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         Vec3 east = X[_state.East].Horizontal;
         Mat3 covariance = X.Covariance(_state.East);
-        if (!_state.DefinesNorth && Square(1 - east.Length) > JumpSurprise * covariance.Trace)
+        if (!(EastVariance < KnownEast) && Square(1 - east.Length) > JumpSurprise * covariance.Trace)
         {
             // No heading explains a change of speed that only one of the source and the IMU saw.
-            Doubt(Suspicion.Lost);
+            Assume(Fault.Lost);
             return;
         }
 
@@ -352,6 +361,20 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public double Scatter;
         public Vec3 Residual;
         public Vec3 MeanResidual;
+        public Vec3 Held;
+        public Sums Span;
+    }
+
+    /// <summary>Sums over the readings since the last update. What the IMU had gained by then, and the seconds, count from that update.</summary>
+    internal struct Sums
+    {
+        public int Count;
+        public bool IsInWorld;
+        public Vec3 Velocity;
+        public Mat3 Covariance;
+        public Mat3 SourceFromWorld;
+        public Vec3 Gained;
+        public double Seconds;
     }
 
     [InlineArray(Limits.VelocitySources)]
@@ -366,13 +389,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public int Velocity;
         public int East;
         public bool SeeksEast;
-        public bool DefinesNorth;
         public double SecondsToRun;
         public double Misfit;
         public Vec3 Acceleration;
-
-        /// <summary>One more than the source of the reading that waits, or 0.</summary>
-        public int Pending;
-        public VelocityReading Reading;
     }
 }

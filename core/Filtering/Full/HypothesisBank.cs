@@ -5,7 +5,7 @@ namespace MfAttitude.Full;
 /// It takes over once it has explained the readings better by its handicap, and is dropped once it does no better.
 /// So a settled filter runs one hypothesis.
 /// </summary>
-internal sealed class Contest
+internal sealed class HypothesisBank
 {
     private const int MostChallengers = 3;
 
@@ -33,7 +33,7 @@ internal sealed class Contest
     private double _secondsSinceSpin;
     private bool _wasSpinning;
 
-    public Contest(Settings settings)
+    public HypothesisBank(Settings settings)
     {
         for (int i = 0; i < _hypotheses.Length; i++)
         {
@@ -43,7 +43,7 @@ internal sealed class Contest
 
     public Hypothesis Leader => _hypotheses[0];
 
-    public bool IsSettled => Leader.Seconds > SettlingSeconds && Find(Suspicion.Lost) is null;
+    public bool IsSettled => Leader.Seconds > SettlingSeconds && Find(Fault.Lost) is null;
 
     public ReadOnlySpan<Hypothesis> Running => new(_hypotheses, 0, _count);
 
@@ -57,7 +57,7 @@ internal sealed class Contest
             Mat3 covariance = default;
             foreach (Hypothesis challenger in Running[1..])
             {
-                Vec3 turn = (challenger.Belief.Mean * Leader.Belief.Mean.Inverse()).Log();
+                Vec3 turn = (challenger.Mean * Leader.Mean.Inverse()).Log();
                 covariance += Mat3.Outer(0.5 * Math.Clamp(challenger.Lead / challenger.Handicap, 0, 1) * turn, turn);
             }
 
@@ -76,15 +76,15 @@ internal sealed class Contest
 
     public void MakeRoomForSources() => Array.ForEach(_hypotheses, hypothesis => hypothesis.Belief.X.MakeRoomForSources());
 
-    public void WriteTo(Tape? tape) => Array.ForEach(_hypotheses, hypothesis => hypothesis.Belief.X.Trail = tape is null ? null : new(tape));
+    public void WriteTo(Tape? tape) => Array.ForEach(_hypotheses, hypothesis => hypothesis.Belief.X.TapeWriter = tape is null ? null : new(tape));
 
     /// <summary>Ends an update on the tape, if there is one. The leader writes last, since the tape is unwound from there.</summary>
     public void NoteUpdated(in Rotation meanBefore)
     {
-        for (int i = _count - 1; i >= 0 && Leader.Belief.X.Trail is not null; i--)
+        for (int i = _count - 1; i >= 0 && Leader.Belief.X.TapeWriter is not null; i--)
         {
-            JointBelief belief = _hypotheses[i].Belief;
-            belief.X.NoteUpdated(belief.Mean * meanBefore.Inverse(), belief.Mean * Leader.Belief.Mean.Inverse(), belief.IsCoupled);
+            Hypothesis hypothesis = _hypotheses[i];
+            hypothesis.Belief.X.NoteUpdated(hypothesis.Mean * meanBefore.Inverse(), hypothesis.Mean * Leader.Mean.Inverse(), hypothesis.Heading.Error);
         }
     }
 
@@ -92,7 +92,7 @@ internal sealed class Contest
 
     public void NoteSpin() => _secondsSinceSpin = 0;
 
-    public void CopyFrom(Contest other)
+    public void CopyFrom(HypothesisBank other)
     {
         _count = other._count;
         _secondsSinceSpin = other._secondsSinceSpin;
@@ -126,7 +126,7 @@ internal sealed class Contest
                 continue;
             }
 
-            bool isNeeded = Score(challenger, challenger.Suspicion!, seconds);
+            bool isNeeded = Score(challenger, challenger.Fault!, seconds);
             if (isNeeded && challenger.Seconds > GraceSeconds && challenger.Lead > challenger.Handicap)
             {
                 Promote(i);
@@ -141,28 +141,28 @@ internal sealed class Contest
 
         foreach (SensorModel model in Leader.Sensors.All)
         {
-            if (hasJustSpun && model.Loss(Suspicion.Lost) >= 1)
+            if (hasJustSpun && model.Loss(Fault.Lost) >= 1)
             {
-                Challenge(Suspicion.Slipped);
+                Challenge(Fault.LostTurn);
             }
 
-            foreach (Suspicion suspicion in model.Misfit > 1 ? model.Suspicions : [])
+            foreach (Fault fault in model.Misfit > 1 ? model.Faults : [])
             {
-                Challenge(suspicion != Suspicion.Lost ? suspicion
-                    : hasJustSpun ? Suspicion.Slipped
-                    : Leader.Seconds < 2 * SettlingSeconds ? Suspicion.Afresh
-                    : suspicion);
+                Challenge(fault != Fault.Lost ? fault
+                    : hasJustSpun ? Fault.LostTurn
+                    : Leader.Seconds < 2 * SettlingSeconds ? Fault.LostCalibration
+                    : fault);
             }
         }
 
         return false;
     }
 
-    private bool Score(Hypothesis challenger, Suspicion suspicion, double seconds)
+    private bool Score(Hypothesis challenger, Fault fault, double seconds)
     {
-        double toBeat = Leader.Loss(suspicion);
-        double loss = challenger.Loss(suspicion);
-        challenger.Lead += seconds * (toBeat - loss) * challenger.Confirms(suspicion);
+        double toBeat = Leader.Loss(fault);
+        double loss = challenger.Loss(fault);
+        challenger.Lead += seconds * (toBeat - loss) * challenger.Confirms(fault);
 
         // A lead fades once the leader does about as well again.
         bool isNeeded = toBeat - loss > Margin * toBeat && Leader.Misfit > Recovered;
@@ -174,15 +174,10 @@ internal sealed class Contest
     private void Promote(int index)
     {
         Hypothesis winner = _hypotheses[index];
-        bool othersAreLost = winner.Suspicion!.LosesAttitude;
-        winner.Suspicion = null;
-        if (double.IsInfinity(winner.Belief.HeadingExcess))
-        {
-            // Nothing has measured heading, so yaw carries on from where it was.
-            Rotation apart = Leader.Belief.Mean * winner.Belief.Mean.Inverse();
-            winner.TurnHeading(2 * Math.Atan2(apart.Z, apart.W));
-        }
-
+        bool othersAreLost = winner.Fault!.LosesAttitude;
+        winner.Fault = null;
+        Rotation apart = Leader.Mean * winner.Mean.Inverse();
+        winner.TurnFreeHeading(2 * Math.Atan2(apart.Z, apart.W));
         Swap(0, index);
         Swap(index, --_count);
         _count = othersAreLost ? 1 : _count;
@@ -192,11 +187,11 @@ internal sealed class Contest
         }
     }
 
-    private Hypothesis? Find(Suspicion suspicion)
+    private Hypothesis? Find(Fault fault)
     {
         foreach (Hypothesis challenger in Running[1..])
         {
-            if (challenger.Suspicion == suspicion || (suspicion.LosesAttitude && challenger.Suspicion!.LosesAttitude))
+            if (challenger.Fault == fault || (fault.LosesAttitude && challenger.Fault!.LosesAttitude))
             {
                 return challenger;
             }
@@ -205,18 +200,18 @@ internal sealed class Contest
         return null;
     }
 
-    private void Challenge(Suspicion suspicion)
+    private void Challenge(Fault fault)
     {
-        if (Find(suspicion) is null && _count < _hypotheses.Length)
+        if (Find(fault) is null && _count < _hypotheses.Length)
         {
             Hypothesis challenger = _hypotheses[_count++];
             challenger.CopyFrom(Leader);
-            challenger.Doubt(suspicion, Belief.Uniform);
-            challenger.Suspicion = suspicion;
+            challenger.Assume(fault, Belief.Uniform);
+            challenger.Fault = fault;
             challenger.Seconds = challenger.Lead = 0;
 
             // A leader that has hardly ever fitted has less to defend. But one that starts in hard motion must be given time.
-            challenger.Handicap = suspicion.Handicap * (suspicion.LosesAttitude || suspicion.KeepsCalibration ? 1 : Math.Max(Leader.Proof, 0.15));
+            challenger.Handicap = fault.Handicap * (fault.LosesAttitude || fault.KeepsCalibration ? 1 : Math.Max(Leader.Proof, 0.15));
         }
     }
 

@@ -6,13 +6,13 @@ namespace MfAttitude.Full;
 /// Writes one <see cref="Gaussian"/>'s steps to a <see cref="Tape"/>, for the smoother. The tape is run backwards, so each step's
 /// instructions are written from the last to the first. Noise leaves λ as it is, and needs none.
 /// </summary>
-internal sealed class Trail(Tape tape)
+internal sealed class TapeWriter(Tape tape)
 {
     private readonly List<Term> _projected = [];
     private long _last = Start;
 
     /// <summary>Takes another's past for its own.</summary>
-    public void BranchFrom(Trail other) => _last = other._last;
+    public void BranchFrom(TapeWriter other) => _last = other._last;
 
     public void NoteProjected(ReadOnlySpan<Term> terms)
     {
@@ -50,7 +50,7 @@ internal sealed class Trail(Tape tape)
         Write(Code.Load, 0, new(weights, default, default));
     }
 
-    /// <summary>Asks for the smoothed δ, whose covariance with the states is in the first three rows.</summary>
+    /// <summary>Asks for the smoothed δ, given its covariance with the states.</summary>
     public void NoteUpdated(in Rotation fromBefore, in Rotation fromAfter, RowMatrix covariance, int size)
     {
         Write(Code.Yield, 0, new(fromBefore.Log(), fromAfter.Log(), default));
@@ -61,7 +61,7 @@ internal sealed class Trail(Tape tape)
     {
         foreach (Term term in _projected)
         {
-            Write(Code.Spread, term.Block, scaling * term.Slope);
+            Write(Code.Spread, term.Block, scaling * term.Jacobian);
         }
     }
 

@@ -1,28 +1,34 @@
 namespace MfAttitude;
 
 /// <summary>Widens a matrix Fisher belief through its concentration K, the curvature of its log density about world axes.</summary>
-internal static class Blurring
+internal static class Curvature
 {
     /// <summary>Beyond this variance of heading in rad², the world's axes no longer tell roll's uncertainty from pitch's.</summary>
     public const double LooseHeading = 0.25;
 
     /// <summary>K after a turn with a covariance, and one about the vertical whose variance may be infinite.</summary>
-    public static Mat3 Widen(in Belief belief, in Mat3 blur, double headingVariance)
+    public static Mat3 Widen(in Belief belief, in Mat3 inflation, double headingVariance)
     {
         Mat3 axes = belief.U.ToMatrix();
         Mat3 sharp = axes.TimesDiagonal(belief.Kappa) * axes.Transposed();
-        if (headingVariance + blur.Row2.Z < LooseHeading)
+        if (headingVariance + inflation.Row2.Z < LooseHeading)
         {
-            return Blurred(sharp, blur + Mat3.Diagonal(0, 0, headingVariance));
+            return Inflated(sharp, inflation + Mat3.Diagonal(0, 0, headingVariance));
         }
 
-        Mat3 covariance = belief.CovarianceInWorld + blur;
+        return OfCovariance(belief.CovarianceInWorld + inflation, headingVariance);
+    }
+
+    /// <summary>K of a small turn with a covariance, and one about the vertical whose variance may be infinite.</summary>
+    public static Mat3 OfCovariance(in Mat3 covariance, double headingVariance)
+    {
         double tilt = 2 / (covariance.Row0.X + covariance.Row1.Y);
-        return Mat3.Diagonal(tilt, tilt, 1 / (covariance.Row2.Z + headingVariance));
+        double heading = covariance.Row2.Z + headingVariance;
+        return heading < LooseHeading ? (covariance + Mat3.Diagonal(0, 0, headingVariance)).Inverse() : Mat3.Diagonal(tilt, tilt, 1 / heading);
     }
 
     /// <summary>K after a small turn with a covariance. K need not have an inverse.</summary>
-    public static Mat3 Blurred(in Mat3 concentration, in Mat3 blur) => concentration * (Mat3.Identity + (blur * concentration)).Inverse();
+    public static Mat3 Inflated(in Mat3 concentration, in Mat3 inflation) => concentration * (Mat3.Identity + (inflation * concentration)).Inverse();
 
     /// <summary>Adds to the variance of a covariance's heading, up to that of a uniform one.</summary>
     public static Mat3 WithHeading(in Mat3 covariance, double headingVariance)
