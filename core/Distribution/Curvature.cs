@@ -48,6 +48,10 @@ internal static class Curvature
         return isSharp ? inverse : Belief.Of(Spread(concentration)).CovarianceInWorld;
     }
 
+    /// <summary>The W whose density is exp(along·cos ψ + across·sin ψ) for a turn ψ about the vertical, and says nothing of tilt.</summary>
+    public static Mat3 OfHeading(double along, double across) =>
+        0.5 * new Mat3(new(along, -across, 0), new(across, along, 0), new(0, 0, -double.Hypot(along, across)));
+
     /// <summary>The symmetric W for which F = W·mean. It does not change while the gyro turns the mean.</summary>
     public static Mat3 Spread(in Mat3 concentration) => Mat3.Scalar(0.5 * concentration.Trace) - concentration;
 }

@@ -105,6 +105,9 @@ internal abstract class Estimator
     /// <remarks>A source that calibrates itself has a revision above 0, which changes with its rough calibration.</remarks>
     public abstract void Observe(int source, in Mat3 evidence, int revision);
 
+    /// <summary>Takes a term of F that is meant to say nothing of tilt.</summary>
+    public virtual void ObserveHeading(int source, in Mat3 evidence) => Observe(source, evidence, 0);
+
     public virtual void ObserveVelocity(int source, in VelocityReading reading)
     {
     }

@@ -233,6 +233,10 @@ public sealed class AttitudeFilter
         return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence, 0));
     }
 
+    /// <summary>Adds the yaw of a unit axis of the body, anticlockwise from east, with a variance above 0. It says nothing of tilt.</summary>
+    internal Admission AddHeading(long stampNs, double yaw, double variance, in Vec3 axisInBody, int source) =>
+        _timeline.Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / variance, axisInBody));
+
     private Admission AddVelocity(long stampNs, bool isInWorld, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm, int source)
     {
         if (!(velocity.Length <= LargestSpeed))

@@ -7,6 +7,7 @@ internal enum ReadingKind
     RateAndForce,
     Rate,
     Field,
+    Heading,
     Evidence,
     BodyVelocity,
     WorldVelocity,
@@ -46,6 +47,20 @@ internal struct Reading
         Third = evidence.Row2,
         Fourth = new(revision, 0, 0),
     };
+
+    /// <summary>The yaw of an axis of the body, and its concentration.</summary>
+    public static Reading OfHeading(long stampNs, int source, double yaw, double concentration, in Vec3 axisInBody) =>
+        new() { StampNs = stampNs, Kind = ReadingKind.Heading, Source = source, First = axisInBody, Second = new(yaw, concentration, 0) };
+
+    /// <summary>A heading's term of F, near a belief. An axis that points steeply has a yaw that depends on tilt, and so counts less.</summary>
+    public readonly Mat3 HeadingEvidence(in Rotation mean, in Mat3 covariance)
+    {
+        Vec3 axis = mean * First;
+        double level = axis.Horizontal.LengthSquared;
+        double concentration = level / ((level / Second.Y) + ((1 - level) * (covariance.Row0.X + covariance.Row1.Y)));
+        (double sin, double cos) = Math.SinCos(Second.X - Math.Atan2(axis.Y, axis.X));
+        return Curvature.OfHeading(concentration * cos, concentration * sin) * mean.ToMatrix();
+    }
 
     public static Reading OfVelocity(long stampNs, int source, in VelocityReading velocity) => new()
     {

@@ -306,6 +306,10 @@ internal sealed class Timeline
         {
             Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
         }
+        else if (measurement.Kind == ReadingKind.Heading)
+        {
+            Present.ObserveHeading(measurement.Source, measurement.HeadingEvidence(Present.Mean, Present.CovarianceInWorld));
+        }
         else if (measurement.Kind == ReadingKind.Evidence)
         {
             Present.Observe(measurement.Source, measurement.Evidence, measurement.Revision);

@@ -122,18 +122,9 @@ internal sealed class FullEstimator : Estimator
         }
     }
 
-    public override void Observe(int source, in Mat3 evidence, int revision)
-    {
-        foreach (Hypothesis hypothesis in _bank.Running)
-        {
-            hypothesis.Sensors.Sources.Add(source, evidence, revision);
-        }
+    public override void Observe(int source, in Mat3 evidence, int revision) => Observe(source, evidence, revision, isHeading: false);
 
-        if (Sensors.Sources.HasNews)
-        {
-            Update();
-        }
-    }
+    public override void ObserveHeading(int source, in Mat3 evidence) => Observe(source, evidence, 0, isHeading: true);
 
     public override void ObserveVelocity(int source, in VelocityReading reading)
     {
@@ -180,6 +171,19 @@ internal sealed class FullEstimator : Estimator
         _state.Jumps++;
         _state.SecondsToUpdate = -1;
         Publish(default);
+    }
+
+    private void Observe(int source, in Mat3 evidence, int revision, bool isHeading)
+    {
+        foreach (Hypothesis hypothesis in _bank.Running)
+        {
+            hypothesis.Sensors.Sources.Add(source, evidence, revision, isHeading);
+        }
+
+        if (Sensors.Sources.HasNews)
+        {
+            Update();
+        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -10,7 +10,7 @@ internal sealed class SensorSuite
         Velocities = new(belief, settings, Gyro, Accelerometer);
         Compass = new(belief, settings, Gyro);
         Sources = new(belief, Gyro);
-        Rest rest = new(belief, Gyro, Accelerometer, Compass);
+        Rest rest = new(belief, Gyro, Accelerometer, Velocities, Compass);
 
         // A model comes after those that it reads.
         All =

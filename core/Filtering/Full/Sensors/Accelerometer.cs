@@ -12,11 +12,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     private const double Noise = 0.02;
     private const double BiasWalk = 3e-4;
     private const double BiasDeviation = 0.052;
-    private const double RawBias = 0.2;
     private const double WidestBias = 0.5;
 
     private const double ScaleDeviation = 0.003;
-    private const double RawScale = 0.01;
     private const double WidestScale = 0.03;
 
     /// <summary>What a second of force adds to F's concentration, while F is too wide to integrate a velocity in.</summary>
@@ -33,6 +31,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     /// <summary>What a second of gross vertical misfit costs a belief, and each m/s gained along the ground.</summary>
     private const double MisfitWeight = 22;
     private const double LossPerSpeed = 0.7;
+    private const double CalmAgitation = 2;
 
     /// <summary>
     /// A lasting acceleration may be a tilt instead. This share of it widens what is published, less what shaking explains.
@@ -79,8 +78,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     /// <summary>In m/s²: the acceleration along the ground that has lasted, and is no bend.</summary>
     private double Lasting => _state.LastingAlongGround;
 
+    /// <summary>Only a calm force shows the vertical. And only a gyro in doubt is overruled by one along the ground, which a manoeuvre has too.</summary>
     public override double Loss(Fault fault) =>
-        fault.LosesAttitude ? (MisfitWeight * Saturated(VerticalMisfit)) + (LossPerSpeed * Lasting) : 0;
+        fault.LosesAttitude ? ((MisfitWeight * Saturated(VerticalMisfit)) + (fault == Fault.LostTurn ? LossPerSpeed * Lasting : 0)) / (1 + (Agitation / CalmAgitation)) : 0;
 
     public override void Reset()
     {
@@ -160,16 +160,6 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     {
         _state.Bias.Review(X, WidestBias);
         _state.Scale.Review(X, WidestScale);
-        if (!gyro.IsRaw && _state.Bias.Exceeds(X, BiasDeviation))
-        {
-            gyro.NoteRaw();
-        }
-
-        if (gyro.IsRaw)
-        {
-            _state.Bias.WidenTo(X, RawBias);
-            _state.Scale.WidenTo(X, RawScale);
-        }
     }
 
     public override void Conclude()

@@ -33,7 +33,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private const double RawSoftIron = 0.05;
     private const double HardIronWalk = 1e-4;
     private const double SlightIron = 0.02;
-    private const double IronEagerness = 4;
 
     private const double LatencyDeviationSeconds = 0.02;
 
@@ -230,7 +229,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         NoteAxes(expected);
         double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (MisfitSeconds * Math.Max(_state.Misfit, misfit));
         X.Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
-        _state.Iron.Review(X, RawHardIron * Strength, IronEagerness);
+        _state.Iron.Review(X, RawHardIron * Strength);
         _state.Stretch.Review(X, RawSoftIron);
         _state.Shear.Review(X, RawSoftIron);
     }
@@ -281,7 +280,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             SetIronPriors(strength);
         }
 
-        gyro.Bias.WidenTo(X, VisibleBias);
+        gyro.Bias.Expect(VisibleBias);
 
         // A heading that was given beforehand says where the field points. Otherwise iron may be hiding most of it.
         Vec3 north = new(0, field.Horizontal.Length, field.Z);

@@ -8,21 +8,13 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>
     /// The bias in rad/s: its deviation at first and at worst, its drift per √s, and its deviation where gravity can show it.
     /// </summary>
-    public const double BiasDeviation = 0.005;
+    public const double BiasDeviation = 0.01;
     public const double WidestBias = 0.1;
     public const double BiasWalk = 1.5e-4;
-    private const double LevelBiasDeviation = 0.0115;
-
-    /// <summary>The least deviation of the bias of a gyro that has shown itself raw.</summary>
-    private const double RawBias = 0.04;
-
-    /// <summary>Bias and scale are often far off, so their priors widen readily.</summary>
-    private const double Eagerness = 3.15;
 
     /// <summary>The deviations of S at first, on its diagonal and off it; how many times wider a raw gyro's are; and the worst.</summary>
     public const double ScaleDeviation = 0.004;
     private const double AlignmentDeviation = 0.002;
-    private const double RawFactor = 2.8;
     private const double WidestScale = 0.1;
 
     /// <summary>
@@ -63,9 +55,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// The share of that time in which the rate was not exactly zero. A zero comes from a driver's dead band, and has no bias.
     /// </summary>
     public double LiveShare => 1 - (_state.Span.DeadSeconds / Seconds);
-
-    /// <summary>Whether the IMU has shown that it was never calibrated.</summary>
-    public bool IsRaw => _state.IsRaw;
 
     public ref Prior Bias => ref _state.Bias;
 
@@ -191,31 +180,10 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     public override void Observe()
     {
-        _state.Bias.Review(X, WidestBias, Eagerness);
-        _state.Scale.Review(X, WidestScale, Eagerness);
+        _state.Bias.Review(X, WidestBias);
+        _state.Scale.Review(X, WidestScale);
         _state.IntoNext.Review(X, WidestScale);
         _state.IntoPrevious.Review(X, WidestScale);
-        if (!_state.KnowsUp && Belief.IsCoupled)
-        {
-            // Gravity shows the bias across the vertical. About it, only a rest, a heading or a real lean can.
-            _state.KnowsUp = true;
-            Bias.Widen(X, Square(LevelBiasDeviation) * (Mat3.Scalar(1.001) - Mat3.Outer(Axes.Row2, Axes.Row2)));
-        }
-
-        if (!IsRaw && (Bias.Exceeds(X, BiasDeviation) || _state.Scale.Exceeds(X, ScaleDeviation)))
-        {
-            NoteRaw();
-        }
-    }
-
-    /// <summary>An IMU that is far off in one respect was never calibrated, and so is likely to be off in all.</summary>
-    public void NoteRaw()
-    {
-        _state.IsRaw = true;
-        Bias.WidenTo(X, RawBias);
-        _state.Scale.WidenTo(X, RawFactor * ScaleDeviation);
-        _state.IntoNext.WidenTo(X, RawFactor * AlignmentDeviation);
-        _state.IntoPrevious.WidenTo(X, RawFactor * AlignmentDeviation);
     }
 
     /// <summary>Takes the mean force of the latest span.</summary>
@@ -250,7 +218,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.IntoNext.Restart(X, new(x.Y, y.Z, z.X), AlignmentDeviation);
         _state.IntoPrevious.Restart(X, new(x.Z, y.X, z.Y), AlignmentDeviation);
         _state.Noise = GyroNoise.Initial;
-        _state.IsRaw = _state.KnowsUp = false;
     }
 
     private Mat3 NoiseInBody(double learnt) =>
@@ -294,8 +261,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Mat3 MeanAxes;
         public Vec3 MeanRate;
         public Vec3 Force;
-        public bool KnowsUp;
-        public bool IsRaw;
         public Mat3 RateSquaredInWorld;
         public double TiltVarianceBefore;
         public GyroNoise Noise;

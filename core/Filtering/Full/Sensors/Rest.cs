@@ -4,7 +4,7 @@ namespace MfAttitude.Full;
 /// A rest measures the gyro's bias. It is a time in which the gyro reads a constant plus white noise, and the force and the field stay put.
 /// The gyro's test is free of scale: motion is smooth, so it spreads the readings far more than it changes successive ones.
 /// </summary>
-internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelerometer, Compass compass) : SensorModel<Rest.State>(belief)
+internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelerometer, Velocities velocities, Compass compass) : SensorModel<Rest.State>(belief)
 {
     private const double WindowSeconds = 0.75;
     private const int LeastSpans = 7;
@@ -25,7 +25,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
     /// <summary>In m/s²: how near gravity the force is at a standstill, and the acceleration that counts as a bend.</summary>
     private const double StillForce = 0.12;
-    private const double Cornering = 0.7;
+    private const double Cornering = 0.3;
 
     /// <summary>In a steady turn the force leans, so a rest that may have been one leaves tilt in doubt.</summary>
     public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * UnseenSpeed / Estimator.Gravity) * Mat3.Diagonal(1, 1, 0));
@@ -82,12 +82,12 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         }
 
         // A vehicle that is believed to drive round a bend is not at rest.
-        if ((gyro.Axes * residual).Cross(X[accelerometer.Velocity]).Length > Cornering)
+        if (residual.Length * Math.Max(X[accelerometer.Velocity].Length, velocities.Velocity.Length) > Cornering)
         {
             return;
         }
 
-        Mat3 allowed = X.Covariance(block) + gyro.Bias.GainIfWider(X, block, Gyro.WidestBias) + Mat3.Scalar(rest.Variance + Square(NegligibleSpread));
+        Mat3 allowed = gyro.Bias.CovarianceIfWider(X, Gyro.WidestBias) + Mat3.Scalar(rest.Variance + Square(NegligibleSpread));
         if (residual.Dot(allowed.Inverse() * residual) > 16)
         {
             // Of two steady rates, the smaller is the likelier bias.

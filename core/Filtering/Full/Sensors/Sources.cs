@@ -36,11 +36,12 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         return record.Revision == revision ? new(Rotation.Exp(X[record.Mounting]), X[record.Delay].X) : new(Rotation.Identity, 0);
     }
 
-    public void Add(int source, in Mat3 evidence, int revision)
+    public void Add(int source, in Mat3 evidence, int revision, bool isHeading)
     {
         _state.Count = Math.Max(_state.Count, source + 1);
         ref Record record = ref _state.Records[source];
         Revise(ref record, revision);
+        record.IsHeading = isHeading;
         Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * gyro.RealRate);
         Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
@@ -115,13 +116,20 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         Belief.Settle();
         Mat3 evidence = Loosened(record.Evidence, X.Covariance(JointBelief.TurnError).Trace / 9) * gyro.Axes;
         Mat3 loosened = Loosened(evidence, CalibrationVariance(record));
-        Mat3 relative = loosened * Belief.Mean.ToMatrix().Transposed();
-        double along = relative.Row0.X + relative.Row1.Y;
-        double across = relative.Row1.X - relative.Row0.Y;
+        Mat3 Relative() => loosened * Belief.Mean.ToMatrix().Transposed();
+        (Vec3 x, Vec3 y, _) = Relative();
+        (double along, double across) = (x.X + y.Y, y.X - x.Y);
         if (Belief.HeadingExcess > 0 && double.Hypot(along, across) * JointBelief.UniformHeading > 1)
         {
+            // Heading is too wide for δ, so its part of the evidence is added apart from the rest.
             Belief.AddHeading(along, across);
-            Belief.AddEvidence(new(default, default, loosened.Row2));
+            (x, y, _) = Relative();
+            Belief.AddEvidence(record.IsHeading ? default : loosened - (Curvature.OfHeading(x.X + y.Y, y.X - x.Y) * Belief.Mean.ToMatrix()));
+        }
+        else if (record.IsHeading && Belief.IsCoupled)
+        {
+            X.Observe(Math.Atan2(across, along) * Vec3.UnitZ, Mat3.Diagonal(Unmeasured, Unmeasured, 1 / double.Hypot(along, across)), Term.Of(JointBelief.Error));
+            Belief.Commit();
         }
         else if (record.Revision != 0 && Belief.IsCoupled)
         {
@@ -151,6 +159,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
     internal struct Record
     {
         public SensorStatus Status;
+        public bool IsHeading;
 
         /// <summary>Which rough calibration it has, or 0 if it is calibrated; and the blocks of what that leaves.</summary>
         public int Revision;

@@ -43,7 +43,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     /// <summary>The variance in rad² below which east is known so well that it is a unit vector, and outranks a compass.</summary>
     private const double KnownEast = 0.02;
-    private const double HeldNis = 20;
+    private const double FeltAcceleration = 0.1;
+    private const double FeltSeconds = 0.5;
     private const double VouchSeconds = 0.5;
 
     /// <summary>
@@ -60,6 +61,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         ? new(_state.East, -Math.Atan2(X[_state.East].Y, X[_state.East].X), 0, 0.0004)
         : null;
 
+    /// <summary>In the world; zero if nothing measures it.</summary>
+    public Vec3 Velocity => IsRunning ? X[_state.Velocity] : Vec3.Zero;
+
     private bool IsRunning => _state.SecondsToRun > 0;
 
     /// <summary>The variance in rad² of east's direction.</summary>
@@ -72,7 +76,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
-    public override double Loss(Fault fault) => fault.LosesAttitude ? MisfitWeight * Saturated(Square(Misfit)) : 0;
+    public override double Loss(Fault fault) => fault == Fault.LostTurn ? MisfitWeight * Saturated(Square(Misfit)) : 0;
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
@@ -128,6 +132,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         if (accelerometer.Seconds > 0)
         {
             _state.Acceleration += Share(accelerometer.Seconds, SmoothSeconds) * (accelerometer.Acceleration - _state.Acceleration);
+            _state.Lasting += Share(accelerometer.Seconds, FeltSeconds) * (accelerometer.Acceleration - _state.Lasting);
         }
 
         if (_state.SeeksEast)
@@ -157,7 +162,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
-    /// <summary>The mean of a span's readings is one measurement, with the mean's noise.</summary>
+    /// <summary>The mean of a span's readings is one measurement. Their errors last, so it is as noisy as each of them.</summary>
     private void Measure(ref Record record)
     {
         if (!Belief.IsCoupled || accelerometer.Status == SensorStatus.NoData)
@@ -241,9 +246,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private void MeasureInWorld(ref Record record, in Vec3 given, in Mat3 covariance, in Vec3 velocity, in Mat3 byTilt)
     {
         // Only a change of velocity shows east. So that noise cannot pass for one, the Jacobian moves only once the reading has left it.
-        Vec3 change2 = (given - record.Held).Horizontal;
-        double noise = (Math.Max(covariance.Row0.X / record.Span.Count, record.Scatter));
-        record.Held = change2.LengthSquared > HeldNis * noise ? given : record.Held;
+        record.Held += Saturated(Square(_state.Lasting.Horizontal.LengthSquared / Square(FeltAcceleration))) * (given - record.Held);
         static Mat3 ByEast(in Vec3 v) => new(new(v.X, -v.Y, 0), new(v.Y, v.X, 0), default);
         Mat3 byEast = ByEast(given);
         Vec3 measured = (byEast * X[_state.East]) + (given.Z * Vec3.UnitZ);
@@ -251,7 +254,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         // Many receivers send 0 for a vertical speed that they do not know. And before heading is known, so is not how tilt acts on it.
         bool hasVertical = given.Z != 0 && covariance.Row2.Z < Limits.UnmeasuredVariance && EastVariance < KnownEast;
         double horizontal = Math.Max(covariance.Row0.X, covariance.Row1.Y);
-        horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal + (record.Span.Count * (given - record.Held).Horizontal.LengthSquared * X.Covariance(_state.East).Trace) : Unmeasured;
+        horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal + ((given - record.Held).Horizontal.LengthSquared * X.Covariance(_state.East).Trace) : Unmeasured;
         Vec3 change = settings.TimeDirection * _state.Acceleration;
         X.AddNoise(_state.Velocity, Mat3.Scalar(Square(SecondOrderShare * Belief.TiltVariance * given.Length)));
         Innovation innovation = X.Innovate(
@@ -281,7 +284,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private void Accept(ref Record record, in Innovation innovation, in Mat3 statedNoise, in Mat3 worldFromSource)
     {
         double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
-        Mat3 stated = (1.0 / record.Span.Count * statedNoise) + Mat3.Scalar(Square(LeastNoise) / seconds);
+        Mat3 stated = statedNoise + Mat3.Scalar(Square(LeastNoise) / seconds);
 
         // Less the axes that are left out, and what is only the prediction's doubt.
         Vec3 residual = (Mat3.Identity + (1e-2 * (innovation.Covariance + stated))).Inverse() * innovation.Residual;
@@ -392,5 +395,6 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public double SecondsToRun;
         public double Misfit;
         public Vec3 Acceleration;
+        public Vec3 Lasting;
     }
 }

@@ -13,6 +13,9 @@ internal sealed class AttitudeSource : AidingSensor
     /// <summary>A reading that is less concentrated than this about some axis, 0.3 rad, cannot be held against the gyro.</summary>
     private const double WeakestWitness = 10;
 
+    /// <summary>In rad²: a reading whose roll and pitch have more variance than this is a heading, whatever they are given as.</summary>
+    private const double UnknownTilt = 1;
+
     private readonly int _index;
     private readonly PublishedFrames _frames;
     private readonly string _givenFrame;
@@ -30,6 +33,7 @@ internal sealed class AttitudeSource : AidingSensor
     private Mat3? _noiseF;
     private Rotation? _attitude;
     private Mat3 _evidence;
+    private double? _headingVariance;
     private string _worldFrame = "";
     private string _sensorFrame = "";
 
@@ -125,6 +129,12 @@ internal sealed class AttitudeSource : AidingSensor
             return Withhold();
         }
 
+        if (_headingVariance is { } variance && _attitude is { } level)
+        {
+            double yaw = (enuFromWorld * level).ToRollPitchYaw().Z;
+            return Driver.Filter.AddHeading(filterNs, yaw, variance, sourceFromImu.Inverse() * Vec3.UnitX, _index);
+        }
+
         bool hasOwnFrame = _sensorFrame.Length > 0 && _sensorFrame != _frames.ImuFrame && _sensorFrame != _frames.BodyFrame;
         return _calibrator.Add(filterNs, enuFromWorld.ToMatrix() * _evidence * sourceFromImu.ToMatrix(), hasOwnFrame && _mount.IsKnown);
     }
@@ -214,6 +224,9 @@ internal sealed class AttitudeSource : AidingSensor
         bool swapsFrames = isInverse && !isInWorld;
         _attitude = reading.Attitude;
         _evidence = isInverse ? evidence.Transposed() : evidence;
+        Vec3 variances = reading.Covariance.DiagonalPart;
+        bool isHeading = variances is { X: > UnknownTilt, Y: > UnknownTilt, Z: > 0 } && _noiseF is null && !isInverse && !_calibrator.Learns;
+        _headingVariance = isHeading ? Math.Max(variances.Z, SmallestVariance) : null;
         _worldFrame = swapsFrames ? seenFrame : reading.WorldFrame;
         _sensorFrame = swapsFrames ? reading.WorldFrame : seenFrame;
         Offer(reading.StampNs == 0 ? 0 : reading.StampNs - (long)(1e9 * _calibrator.GivenDelaySeconds));
