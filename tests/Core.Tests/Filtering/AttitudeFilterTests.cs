@@ -128,7 +128,7 @@ public class AttitudeFilterTests
             Rotation turned = joint.Mean * Rotation.Exp(step * sample.Rate);
             Mat3 axes = joint.Mean.ToMatrix();
             Mat3 noise = step * (axes * Mat3.Diagonal(density.Times(density)) * axes.Transposed());
-            joint.X.Restart(JointBelief.Slip, Vec3.Zero, noise);
+            joint.X.Restart(JointBelief.TurnError, Vec3.Zero, noise);
             joint.Propagate(propagator, turned, noise, step);
             if (index % 20 == 0)
             {

@@ -27,7 +27,7 @@ public class GaussianTests
 
         for (int step = 0; step < 40; step++)
         {
-            Term[] terms = [.. Enumerable.Range(0, 3).Select(_ => new Term(3 * random.Next(blocks), RandomSlope(random)))];
+            Term[] terms = [.. Enumerable.Range(0, 3).Select(_ => new Term(3 * random.Next(blocks), RandomJacobian(random)))];
             int block = 3 * random.Next(blocks);
             Matrix<double> transition = CreateMatrix.DenseIdentity<double>(size);
             transition.SetSubMatrix(block, 0, Dense(terms, size));
@@ -66,13 +66,13 @@ public class GaussianTests
         const int Blocks = 4;
         var random = new Random(1);
         var tape = new Tape(new MemoryStream());
-        Gaussian x = new() { Trail = new(tape) }, rival = new() { Trail = new(tape) };
+        Gaussian x = new() { TapeWriter = new(tape) }, rival = new() { TapeWriter = new(tape) };
         for (int block = 0; block < Blocks; block++)
         {
             x.AddNoise(x.Add(), Mat3.Scalar(0.01));
         }
 
-        Term[] RandomTerms() => [.. Enumerable.Range(0, 3).Select(_ => new Term(3 * random.Next(Blocks), RandomSlope(random)))];
+        Term[] RandomTerms() => [.. Enumerable.Range(0, 3).Select(_ => new Term(3 * random.Next(Blocks), RandomJacobian(random)))];
         List<int> kept = [];
         for (; tape.Samples < 12; tape.Samples++)
         {
@@ -84,12 +84,12 @@ public class GaussianTests
             x.Evolve(3 * random.Next(Blocks), RandomTerms());
             x.AddNoise(0, Mat3.Scalar(0.01));
             x.Scale(3 * random.Next(Blocks), -0.9);
-            Mat3 scaling = RandomSlope(random);
+            Mat3 scaling = RandomJacobian(random);
             x.AdoptProjected(3, scaling, scaling * x.Project(RandomTerms()) * scaling.Transposed());
             x.Follow(0, SimulatedRobot.Gaussian(random, 0.03));
             x.Observe(SimulatedRobot.Gaussian(random, 0.1), Mat3.Scalar(tape.Samples % 4 == 3 ? -1 : 0.01), RandomTerms());
             x.Commit();
-            x.NoteUpdated(Rotation.Identity, Rotation.Identity, isCoupled: true);
+            x.NoteUpdated(Rotation.Identity, Rotation.Identity, [Term.Of(0)]);
             kept.Add(x.Add());
             x.Evolve(kept[^1], Term.Of(0));
         }
@@ -100,9 +100,9 @@ public class GaussianTests
         Assert.InRange(x[kept[5]].Length, 0.01, 1);
     }
 
-    private static Mat3 RandomSlope(Random random) =>
+    private static Mat3 RandomJacobian(Random random) =>
         new(SimulatedRobot.Gaussian(random, 0.4), SimulatedRobot.Gaussian(random, 0.4), SimulatedRobot.Gaussian(random, 0.4));
 
     private static Matrix<double> Dense(Term[] terms, int size) => CreateMatrix.Dense(3, size, (row, column) =>
-        terms.Where(term => term.Block == column / 3 * 3).Sum(term => term.Slope[row, column % 3]));
+        terms.Where(term => term.Block == column / 3 * 3).Sum(term => term.Jacobian[row, column % 3]));
 }

@@ -174,6 +174,18 @@ internal sealed class Gaussian
         TapeWriter?.NoteFollowed(block, weights);
     }
 
+    /// <summary>A block's pending correction along a direction, and its variance there.</summary>
+    public (double Correction, double Variance) Along(int block, in Vec3 direction) =>
+        (direction.Dot(_correction.Three(0, block)), direction.Dot(Covariance(block) * direction));
+
+    /// <summary>Undoes what measurements have since taught of that direction alone, which makes it Schmidt's consider state.</summary>
+    public void Restore(int block, in Vec3 direction, (double Correction, double Variance) earlier)
+    {
+        (double correction, double variance) = Along(block, direction);
+        _correction.Three(0, block) += (earlier.Correction - correction) * direction;
+        AddNoise(block, Mat3.Outer((earlier.Variance - variance) * direction, direction));
+    }
+
     public void Commit()
     {
         for (int block = 0; block < Size; block += 3)

@@ -6,8 +6,8 @@ namespace MfAttitude.Full;
 /// </summary>
 internal struct Prior
 {
-    /// <summary>How many readings' worth the usual variance has.</summary>
-    private const double DegreesOfFreedom = 2;
+    /// <summary>How many axes' worth of evidence the usual variance has, unless a model says otherwise.</summary>
+    private const double UsualTails = 2;
 
     /// <summary>The variance is changed only by this share or more, since that costs a Kalman update.</summary>
     private const double LeastChange = 0.1;
@@ -54,15 +54,27 @@ internal struct Prior
         _usualVariance += variance;
     }
 
+    /// <summary>Forgets a share of what was learnt, as a Gauss–Markov process does.</summary>
+    public readonly void Fade(Gaussian x, double share)
+    {
+        x.Scale(Block, 1 - share);
+        x[Block] += share * _centre;
+        x.AddNoise(Block, Mat3.Scalar(share * (2 - share) * _variance));
+    }
+
+    public readonly Vec3 Offset(Gaussian x) => x[Block] - _centre;
+
     /// <summary>The χ² by which the estimate differs from the prior's centre.</summary>
     public readonly double Departure(Gaussian x) => (x[Block] - _centre).Dot(x.Covariance(Block).Inverse() * (x[Block] - _centre));
 
     /// <summary>One step of MacKay's fixed point for the likeliest variance, from the usual one up to that of the worst real sensors.</summary>
-    public void Review(Gaussian x, double widestDeviation)
+    public void Review(Gaussian x, double widestDeviation, double rawness = 1, double degreesOfFreedom = 0)
     {
+        degreesOfFreedom = degreesOfFreedom > 0 ? degreesOfFreedom : UsualTails;
+        double usual = rawness * _usualVariance;
         double axesLearnt = Math.Max(3 - (x.Covariance(Block).Trace / _variance), 0);
-        double likeliest = ((DegreesOfFreedom * _usualVariance) + (x[Block] - _centre).LengthSquared) / (DegreesOfFreedom + axesLearnt);
-        double variance = Math.Max(Math.Min(likeliest, widestDeviation * widestDeviation), _usualVariance);
+        double likeliest = ((degreesOfFreedom * usual) + (x[Block] - _centre).LengthSquared) / (degreesOfFreedom + axesLearnt);
+        double variance = Math.Max(Math.Min(likeliest, widestDeviation * widestDeviation), usual);
         if (Math.Abs(variance - _variance) > LeastChange * _variance)
         {
             AddInformation(x, (1 / variance) - (1 / _variance));

@@ -57,7 +57,12 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         double sway = Own.Horizontal.Add(isStill ? Square(SwayAfterRest) : square, Seconds, isStill ? MemorySeconds / 8 : MemorySeconds);
         double horizontal = Noise(((1 - rest.Stillness) * sway) + (SuddenShare * square));
         double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
+
+        // A lasting bend or lean looks like a bias about the vertical, so this assumption may not teach one.
+        Vec3 up = Gyro.MeanAxes.Row2.Normalized();
+        (double, double) bias = X.Along(Gyro.Bias.Block, up);
         X.Observe(residual, Mat3.Diagonal(horizontal, horizontal, vertical), Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
+        X.Restore(Gyro.Bias.Block, up, bias);
     }
 
     /// <summary>Nothing stands stiller than 5 mm/s.</summary>

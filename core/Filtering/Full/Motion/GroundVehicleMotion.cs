@@ -23,13 +23,15 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
 
     /// <summary>The deviation in radians of the ground's slope at the start.</summary>
     private const double FirstSlope = 0.07;
+    private const double SlopeMetres = 50;
+    private const double MostSlopes = 10;
 
     /// <summary>In m/s²: a vertical force that is this far from gravity halves the trust in level ground.</summary>
     private const double Shortfall = 0.5;
 
     protected override void Start()
     {
-        Own = new() { Manoeuvre = new(1, 1), Slip = new(0, 1), IsNew = true };
+        Own = new() { Manoeuvre = new(1, 1), Slip = new(0, 1) };
         Vec3 forward = Gyro.Axes * VehicleFromImu.Row0;
         X.Restart(Velocity, Vec3.Zero, Mat3.Outer(FirstSpeed * forward, FirstSpeed * forward) + Mat3.Scalar(0.1));
         X.Restart(Block, Vec3.Zero, Mat3.Diagonal(Square(LeverDeviation), Square(MountingDeviation), Square(MountingDeviation)));
@@ -58,28 +60,28 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
             new(Accelerometer.Bias, new(-VehicleFromImu.Row0, default, default)),
             new(Velocity, vehicleFromWorld with { Row0 = default }),
             new(Block, byMounting));
-
-        if (Own.IsNew)
-        {
-            AssumeLevelGround(vehicleFromWorld);
-        }
+        AssumeLevelGround(vehicleFromWorld, velocity.X);
     }
 
-    /// <summary>A slope lasts, so it is evidence only once.</summary>
-    private void AssumeLevelGround(in Mat3 vehicleFromWorld)
+    /// <summary>A slope lasts, so it is new evidence only after some distance. Camber and a crooked mounting last for good, which bounds the total.</summary>
+    private void AssumeLevelGround(in Mat3 vehicleFromWorld, double speed)
     {
+        Own.Metres += Math.Abs(speed) * Seconds;
+        double newSlopes = 1 + (MostSlopes * Saturated(Own.Metres / (MostSlopes * SlopeMetres))) - Own.SlopesSeen;
+        Own.SlopesSeen += newSlopes;
+
         // On a steep ramp, or with a crooked mounting, the force along the vehicle's z axis falls short of gravity.
         double shortfall = VehicleFromImu.Row2.Dot(Accelerometer.MeanForce) - Estimator.Gravity;
         Vec3 lean = vehicleFromWorld.Row2.Cross(Vec3.UnitZ);
-        double slopeNoise = Square(FirstSlope) * (1 + Square(Square(shortfall / Shortfall)));
+        double slopeNoise = Square(FirstSlope) * (1 + Square(Square(shortfall / Shortfall))) / Math.Max(newSlopes, 1e-9);
         X.Observe(lean, Mat3.Diagonal(slopeNoise, slopeNoise, Unmeasured), new Term(JointBelief.Error, Mat3.Diagonal(1, 1, 0)));
-        Own.IsNew = false;
     }
 
     internal struct Driving
     {
         public MeanSquare Manoeuvre;
         public MeanSquare Slip;
-        public bool IsNew;
+        public double Metres;
+        public double SlopesSeen;
     }
 }

@@ -13,6 +13,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     private const double BiasWalk = 3e-4;
     private const double BiasDeviation = 0.052;
     private const double WidestBias = 0.5;
+    private const double BiasTails = 10;
 
     private const double ScaleDeviation = 0.003;
     private const double WidestScale = 0.03;
@@ -158,8 +159,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Observe()
     {
-        _state.Bias.Review(X, WidestBias);
-        _state.Scale.Review(X, WidestScale);
+        _state.Bias.Review(X, WidestBias, gyro.Rawness, BiasTails);
+        _state.Scale.Review(X, WidestScale, gyro.Rawness);
     }
 
     public override void Conclude()

@@ -21,8 +21,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private const double DisturbanceDeviation = 0.016;
     private const double DisturbanceMemorySeconds = 25;
 
-    /// <summary>A body is taken to move as far as it turns, in rad/s. At rest, this share of the time counts.</summary>
-    private const double MovingRate = 0.45;
+    /// <summary>At rest, this share of the time counts as moving.</summary>
     private const double ShareAtRest = 0.08;
 
     /// <summary>
@@ -71,7 +70,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
     public override double Loss(Fault fault) =>
-        fault.LosesAttitude ? (Misfit > GrossMisfit && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? _state.Moving : 1);
+        fault.LosesAttitude ? (Misfit > GrossMisfit && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? Moving : 1);
 
     public override double Confirms(Fault fault) => fault == Raw ? Saturated(Square(_state.Iron.Departure(X) / ConvincingIron)) : 1;
 
@@ -106,6 +105,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     /// <summary>Soft iron that scales all axes alike is no more than another strength.</summary>
     private static Mat3 Traceless => Mat3.Identity - Mat3.Outer(new(1.0 / 3, 1.0 / 3, 1.0 / 3), new(1, 1, 1));
+
+    private double Moving => Math.Max(gyro.Moving, ShareAtRest);
 
     private bool IsStarted => _state.Field != 0;
 
@@ -167,14 +168,13 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override void Predict()
     {
-        _state.Moving = Math.Min(ShareAtRest + (gyro.MeanRate.Length / MovingRate), 1);
         _state.Misfit *= 1 - Share(gyro.Seconds, MisfitMemorySeconds);
         if (!_state.KnowsField)
         {
             return;
         }
 
-        double keep = 1 - Share(gyro.Seconds * _state.Moving, DisturbanceMemorySeconds);
+        double keep = 1 - Share(gyro.Seconds * Moving, DisturbanceMemorySeconds);
         X.Evolve(_state.Field, Term.Of(_state.Field), new(JointBelief.TurnError, Mat3.Hat(-X[_state.Field])));
         X.Scale(_state.Disturbance, keep);
         X.AddNoise(_state.Disturbance, Mat3.Scalar(Square(DisturbanceDeviation * Strength) * (1 - (keep * keep))));
@@ -223,7 +223,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, SlightIron * Strength) };
         double misfit = Square(Tolerance) * Math.Min(innovation.Nis(tolerance), withMoreIron.Nis(tolerance));
         _state.IsOnlyTurned = double.Hypot(field.Horizontal.Length - expected.Horizontal.Length, field.Z - expected.Z) < 2 * Tolerance * Strength;
-        _state.Unevenness += Share(Seconds * _state.Moving, DisturbanceMemorySeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
+        _state.Unevenness += Share(Seconds * Moving, DisturbanceMemorySeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
         _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
         NoteAxes(expected);
@@ -319,7 +319,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
         /// <summary>Whether the latest field had the expected strength and dip, as it has if heading is lost, and not beside a magnet.</summary>
         public bool IsOnlyTurned;
-        public double Moving;
         public double Unevenness;
 
         /// <summary>The mean of the body's axes, the integral of the squared rate that weighs it, and the field's bearing in those axes.</summary>

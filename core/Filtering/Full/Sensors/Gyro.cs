@@ -11,6 +11,10 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public const double BiasDeviation = 0.01;
     public const double WidestBias = 0.1;
     public const double BiasWalk = 1.5e-4;
+    private const double RawBias = 0.01;
+    private const double MostRawness = 10;
+    private const double ScaleMemorySeconds = 600;
+    private const double MovingRate = 0.4;
 
     /// <summary>The deviations of S at first, on its diagonal and off it; how many times wider a raw gyro's are; and the worst.</summary>
     public const double ScaleDeviation = 0.004;
@@ -55,6 +59,12 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// The share of that time in which the rate was not exactly zero. A zero comes from a driver's dead band, and has no bias.
     /// </summary>
     public double LiveShare => 1 - (_state.Span.DeadSeconds / Seconds);
+
+    /// <summary>An IMU whose gyro has a large bias was never calibrated. The usual variances of its other errors are this many times larger.</summary>
+    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(RawBias), 1, MostRawness);
+
+    /// <summary>From 0 to 1. A body is taken to move as far as it turns.</summary>
+    public double Moving => Math.Min(MeanRate.Length / MovingRate, 1);
 
     public ref Prior Bias => ref _state.Bias;
 
@@ -175,15 +185,19 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         X.AddNoise(JointBelief.TurnError, noise);
         Belief.Propagate(settings.Options.Propagator, Mean, noise, seconds);
         _state.Bias.Wander(X, seconds * BiasWalk * BiasWalk);
+        double share = Share(seconds * Moving, ScaleMemorySeconds);
+        _state.Scale.Fade(X, share);
+        _state.IntoNext.Fade(X, share);
+        _state.IntoPrevious.Fade(X, share);
         _state.TiltVarianceBefore = Belief.IsCoupled ? Belief.TiltVariance : 0;
     }
 
     public override void Observe()
     {
         _state.Bias.Review(X, WidestBias);
-        _state.Scale.Review(X, WidestScale);
-        _state.IntoNext.Review(X, WidestScale);
-        _state.IntoPrevious.Review(X, WidestScale);
+        _state.Scale.Review(X, WidestScale, Rawness);
+        _state.IntoNext.Review(X, WidestScale, Rawness);
+        _state.IntoPrevious.Review(X, WidestScale, Rawness);
     }
 
     /// <summary>Takes the mean force of the latest span.</summary>

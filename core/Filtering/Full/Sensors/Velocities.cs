@@ -20,7 +20,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>
     /// The deviations of a source's delay in seconds, and of a body source's mounting in radians, its scale, and its slip per √s.
     /// </summary>
-    private const double DelayDeviation = 0.07;
+    private const double DelayDeviation = 0.2;
     private const double MountingDeviation = 0.01;
     private const double ScaleDeviation = 0.02;
     private const double ScaleWalk = 0.03;
