@@ -92,6 +92,9 @@ internal abstract class Estimator
     /// <summary>Carries the belief along a body rate in rad/s.</summary>
     public abstract void Predict(in Vec3 rate, double seconds);
 
+    /// <summary>Widens the belief by a turn that the gyro may have missed, in rad² about each axis.</summary>
+    public abstract void AddUnseenTurn(double variance);
+
     /// <summary>Widens the belief for a time in which nothing was seen.</summary>
     public abstract void Coast(double seconds);
 

@@ -53,6 +53,18 @@ public sealed record FilterOptions
     /// </summary>
     public double? MagNoiseDensity { get; init; }
 
+    /// <summary>
+    /// In rad/s: how far the gyro's bias may be from <see cref="InitialCalibration"/>'s at the start. The full filter keeps to it.
+    /// Without one, it takes a typical value, and widens that for a gyro that proves worse.
+    /// </summary>
+    public double? GyroBiasDeviation { get; init; }
+
+    /// <summary>How fast the gyro's bias drifts, in rad/s²/√Hz. Without one, the full filter takes a typical value.</summary>
+    public double? GyroRandomWalk { get; init; }
+
+    /// <summary>How fast the accelerometer's bias drifts, in m/s³/√Hz. Without one, the full filter takes a typical value.</summary>
+    public double? AccelRandomWalk { get; init; }
+
     /// <summary>F at the first IMU sample. Zero is the uniform distribution.</summary>
     public Mat3 InitialF { get; init; }
 
@@ -65,8 +77,8 @@ public sealed record FilterOptions
     /// <summary>A longer step between IMU samples is a gap: it widens the belief and is not integrated.</summary>
     public double MaxStepSeconds { get; init; } = 0.5;
 
-    /// <summary>Whether the caller takes a known hard iron off the field itself.</summary>
-    internal bool FieldIsCalibrated { get; init; }
+    /// <summary>A known hard iron that the caller takes off the field itself.</summary>
+    internal Vec3 RemovedHardIron { get; init; }
 
     internal void Validate()
     {
@@ -79,6 +91,9 @@ public sealed record FilterOptions
             "GyroNoiseDensity must be from 0 to 1000");
         Require(AccelNoiseDensity is null or (>= 1e-6 and <= 1e3), "AccelNoiseDensity must be from 1e-6 to 1000");
         Require(MagNoiseDensity is null or (>= 1e-6 and <= 1e3), "MagNoiseDensity must be from 1e-6 to 1000");
+        Require(GyroBiasDeviation is null or (>= 1e-9 and <= 1), "GyroBiasDeviation must be from 1e-9 to 1");
+        Require(GyroRandomWalk is null or (>= 0 and <= 1), "GyroRandomWalk must be from 0 to 1");
+        Require(AccelRandomWalk is null or (>= 0 and <= 1), "AccelRandomWalk must be from 0 to 1");
         Require(InitialF.Norm <= Limits.LargestF, "InitialF must be finite, with a norm of at most 1e12");
         Require(InitialCalibration.GyroBias.Length <= 10, "InitialCalibration.GyroBias must be finite, and at most 10 rad/s");
         Require(InitialCalibration.GyroScaleError.Norm <= 1, "InitialCalibration.GyroScaleError must be finite, with a norm of at most 1");

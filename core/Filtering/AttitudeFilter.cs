@@ -132,7 +132,10 @@ public sealed class AttitudeFilter
     /// <param name="rate">The body rate in rad/s, which holds over the step that ends at the stamp.</param>
     /// <param name="specificForce">The accelerometer's reading in m/s², which at rest points up; null if there is none.</param>
     /// <exception cref="ArgumentException">A reading is not finite, or is beyond any sensor's range.</exception>
-    public void AddImu(long stampNs, in Vec3 rate, in Vec3? specificForce = null)
+    public void AddImu(long stampNs, in Vec3 rate, in Vec3? specificForce = null) => AddImu(stampNs, rate, specificForce, rateNoiseDensity: 0);
+
+    /// <summary>The same, for a rate that has this much noise in rad/s/√Hz on top of the usual.</summary>
+    internal void AddImu(long stampNs, in Vec3 rate, in Vec3? specificForce, double rateNoiseDensity)
     {
         if (!(rate.LengthSquared <= LargestRate * LargestRate))
         {
@@ -145,7 +148,7 @@ public sealed class AttitudeFilter
             Refuse(nameof(specificForce), force, "finite and at most 1e5 m/s²");
         }
 
-        _timeline.AddImu(stampNs, rate, force, specificForce.HasValue);
+        _timeline.AddImu(stampNs, rate, force, specificForce.HasValue, rateNoiseDensity);
         _calibrating.AddImu(stampNs, rate, _timeline.Present);
     }
 

@@ -26,6 +26,9 @@ internal struct Reading
     public Vec3 Third;
     public Vec3 Fourth;
 
+    /// <summary>In rad/s/√Hz: what this sample's rate has on top of the gyro's usual noise.</summary>
+    public double RateNoiseDensity;
+
     public readonly bool IsImu => Kind <= ReadingKind.Rate;
 
     public readonly Mat3 Evidence => new(First, Second, Third);

@@ -101,7 +101,7 @@ internal sealed class Timeline
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Reaches(long stampNs) => _cursor.ImuNs != Never && Seconds(_cursor.ImuNs, stampNs) <= _options.MaxStepSeconds;
 
-    public void AddImu(long stampNs, in Vec3 rate, in Vec3 force, bool hasForce)
+    public void AddImu(long stampNs, in Vec3 rate, in Vec3 force, bool hasForce, double rateNoiseDensity)
     {
         stampNs = Math.Max(Math.Max(stampNs, Never + 1), _cursor.ImuNs);
         long position = _log.PositionAfter(stampNs, _cursor.Position);
@@ -110,6 +110,7 @@ internal sealed class Timeline
         reading.Kind = hasForce ? ReadingKind.RateAndForce : ReadingKind.Rate;
         reading.First = rate;
         reading.Second = force;
+        reading.RateNoiseDensity = rateNoiseDensity;
         _replayCredit = Math.Min(_replayCredit + ReplayCreditPerSample, MaxReplayCredit);
         Step(position);
     }
@@ -260,6 +261,11 @@ internal sealed class Timeline
             if (reading.StampNs > reachedNs)
             {
                 Present.Predict(imu.First, Seconds(reachedNs, reading.StampNs));
+                if (imu.RateNoiseDensity > 0)
+                {
+                    Present.AddUnseenTurn(imu.RateNoiseDensity * imu.RateNoiseDensity * Seconds(reachedNs, reading.StampNs));
+                }
+
                 reachedNs = reading.StampNs;
             }
 

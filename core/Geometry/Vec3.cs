@@ -11,6 +11,8 @@ public readonly record struct Vec3(double X, double Y, double Z)
     /// <summary>(0, 0, 0).</summary>
     public static Vec3 Zero => default;
 
+    internal static Vec3 Ones => new(1, 1, 1);
+
     /// <summary>(1, 0, 0).</summary>
     public static Vec3 UnitX
     {

@@ -3,7 +3,8 @@ using System.Numerics;
 namespace MfAttitude;
 
 /// <summary>An IMU sample, with the field of the same stamp, in single precision, which is finer than any sensor.</summary>
-internal readonly record struct PackedSample(long StampNs, long MeasurementsBefore, Vector3 Rate, Vector3 Force, Vector3 Field, bool HasForce, bool HasField);
+internal readonly record struct PackedSample(
+    long StampNs, long MeasurementsBefore, Vector3 Rate, Vector3 Force, Vector3 Field, bool HasForce, bool HasField, float RateNoiseDensity);
 
 /// <summary>
 /// A belief: its mean, and the symmetric curvature of its log density about world axes. That keeps all its digits, or rounding

@@ -31,7 +31,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         if (reading.IsImu)
         {
             bool hasForce = reading.Kind == ReadingKind.RateAndForce;
-            _samples.Add(new(reading.StampNs, _measurements.Count, reading.First.ToVector3(), reading.Second.ToVector3(), default, hasForce, HasField: false));
+            _samples.Add(new(reading.StampNs, _measurements.Count, reading.First.ToVector3(), reading.Second.ToVector3(), default, hasForce, HasField: false, (float)reading.RateNoiseDensity));
             Beliefs.Add(default);
         }
         else if (reading.Kind == ReadingKind.Field && last >= 0 && _samples[last] is { HasField: false } sample && sample.StampNs == reading.StampNs)
@@ -86,7 +86,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
             }
 
             PackedSample step = timeline.Reaches(~sample.StampNs) ? later : sample;
-            AddImu(timeline, sample with { StampNs = ~sample.StampNs, Rate = -step.Rate, Force = step.Force, HasForce = step.HasForce });
+            AddImu(timeline, step with { StampNs = ~sample.StampNs, Rate = -step.Rate, Field = sample.Field, HasField = sample.HasField });
             Estimator present = timeline.Present;
             Beliefs[FirstBelief + index] = PackedBelief.Of(sample.StampNs, present.Mean, present.Concentration, present.HeadingKnown);
             later = sample;
@@ -171,7 +171,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
 
     private static void AddImu(Timeline timeline, in PackedSample sample)
     {
-        timeline.AddImu(sample.StampNs, sample.Rate.ToVec3(), sample.Force.ToVec3(), sample.HasForce);
+        timeline.AddImu(sample.StampNs, sample.Rate.ToVec3(), sample.Force.ToVec3(), sample.HasForce, sample.RateNoiseDensity);
         if (sample.HasField)
         {
             timeline.AddField(sample.StampNs, sample.Field.ToVec3());

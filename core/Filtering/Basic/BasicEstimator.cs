@@ -67,6 +67,8 @@ internal sealed class BasicEstimator : Estimator
 
     public override void Predict(in Vec3 rate, double seconds) => Advance(Rotation.Exp(seconds * rate), seconds * _gyroNoisePerSecond);
 
+    public override void AddUnseenTurn(double variance) => Advance(Rotation.Identity, Mat3.Scalar(variance));
+
     public override void Coast(double seconds) =>
         Advance(Rotation.Identity, (seconds * _gyroNoisePerSecond) + (Math.Pow(UnseenRate * seconds, 2) * Mat3.Identity));
 

@@ -106,6 +106,14 @@ internal sealed class FullEstimator : Estimator
         }
     }
 
+    public override void AddUnseenTurn(double variance)
+    {
+        foreach (Hypothesis hypothesis in _bank.Running)
+        {
+            hypothesis.Sensors.Gyro.AddUnseenTurn(variance);
+        }
+    }
+
     public override void ObserveForce(in Vec3 force, double seconds)
     {
         foreach (Hypothesis hypothesis in _bank.Running)

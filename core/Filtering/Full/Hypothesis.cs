@@ -4,7 +4,7 @@ namespace MfAttitude.Full;
 internal sealed class Hypothesis
 {
     /// <summary>What was learnt of the sensors counts as proved once the readings have fitted for this long.</summary>
-    private const double ProvingSeconds = 10;
+    public const double ProvingSeconds = 10;
 
     private readonly SensorModel[] _models;
 

@@ -10,7 +10,7 @@ internal sealed class HypothesisBank
     private const int MostChallengers = 3;
 
     /// <summary>
-    /// The time that a challenger has to find its feet, and the share of the leader's loss by which it must do better from then on.
+    /// For how long a new challenger can neither win nor be dropped, and the share of the leader's loss by which it must do better from then on.
     /// </summary>
     private const double GraceSeconds = 1;
     private const double Margin = 0.3;
@@ -20,9 +20,6 @@ internal sealed class HypothesisBank
     /// </summary>
     private const double Recovered = 0.2;
     private const double Fading = 0.03;
-
-    /// <summary>A leader has settled after this long. If it is lost within twice that, its calibration is suspected.</summary>
-    private const double SettlingSeconds = 10;
 
     /// <summary>A fast turn may have clipped the gyro. That is suspected for this long after it.</summary>
     private const double AfterSpinSeconds = 4;
@@ -43,7 +40,7 @@ internal sealed class HypothesisBank
 
     public Hypothesis Leader => _hypotheses[0];
 
-    public bool IsSettled => Leader.Seconds > SettlingSeconds && Find(Fault.Lost) is null;
+    public bool IsSettled => Leader.Seconds > Hypothesis.ProvingSeconds && Find(Fault.Lost) is null;
 
     public ReadOnlySpan<Hypothesis> Running => new(_hypotheses, 0, _count);
 
@@ -148,10 +145,7 @@ internal sealed class HypothesisBank
 
             foreach (Fault fault in model.Misfit > 1 ? model.Faults : [])
             {
-                Challenge(fault != Fault.Lost ? fault
-                    : hasJustSpun ? Fault.LostTurn
-                    : Leader.Seconds < 2 * SettlingSeconds ? Fault.LostCalibration
-                    : fault);
+                Challenge(fault == Fault.Lost && hasJustSpun ? Fault.LostTurn : fault);
             }
         }
 

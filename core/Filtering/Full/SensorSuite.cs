@@ -9,21 +9,20 @@ internal sealed class SensorSuite
         Accelerometer = new(belief, settings, Gyro);
         Velocities = new(belief, settings, Gyro, Accelerometer);
         Compass = new(belief, settings, Gyro);
-        Sources = new(belief, Gyro);
-        Rest rest = new(belief, Gyro, Accelerometer, Velocities, Compass);
+        Sources = new(belief, settings, Gyro);
 
         // A model comes after those that it reads.
         All =
         [
             Gyro,
             Accelerometer,
-            new GeneralMotion(belief, settings, Gyro, Accelerometer, rest),
+            new GeneralMotion(belief, settings, Gyro, Accelerometer),
             new GroundVehicleMotion(belief, settings, Gyro, Accelerometer),
             new MultirotorMotion(belief, settings, Gyro, Accelerometer),
             Sources,
             Velocities,
             Compass,
-            rest,
+            new Rest(belief, Gyro, Accelerometer, Velocities, Compass),
         ];
     }
 

@@ -112,7 +112,7 @@ public class LearningTests
             Array.ForEach(restDensities, density => noise.MeasureAtRest(density * density));
             for (int update = 0; update < 50; update++)
             {
-                noise.NoteReadings(new(update % 2 * 0.1, 0, 0), kinks: 1e-5, 9.8 * Vec3.UnitZ, seconds: 0.1);
+                noise.NoteReadings(new(update % 2 * 0.1, 0, 0), kinks: 1e-5, seconds: 0.1);
             }
 
             return noise.Suspected;

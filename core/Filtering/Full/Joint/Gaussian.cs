@@ -12,6 +12,9 @@ internal readonly struct Term(int block, in Mat3 jacobian)
 /// <summary>A measurement less its prediction, and the covariance of that prediction.</summary>
 internal readonly record struct Innovation(Vec3 Residual, Mat3 Covariance)
 {
+    /// <summary>The 99.9% point of χ² with three degrees of freedom.</summary>
+    public const double Gate = 16;
+
     /// <summary>The normalised innovation squared, a χ², for a measurement with this noise.</summary>
     public double Nis(in Mat3 noise) => Residual.Dot((Covariance + noise).Inverse() * Residual);
 }
@@ -63,8 +66,8 @@ internal sealed class Gaussian
         }
     }
 
-    /// <summary>Returns a new block, which is certainly zero.</summary>
-    public int Add()
+    /// <summary>Returns a new block, whose mean is zero.</summary>
+    public int Add(in Mat3 covariance = default)
     {
         // The kernels check no bounds.
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Size + 3, _covariance.Rows);
@@ -74,6 +77,7 @@ internal sealed class Gaussian
         _mean.ClearFrom(block, Size);
         _correction.ClearFrom(block, Size);
         TapeWriter?.NoteNew(block);
+        AddNoise(block, covariance);
         return block;
     }
 
@@ -92,6 +96,13 @@ internal sealed class Gaussian
         this[block] *= factor;
         _correction.Three(0, block) *= factor;
         TapeWriter?.NoteScaled(block, factor);
+    }
+
+    /// <summary>A step of a Gauss–Markov process with this variance on each axis, which forgets a share of the block.</summary>
+    public void Fade(int block, double share, double variance)
+    {
+        Scale(block, 1 - share);
+        AddNoise(block, Mat3.Scalar(share * (2 - share) * variance));
     }
 
     public Mat3 Covariance(int rowBlock, int columnBlock) => _covariance.Block(rowBlock, columnBlock);

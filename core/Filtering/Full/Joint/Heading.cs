@@ -13,17 +13,15 @@ internal readonly record struct North(int Block, double Bearing, double ExtraVar
 /// </summary>
 internal sealed class Heading(JointBelief belief)
 {
-    /// <summary>The χ² beyond which two norths are different ones, and are not averaged.</summary>
-    private const double ConflictNis = 9;
-
-    /// <summary>In rad² and seconds: sources that have held heading this well for this long keep their north, silent or not.</summary>
-    private const double HeldVariance = 0.01;
+    /// <summary>Sources that still measure heading after holding it this long keep their north for good, silent or not.</summary>
     private const double ProvingSeconds = 5;
 
     private readonly Term[] _error = new Term[3];
     private int _termCount;
     private double _angle;
     private double _secondsHeld;
+    private double _lastInformation;
+    private bool _isProved;
 
     /// <summary>The turn from the belief's axes to the published ones.</summary>
     public Rotation Turn { get; private set; }
@@ -36,18 +34,21 @@ internal sealed class Heading(JointBelief belief)
     public void CopyFrom(Heading other)
     {
         other.Error.CopyTo(_error);
-        (_termCount, _angle, _secondsHeld, Turn, Excess) = (other._termCount, other._angle, other._secondsHeld, other.Turn, other.Excess);
+        (_termCount, _angle, Turn, Excess) = (other._termCount, other._angle, other.Turn, other.Excess);
+        (_secondsHeld, _lastInformation, _isProved) = (other._secondsHeld, other._lastInformation, other._isProved);
     }
 
-    public void Reset() => _angle = _secondsHeld = 0;
+    public void Reset() => (_angle, _secondsHeld, _isProved) = (0, 0, false);
 
     /// <summary>Turns a heading that nothing measures.</summary>
     public void TurnBy(double angle) => _angle += angle;
 
     public void Fuse(ReadOnlySpan<SensorModel> models, double seconds)
     {
-        bool isHeld = belief.SourceInformation.Row2.Z * HeldVariance > 1;
+        bool isHeld = belief.SourceInformation.Z * JointBelief.SmallHeading > 1;
         _secondsHeld = belief.IsCoupled ? _secondsHeld + (isHeld ? seconds : 0) : 0;
+        _isProved = belief.IsCoupled && (_isProved || (belief.SourceInformation.Z > _lastInformation && _secondsHeld > ProvingSeconds));
+        _lastInformation = belief.SourceInformation.Z;
         double variance = belief.IsCoupled ? belief.HeadingVariance : 1 / Math.Max(belief.Concentration.Row2.Z, 0);
         _angle = variance < JointBelief.UniformHeading ? 0 : _angle;
         Excess = belief.HeadingExcess;
@@ -57,7 +58,7 @@ internal sealed class Heading(JointBelief belief)
         {
             if (model.North is { } north)
             {
-                variance = Add(north, variance, mayOverrule: _termCount == 1 && !isHeld && _secondsHeld < ProvingSeconds);
+                variance = Add(north, variance, mayOverrule: _termCount == 1 && !isHeld && !_isProved);
             }
         }
 
@@ -72,18 +73,20 @@ internal sealed class Heading(JointBelief belief)
     /// <summary>The gradient of a vector's bearing.</summary>
     public static Vec3 BearingGradient(in Vec3 vector) => vector.Cross(Vec3.UnitZ) / vector.Horizontal.LengthSquared;
 
+    public static double BearingVariance(Gaussian x, int block) => BearingGradient(x[block]).Dot(x.Covariance(block) * BearingGradient(x[block]));
+
     /// <summary>Averages one more north into a heading of this variance, and returns the new variance.</summary>
     private double Add(in North north, double variance, bool mayOverrule)
     {
         Vec3 vector = belief.X[north.Block];
         Vec3 byVector = BearingGradient(vector);
-        double own = byVector.Dot(belief.X.Covariance(north.Block) * byVector) + north.ExtraVariance;
+        double own = BearingVariance(belief.X, north.Block) + north.ExtraVariance;
         double apart = Math.IEEERemainder(north.Bearing - _angle, 2 * Math.PI);
         double nis = apart * apart / (variance + own + north.OffsetVariance);
 
         // In a conflict the earlier north stands, unless it was only a source's brief claim.
-        double offset = north.OffsetVariance * Math.Max(SensorModel.Square(nis / ConflictNis), 1);
-        double weight = nis > ConflictNis && mayOverrule ? 1 : 1 / (1 + ((own + offset) / variance));
+        double offset = north.OffsetVariance + (nis > Innovation.Gate ? apart * apart : 0);
+        double weight = nis > Innovation.Gate && mayOverrule ? 1 : 1 / (1 + ((own + offset) / variance));
         _angle += weight * apart;
         foreach (ref Term term in _error.AsSpan(0, _termCount))
         {

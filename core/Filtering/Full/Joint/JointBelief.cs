@@ -20,11 +20,10 @@ internal sealed class JointBelief
 
     /// <summary>The variances in rad² up to which tilt and heading count as small turns.</summary>
     private const double SmallTilt = 0.04;
-    private const double SmallHeading = 0.02;
-    private const double AidedVariance = 0.001;
+    public const double SmallHeading = 0.02;
 
-    /// <summary>For how long what a source has measured still bounds the errors that the models leave out.</summary>
-    private const double SourceMemorySeconds = 1;
+    /// <summary>In rad²: sources that know tilt or heading this well hold it.</summary>
+    public const double HeldVariance = 0.001;
 
     /// <summary>In radians: covariances are turned only once the corrections add up to this, since that is most of their cost.</summary>
     private const double NegligibleTurn = 0.004;
@@ -52,11 +51,11 @@ internal sealed class JointBelief
 
     public double TiltVariance => 0.5 * (Covariance.Row0.X + Covariance.Row1.Y);
 
-    /// <summary>In 1/rad² about world axes: what the sources have lately said of the attitude.</summary>
-    public ref Mat3 SourceInformation => ref _state.SourceInformation;
+    /// <summary>In 1/rad² about each world axis: what the attitude sources have said in about the last second.</summary>
+    public Vec3 SourceInformation => _state.SourceInformation;
 
     /// <summary>From 0 to 1: how far the sources, rather than the motion model, hold tilt.</summary>
-    public double Aiding => SensorModel.Saturated(AidedVariance * Math.Min(SourceInformation.Row0.X, SourceInformation.Row1.Y));
+    public double Aiding => SensorModel.Saturated(HeldVariance * Math.Min(_state.TiltInformation.X, _state.TiltInformation.Y));
 
     /// <summary>The curvature of the log density about world axes.</summary>
     public Mat3 Concentration => Curvature.Widen(Attitude, default, HeadingExcess);
@@ -93,7 +92,7 @@ internal sealed class JointBelief
     {
         _state.IsCoupled = false;
         _state.HeadingExcess = 0;
-        _state.SourceInformation = default;
+        _state.SourceInformation = _state.TiltInformation = default;
         Set(belief);
     }
 
@@ -102,7 +101,8 @@ internal sealed class JointBelief
     /// </summary>
     public void Propagate(Propagator propagator, in Rotation newMean, in Mat3 noise, double seconds)
     {
-        _state.SourceInformation = (1 - SensorModel.Share(seconds, SourceMemorySeconds)) * _state.SourceInformation;
+        _state.SourceInformation /= 1 + seconds;
+        _state.TiltInformation /= 1 + seconds;
 
         // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
         Mat3 grown = IsCoupled ? X.Project(Term.Of(Error), new(TurnError, Mat3.Scalar(-1))) : default;
@@ -211,7 +211,7 @@ internal sealed class JointBelief
     /// <summary>Believes a heading with this variance, which owes nothing to x.</summary>
     public void RestartHeading(double variance)
     {
-        X.Evolve(Error, new Term(Error, Mat3.Diagonal(1, 1, 0)));
+        X.Evolve(Error, new Term(Error, SensorModel.Horizontal));
         X.AddNoise(Error, Mat3.Diagonal(0, 0, Math.Min(variance, SmallHeading) + Belief.LeastVariance));
         _state.HeadingExcess = Math.Max(variance - SmallHeading, 0);
     }
@@ -219,8 +219,19 @@ internal sealed class JointBelief
     /// <summary>Makes F uniform about the vertical.</summary>
     public void ForgetHeading() => _state.HeadingExcess = double.PositiveInfinity;
 
-    /// <summary>What is left of an error's covariance, given the sources' recent readings.</summary>
-    public Mat3 BoundedBySources(in Mat3 covariance) => Curvature.Inflated(covariance, SourceInformation);
+    public void NoteSourceInformation(in Vec3 information)
+    {
+        _state.SourceInformation += information;
+        _state.TiltInformation += information;
+    }
+
+    /// <summary>Takes a velocity's inverse covariance in the world. A tilt δ shows in it as gδ times a brief time.</summary>
+    public void NoteVelocityInformation(in Mat3 information) =>
+        _state.TiltInformation += SensorModel.Square(Estimator.Gravity * SensorModel.BriefSeconds) * new Vec3(information.Row1.Y, information.Row0.X, 0);
+
+    /// <summary>What is left of the covariance of a lasting error, once the attitude sources have measured for a minute as they do now.</summary>
+    public Mat3 BoundedBySources(in Mat3 covariance) =>
+        SourceInformation == Vec3.Zero ? covariance : Curvature.Inflated(covariance, Mat3.Diagonal(60 * SourceInformation));
 
     private void Couple()
     {
@@ -298,7 +309,10 @@ internal sealed class JointBelief
         public Rotation UnappliedTurn;
         public Mat3 Covariance;
         public double HeadingExcess;
-        public Mat3 SourceInformation;
+        public Vec3 SourceInformation;
+
+        /// <summary>The same, with that of the velocity sources.</summary>
+        public Vec3 TiltInformation;
         public ulong WorldBlocks;
         public bool IsCoupled;
     }

@@ -7,18 +7,16 @@ namespace MfAttitude.Full;
 /// </summary>
 internal sealed class Fault(double handicap)
 {
-    private const double LostHandicap = 30;
+    /// <summary>What a second of readings costs that flatly contradict the attitude.</summary>
+    public const double GrossLoss = 20;
 
     /// <summary>The attitude is lost. The challenger starts from the uniform distribution.</summary>
-    public static Fault Lost { get; } = new(LostHandicap);
-
-    /// <summary>It is lost again so soon that what was learnt of the IMU is to blame.</summary>
-    public static Fault LostCalibration { get; } = new(LostHandicap);
+    public static Fault Lost { get; } = new(handicap: 30);
 
     /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
-    public static Fault LostTurn { get; } = new(handicap: 2.5);
+    public static Fault LostTurn { get; } = new(handicap: 2);
 
-    public bool LosesAttitude => this == Lost || this == LostCalibration || this == LostTurn;
+    public bool LosesAttitude => this == Lost || this == LostTurn;
 
     /// <summary>Whether its challenger builds on what was learnt, proved or not.</summary>
     public bool KeepsCalibration { get; init; }
@@ -35,7 +33,14 @@ internal abstract class SensorModel
     /// <summary>The noise of an axis that a measurement leaves out.</summary>
     protected const double Unmeasured = 1e12;
 
+    /// <summary>The memories of running means: of what is happening now, and of how the body has lately moved.</summary>
+    public const double BriefSeconds = 0.5;
+    public const double RecentSeconds = 2;
+
     private static readonly Fault[] OnlyLost = [Fault.Lost];
+
+    /// <summary>Keeps a vector's horizontal part; or as a covariance, a tilt about any horizontal axis.</summary>
+    public static Mat3 Horizontal => Mat3.Diagonal(1, 1, 0);
 
     /// <summary>How badly the belief explains the recent readings. From 1 on, it is challenged.</summary>
     public virtual double Misfit => 0;

@@ -4,35 +4,22 @@ namespace MfAttitude.Full;
 /// Any body: its velocity is a cruise that is steady in the body, give or take a sway. The cruise explains a vehicle's turns.
 /// The sway's size is learnt, and sets how fast the cruise may change too. Speeds are in m/s.
 /// </summary>
-internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer, Rest rest)
+internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : MotionPrior<GeneralMotion.Sway>(MotionModel.General, belief, settings, gyro, accelerometer)
 {
+    /// <summary>The deviations of the cruise and of the sway at first, and the least sway that is expected.</summary>
     private const double FirstCruise = 3;
+    private const double FirstSway = 2;
+    private const double LeastSway = 0.02;
 
-    /// <summary>The sway at first, the seconds of readings that this guess is worth, and how long readings are remembered.</summary>
-    private const double FirstSway = 1.8;
-    private const double FirstSwaySeconds = 2;
+    /// <summary>How long the sway's size is remembered, for how long one sway lasts, and the share with which the latest counts on top.</summary>
     private const double MemorySeconds = 4;
-
-    /// <summary>The sway that is expected when a rest ends.</summary>
-    private const double SwayAfterRest = 0.6;
-
-    /// <summary>For how long a sway lasts, and the share with which the latest counts on top, as when motion begins.</summary>
-    private const double SwaySeconds = 1.1;
-    private const double SuddenShare = 0.25;
+    private const double SwaySeconds = 1;
+    private const double SuddenShare = 0.3;
 
     /// <summary>How fast the cruise changes, and a velocity that is steady in the world, per √s and unit of sway.</summary>
     private const double CruiseWalk = 0.4;
-    private const double WorldWalk = 0.25;
-
-    protected override void Start()
-    {
-        Own = new() { Horizontal = new(FirstSway, FirstSwaySeconds), Vertical = new(FirstSway, FirstSwaySeconds) };
-        X.Restart(Block, Vec3.Zero, Mat3.Scalar(FirstCruise * FirstCruise));
-        X.Evolve(Velocity, new Term(Block, Gyro.Axes));
-        X.AddNoise(Velocity, Mat3.Scalar(Square(FirstSway)));
-        X[Velocity] = Vec3.Zero;
-    }
+    private const double WorldWalk = 0.2;
 
     public override void ReverseTime()
     {
@@ -42,9 +29,18 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         }
     }
 
+    protected override void Start()
+    {
+        Own = new(new(FirstSway, RecentSeconds), new(FirstSway, RecentSeconds));
+        X.Restart(Block, Vec3.Zero, Mat3.Scalar(FirstCruise * FirstCruise));
+        X.Evolve(Velocity, new Term(Block, Gyro.Axes));
+        X.AddNoise(Velocity, Mat3.Scalar(Square(FirstSway)));
+        X[Velocity] = Vec3.Zero;
+    }
+
     protected override void Advance()
     {
-        double horizontal = Seconds * Own.Horizontal.Value * (1 - rest.Stillness);
+        double horizontal = Seconds * Own.Horizontal.Value;
         X.AddNoise(Block, Mat3.Scalar(Square(CruiseWalk) * horizontal));
         X.AddNoise(Velocity, Square(WorldWalk) * Mat3.Diagonal(horizontal, horizontal, Seconds * Own.Vertical.Value));
     }
@@ -53,9 +49,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     {
         Vec3 residual = (Gyro.Axes * X[Block]) - X[Velocity];
         double square = 0.5 * residual.Horizontal.LengthSquared;
-        bool isStill = rest.Stillness > 0.5;
-        double sway = Own.Horizontal.Add(isStill ? Square(SwayAfterRest) : square, Seconds, isStill ? MemorySeconds / 8 : MemorySeconds);
-        double horizontal = Noise(((1 - rest.Stillness) * sway) + (SuddenShare * square));
+        double horizontal = Noise(Own.Horizontal.Add(square, Seconds, MemorySeconds) + (SuddenShare * square));
         double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
 
         // A lasting bend or lean looks like a bias about the vertical, so this assumption may not teach one.
@@ -65,12 +59,11 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         X.Restore(Gyro.Bias.Block, up, bias);
     }
 
-    /// <summary>Nothing stands stiller than 5 mm/s.</summary>
-    private double Noise(double swaySquared) => SwaySeconds * (swaySquared + Square(0.005)) / Seconds;
+    private double Noise(double swaySquared) => SwaySeconds * (swaySquared + Square(LeastSway)) / Seconds;
 
-    internal struct Sway
+    internal struct Sway(MeanSquare horizontal, MeanSquare vertical)
     {
-        public MeanSquare Horizontal;
-        public MeanSquare Vertical;
+        public MeanSquare Horizontal = horizontal;
+        public MeanSquare Vertical = vertical;
     }
 }

@@ -15,14 +15,13 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     private const double SlipNoise = 0.1;
 
     /// <summary>
-    /// How loosely speed is steady in m/s²/√Hz, and for how long a recent acceleration is taken to last and is remembered.
+    /// How loosely speed is steady in m/s²/√Hz, and for how long a recent acceleration is taken to last.
     /// </summary>
     private const double CruiseNoise = 0.2;
     private const double ManoeuvreSeconds = 5;
-    private const double MemorySeconds = 1;
 
-    /// <summary>The deviation in radians of the ground's slope at the start.</summary>
-    private const double FirstSlope = 0.07;
+    /// <summary>The deviation in radians of the ground's slope, for how far one lasts, and how many can count.</summary>
+    private const double SlopeDeviation = 0.07;
     private const double SlopeMetres = 50;
     private const double MostSlopes = 10;
 
@@ -37,10 +36,6 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
         X.Restart(Block, Vec3.Zero, Mat3.Diagonal(Square(LeverDeviation), Square(MountingDeviation), Square(MountingDeviation)));
     }
 
-    protected override void Advance()
-    {
-    }
-
     protected override void Measure()
     {
         Mat3 vehicleFromWorld = VehicleFromImu * Gyro.Axes.Transposed();
@@ -48,11 +43,11 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
         Vec3 rate = VehicleFromImu * Gyro.Rate;
         Mat3 byMounting = new(default, new(-rate.Z, -velocity.X, 0), new(rate.Y, 0, -velocity.X));
         Vec3 slip = (velocity + (byMounting * X[Block])) with { X = 0 };
-        double slipNoise = Square(SlipNoise) + Own.Slip.Add(slip.LengthSquared, Seconds, MemorySeconds);
+        double slipNoise = Square(SlipNoise) + Own.Slip.Add(slip.LengthSquared, Seconds, RecentSeconds);
 
         Vec3 forward = Gyro.MeanAxes * VehicleFromImu.Row0;
         double acceleration = forward.Dot(Accelerometer.Acceleration);
-        double cruiseNoise = Square(CruiseNoise) + (ManoeuvreSeconds * Own.Manoeuvre.Add(Square(acceleration), Seconds, MemorySeconds));
+        double cruiseNoise = Square(CruiseNoise) + (ManoeuvreSeconds * Own.Manoeuvre.Add(Square(acceleration), Seconds, RecentSeconds));
         X.Observe(
             -(slip with { X = acceleration }),
             1 / Seconds * Mat3.Diagonal(cruiseNoise, slipNoise, slipNoise),
@@ -66,15 +61,15 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     /// <summary>A slope lasts, so it is new evidence only after some distance. Camber and a crooked mounting last for good, which bounds the total.</summary>
     private void AssumeLevelGround(in Mat3 vehicleFromWorld, double speed)
     {
-        Own.Metres += Math.Abs(speed) * Seconds;
-        double newSlopes = 1 + (MostSlopes * Saturated(Own.Metres / (MostSlopes * SlopeMetres))) - Own.SlopesSeen;
-        Own.SlopesSeen += newSlopes;
+        Own.Metres += speed * Seconds;
+        double newSlopes = 1 + (MostSlopes * Saturated(Math.Abs(Own.Metres) / (MostSlopes * SlopeMetres))) - Own.SlopesSeen;
+        Own.SlopesSeen += Math.Max(newSlopes, 0);
 
         // On a steep ramp, or with a crooked mounting, the force along the vehicle's z axis falls short of gravity.
         double shortfall = VehicleFromImu.Row2.Dot(Accelerometer.MeanForce) - Estimator.Gravity;
         Vec3 lean = vehicleFromWorld.Row2.Cross(Vec3.UnitZ);
-        double slopeNoise = Square(FirstSlope) * (1 + Square(Square(shortfall / Shortfall))) / Math.Max(newSlopes, 1e-9);
-        X.Observe(lean, Mat3.Diagonal(slopeNoise, slopeNoise, Unmeasured), new Term(JointBelief.Error, Mat3.Diagonal(1, 1, 0)));
+        double slopeNoise = Square(SlopeDeviation) * (1 + Square(Square(shortfall / Shortfall))) / Math.Max(newSlopes, 1e-9);
+        X.Observe(lean, Mat3.Diagonal(slopeNoise, slopeNoise, Unmeasured), new Term(JointBelief.Error, Horizontal));
     }
 
     internal struct Driving

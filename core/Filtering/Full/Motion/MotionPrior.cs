@@ -68,7 +68,9 @@ internal abstract class MotionPrior<TState>(MotionModel kind, JointBelief belief
     /// <summary>Gives the velocity and the model's own states their priors.</summary>
     protected abstract void Start();
 
-    protected abstract void Advance();
+    protected virtual void Advance()
+    {
+    }
 
     protected abstract void Measure();
 }

@@ -1,21 +1,16 @@
 namespace MfAttitude.Full;
 
 /// <summary>
-/// In flight, the specific force across the thrust axis is −drag·airspeed. The model's states are the drag in 1/s along each axis.
+/// In flight, the specific force across the thrust axis is −drag·airspeed. The model's state is the drag in 1/s.
 /// </summary>
 internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
-    : MotionPrior<MultirotorMotion.Flight>(MotionModel.Multirotor, belief, settings, gyro, accelerometer)
+    : MotionPrior<MeanSquare>(MotionModel.Multirotor, belief, settings, gyro, accelerometer)
 {
-    private const double TypicalDrag = 0.35;
+    private const double TypicalDrag = 0.3;
     private const double DragDeviation = 0.1;
-    private const double DragWalk = 0.003;
 
-    /// <summary>
-    /// The drag law's least noise in m/s²/√Hz, for how long a departure from it lasts, and how long departures are remembered.
-    /// </summary>
+    /// <summary>The drag law's least noise, in m/s²/√Hz.</summary>
     private const double DragNoise = 0.03;
-    private const double DepartureSeconds = 0.5;
-    private const double MemorySeconds = 2;
 
     /// <summary>In m/s: the airspeed at the start, how fast the wind changes per √s, and how loosely airspeed is zero per √Hz.</summary>
     private const double FirstSpeed = 4;
@@ -24,7 +19,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
 
     protected override void Start()
     {
-        Own.Departure = new(0.5, 0.5);
+        Own = new(0.5, 0.5);
         X.Restart(Velocity, Vec3.Zero, Mat3.Scalar(FirstSpeed * FirstSpeed));
         X.Restart(Block, new(TypicalDrag, 0, 0), Mat3.Diagonal(DragDeviation * DragDeviation, 0, 0));
     }
@@ -32,7 +27,6 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
     protected override void Advance()
     {
         X.AddNoise(Velocity, Mat3.Scalar(Seconds * WindWalk * WindWalk));
-        X.AddNoise(Block, Mat3.Diagonal(X.Covariance(Block).Trace < Square(DragDeviation) ? Seconds * DragWalk * DragWalk : 0, 0, 0));
         X[Block] = new(Math.Clamp(X[Block].X, 0.05, 2), 0, 0);
     }
 
@@ -43,7 +37,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
         Vec3 airspeed = acrossFromWorld * (X[Velocity] - (0.5 * Seconds * Accelerometer.Acceleration));
         double drag = TimeDirection * X[Block].X;
         Vec3 residual = (across * Accelerometer.MeanForce) + (drag * airspeed);
-        double noise = Square(DragNoise) + (DepartureSeconds * Own.Departure.Add(0.5 * residual.LengthSquared, Seconds, MemorySeconds));
+        double noise = Square(DragNoise) + (BriefSeconds * Own.Add(0.5 * residual.LengthSquared, Seconds, RecentSeconds));
         X.Observe(
             residual,
             Mat3.Scalar(noise / Seconds),
@@ -51,10 +45,5 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
             new(Accelerometer.Bias, across),
             new(Block, Mat3.Outer(-TimeDirection * airspeed, Vec3.UnitX)));
         X.Observe(-X[Velocity], Mat3.Scalar(Square(AirspeedNoise) / Seconds), Term.Of(Velocity));
-    }
-
-    internal struct Flight
-    {
-        public MeanSquare Departure;
     }
 }

@@ -8,37 +8,20 @@ namespace MfAttitude.Full;
 /// </summary>
 internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Accelerometer.State>(belief)
 {
-    /// <summary>In m/s²: the noise per √Hz, and the bias's drift per √s and its deviation at first, in a raw IMU and at worst.</summary>
+    /// <summary>In m/s²: the noise per √Hz, and the bias's random walk per √s and its usual deviation.</summary>
     private const double Noise = 0.02;
     private const double BiasWalk = 3e-4;
-    private const double BiasDeviation = 0.052;
-    private const double WidestBias = 0.5;
-    private const double BiasTails = 10;
+    private const double BiasDeviation = 0.05;
 
-    private const double ScaleDeviation = 0.003;
-    private const double WidestScale = 0.03;
+    /// <summary>A lasting manoeuvre looks like a bias, so that prior's tail is light.</summary>
+    private const double BiasTailWeight = 0.03;
 
     /// <summary>What a second of force adds to F's concentration, while F is too wide to integrate a velocity in.</summary>
     private const double LevellingPerSecond = 50;
 
-    /// <summary>
-    /// How long acceleration is smoothed, and the size in m/s² of a smoothed one that is a misfit: upwards, and along the ground.
-    /// </summary>
-    private const double SmoothingSeconds = 0.5;
-    private const double LastingSeconds = 1.8;
+    /// <summary>In m/s²: the smoothed acceleration that is a misfit, upwards and along the ground.</summary>
     private const double VerticalTolerance = 2;
     private const double HorizontalTolerance = 0.7;
-
-    /// <summary>What a second of gross vertical misfit costs a belief, and each m/s gained along the ground.</summary>
-    private const double MisfitWeight = 22;
-    private const double LossPerSpeed = 0.7;
-    private const double CalmAgitation = 2;
-
-    /// <summary>
-    /// A lasting acceleration may be a tilt instead. This share of it widens what is published, less what shaking explains.
-    /// </summary>
-    private const double TiltShare = 0.9;
-    private const double LastingPerAgitation = 0.1;
 
     public static Vec3 Gravity => new(0, 0, Estimator.Gravity);
 
@@ -59,38 +42,42 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public Vec3 MeanForce => _state.InBody / Seconds;
 
-    public Vec3 Acceleration => (_state.InWorld / Seconds) - Gravity;
+    public Vec3 Acceleration => Seconds > 0 ? (_state.InWorld / Seconds) - Gravity : Vec3.Zero;
+
+    public Vec3 BriefAcceleration => _state.HalfSmooth - Gravity;
 
     /// <summary>In m/s: the velocity gained since the last update, up to the gyro's moment.</summary>
-    public Vec3 Gained => Seconds > 0 ? gyro.Seconds * Acceleration : Vec3.Zero;
+    public Vec3 Gained => gyro.Seconds * Acceleration;
 
-    /// <summary>In (m/s²)²: the recent mean square by which the force's size has differed from gravity.</summary>
-    public double Agitation => _state.Agitation;
+    /// <summary>From 0 to 1: how near the force's size has lately been to gravity.</summary>
+    public double Calm => 1 / (1 + (_state.Agitation / VerticalTolerance));
 
     public override Prior[] Priors => [_state.Bias, _state.Scale];
 
     public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);
 
-    public override Mat3 Inflation => Math.Min(Square(TiltShare * Lasting / Estimator.Gravity), 1) * Mat3.Diagonal(1, 1, 0);
+    /// <summary>A lasting acceleration may be a tilt instead.</summary>
+    public override Mat3 Inflation => Math.Min(Square(Lasting / Estimator.Gravity), 1) * Horizontal;
 
     /// <summary>A tilt error takes from the force's upward part, which a real acceleration along the ground does not.</summary>
-    private double VerticalMisfit => Square(_state.Smooth.Z - Estimator.Gravity) / (Square(VerticalTolerance) + Agitation);
+    private double VerticalMisfit => Square(_state.Smooth.Z - Estimator.Gravity) / (Square(VerticalTolerance) + _state.Agitation);
 
     /// <summary>In m/s²: the acceleration along the ground that has lasted, and is no bend.</summary>
     private double Lasting => _state.LastingAlongGround;
 
     /// <summary>Only a calm force shows the vertical. And only a gyro in doubt is overruled by one along the ground, which a manoeuvre has too.</summary>
-    public override double Loss(Fault fault) =>
-        fault.LosesAttitude ? ((MisfitWeight * Saturated(VerticalMisfit)) + (fault == Fault.LostTurn ? LossPerSpeed * Lasting : 0)) / (1 + (Agitation / CalmAgitation)) : 0;
+    public override double Loss(Fault fault)
+    {
+        double loss = (Fault.GrossLoss * Saturated(VerticalMisfit)) + (fault == Fault.LostTurn ? Lasting : 0);
+        return fault.LosesAttitude ? Calm * loss : 0;
+    }
 
     public override void Reset()
     {
         base.Reset();
-        SetPriors();
+        Unlearn();
         _state.Velocity = Belief.AddWorldVector();
     }
-
-    public override void Unlearn() => SetPriors();
 
     public override void ReverseTime() => X.Scale(Velocity, -1);
 
@@ -100,10 +87,20 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
         // What was smoothed before lies in other axes.
         _state.Age = fault == Fault.LostTurn ? 0 : _state.Age;
-        if (fault == Fault.LostCalibration)
+    }
+
+    /// <summary>The velocity gained in some seconds up to now, which may be negative, and the acceleration when they began.</summary>
+    public (Vec3 Gained, Vec3 Acceleration) Since(double seconds)
+    {
+        (Vec3 gained, Vec3 acceleration, double spanSeconds) = (Vec3.Zero, Acceleration, gyro.Seconds);
+        for (int i = 0; i < Past.Length && seconds > spanSeconds; i++)
         {
-            SetPriors();
+            gained += spanSeconds * acceleration;
+            seconds -= spanSeconds;
+            (acceleration, spanSeconds) = _state.Past[i];
         }
+
+        return (gained + (seconds * acceleration), acceleration);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -121,8 +118,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         if (Seconds > 0)
         {
             _state.Age += Seconds;
-            double quick = Share(Seconds, Math.Min(_state.Age - Seconds, SmoothingSeconds));
-            double slow = Share(Seconds, Math.Min(_state.Age - Seconds, LastingSeconds));
+            double quick = Share(Seconds, Math.Min(_state.Age - Seconds, BriefSeconds));
+            double slow = Share(Seconds, Math.Min(_state.Age - Seconds, RecentSeconds));
             Vec3 cornering = Belief.IsCoupled ? new Vec3(0, 0, gyro.MeanAxes.Row2.Dot(gyro.MeanRate)).Cross(X[Velocity]) : Vec3.Zero;
             _state.Agitation += slow * (Square((_state.InWorld.Length / Seconds) - Estimator.Gravity) - _state.Agitation);
             _state.HalfSmooth += quick * ((_state.InWorld / Seconds) - _state.HalfSmooth);
@@ -131,7 +128,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             _state.Cornering += slow * (cornering - _state.Cornering);
         }
 
-        _state.Bias.Wander(X, Seconds * BiasWalk * BiasWalk);
+        _state.Bias.Wander(X, Seconds * Square(settings.Options.AccelRandomWalk ?? BiasWalk));
         Carry(Velocity);
     }
 
@@ -159,8 +156,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Observe()
     {
-        _state.Bias.Review(X, WidestBias, gyro.Rawness, BiasTails);
-        _state.Scale.Review(X, WidestScale, gyro.Rawness);
+        _state.Bias.Review(X, gyro.Rawness);
+        _state.Scale.Review(X, gyro.Rawness);
     }
 
     public override void Conclude()
@@ -170,7 +167,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             return;
         }
 
-        gyro.NoteForce(MeanForce);
+        gyro.Noise.NoteForce(MeanForce, Seconds);
         _state.Status = _state.Smooth.Z < 0.5 * _state.Smooth.Length ? SensorStatus.Outlier : SensorStatus.Used;
         if (!Belief.IsCoupled)
         {
@@ -185,17 +182,20 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         _state.Smooth = correction * _state.Smooth;
         _state.Lasting = correction * _state.Lasting;
         double square = Math.Min(_state.Lasting.Horizontal.LengthSquared, (_state.Lasting - _state.Cornering).Horizontal.LengthSquared);
-        _state.LastingAlongGround = (1 - Belief.Aiding) * Math.Sqrt(Math.Max(square - (LastingPerAgitation * _state.Agitation), 0));
+        _state.LastingAlongGround = (1 - Belief.Aiding) * Math.Sqrt(Math.Max(square - (0.1 * _state.Agitation), 0));
+        Span<(Vec3, double)> past = _state.Past;
+        past[..^1].CopyTo(past[1..]);
+        past[0] = ((correction * (Acceleration + Gravity)) - Gravity, gyro.Seconds);
         _state.Seconds = 0;
         _state.InBody = _state.InWorld = Vec3.Zero;
         _state.BiasNow = X[Bias];
-        _state.ForceFromReading = new Vec3(1, 1, 1) - ScaleError;
+        _state.ForceFromReading = Vec3.Ones - ScaleError;
     }
 
-    private void SetPriors()
+    public override void Unlearn()
     {
-        _state.Bias.Restart(X, settings.Options.InitialCalibration.AccelBias, BiasDeviation);
-        _state.Scale.Restart(X, settings.Options.InitialCalibration.AccelScaleError, ScaleDeviation);
+        _state.Bias.Restart(X, settings.Options.InitialCalibration.AccelBias, BiasDeviation, BiasTailWeight);
+        _state.Scale.Restart(X, settings.Options.InitialCalibration.AccelScaleError, Gyro.ScaleDeviation);
     }
 
     /// <summary>The paper's direction measurement. It is linear in the force, so accelerations that average to zero cancel.</summary>
@@ -212,8 +212,17 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         }
     }
 
+    /// <summary>The mean acceleration and the length of the latest spans, newest first.</summary>
+    [InlineArray(Length)]
+    internal struct Past
+    {
+        public const int Length = 4;
+        private (Vec3, double) _span;
+    }
+
     internal struct State
     {
+        public Past Past;
         public Vec3 BiasNow;
         public Vec3 ForceFromReading;
         public Vec3 InWorld;
@@ -228,6 +237,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         public double LastingAlongGround;
         public Vec3 Cornering;
         public double Age;
+
+        /// <summary>In (m/s²)²: the recent mean square by which the force's size has differed from gravity.</summary>
         public double Agitation;
         public SensorStatus Status;
     }

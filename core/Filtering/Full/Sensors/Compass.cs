@@ -9,49 +9,26 @@ namespace MfAttitude.Full;
 /// </summary>
 internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Compass.State>(belief)
 {
-    /// <summary>The noise per √Hz, and how many seconds of the recent squared misfit add to its square.</summary>
-    private const double Noise = 0.011;
-    private const double MisfitSeconds = 1.9;
-    private const double MisfitMemorySeconds = 0.6;
-
-    /// <summary>The misfit that counts as a disturbance.</summary>
+    /// <summary>The noise per √Hz, and the misfit that counts as a disturbance.</summary>
+    private const double Noise = 0.01;
     private const double Tolerance = 0.06;
 
     /// <summary>How far the local field strays from place to place, and for how long a moving body stays in one.</summary>
-    private const double DisturbanceDeviation = 0.016;
-    private const double DisturbanceMemorySeconds = 25;
+    private const double DisturbanceDeviation = 0.02;
+    private const double DisturbanceSeconds = 30;
 
-    /// <summary>At rest, this share of the time counts as moving.</summary>
-    private const double ShareAtRest = 0.08;
-
-    /// <summary>
-    /// The deviations of hard and soft iron: once calibrated, and raw. Hard iron drifts per √s, and is often a little off.
-    /// </summary>
+    /// <summary>The deviation of hard and soft iron once calibrated; of iron that no turn has ruled out; and of raw hard iron.</summary>
     private const double IronDeviation = 0.003;
+    private const double UnseenIron = 0.1;
     private const double RawHardIron = 3;
-    private const double RawSoftIron = 0.05;
-    private const double HardIronWalk = 1e-4;
-    private const double SlightIron = 0.02;
 
     private const double LatencyDeviationSeconds = 0.02;
 
-    /// <summary>
-    /// What is published allows for this much iron that no turn has ruled out, and for this share of the field's unevenness.
-    /// </summary>
-    private const double UnverifiedIron = 0.1;
-    private const double IronResolution = 0.005;
+    /// <summary>In radians: how far magnetic north lies from another sensor's.</summary>
     private const double Declination = 0.1;
-    private const double UnevenShare = 0.5;
-
-    /// <summary>The misfit that speaks for a lost attitude, and the χ² from which a challenger's iron counts as found.</summary>
-    private const double GrossMisfit = 10;
-    private const double ConvincingIron = 16;
-
-    /// <summary>In rad/s: the gyro's bias need not be held near zero once the field can show it about the vertical.</summary>
-    private const double VisibleBias = 0.036;
 
     /// <summary>The field is another; or the iron has changed, or was never right.</summary>
-    private static readonly Fault NewField = new(handicap: 25);
+    private static readonly Fault NewField = new(handicap: 20);
     private static readonly Fault Raw = new(handicap: 2) { KeepsCalibration = true };
     private static readonly Fault[] Explanations = [NewField, Raw];
 
@@ -70,9 +47,13 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
     public override double Loss(Fault fault) =>
-        fault.LosesAttitude ? (Misfit > GrossMisfit && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? Moving : 1);
+        fault.LosesAttitude ? (Misfit > 10 && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? Moving : 1);
 
-    public override double Confirms(Fault fault) => fault == Raw ? Saturated(Square(_state.Iron.Departure(X) / ConvincingIron)) : 1;
+    public override double Confirms(Fault fault)
+    {
+        Vec3 found = fault == Raw ? _state.Iron.Offset(X) : default;
+        return fault == Raw ? Saturated(Square(found.Dot(X.Covariance(_state.Iron.Block).Inverse() * found) / Innovation.Gate)) : 1;
+    }
 
     public override ReadOnlySpan<Fault> Faults => Explanations;
 
@@ -93,20 +74,20 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         {
             Mat3 axes = _state.UsualAxes;
             Vec3 bearingByIron = axes.TransposeTimes(Heading.BearingGradient(X[_state.Field]));
-            double calibrated = Saturated(_state.Offset.LengthSquared / Square(IronDeviation * Strength));
-            double variance = ((1 - calibrated) * Square(UnverifiedIron * Strength)) + X[_state.Iron.Block].LengthSquared;
-            Mat3 shown = variance / Square(IronResolution * Strength) * (Mat3.Identity - (axes.Transposed() * axes));
+            double calibrated = Saturated((_state.Offset + settings.Options.RemovedHardIron).LengthSquared / Square(DisturbanceDeviation * Strength));
+            double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + X[_state.Iron.Block].LengthSquared;
+            Mat3 shown = variance / Square(IronDeviation * Strength) * (Mat3.Identity - (axes.Transposed() * axes));
             return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);
         }
     }
 
     /// <summary>Where the field has been uneven, its mean is not quite north either.</summary>
-    private double UnevenVariance => UnevenShare * Math.Max(_state.Unevenness - Square(Tolerance), 0);
+    private double UnevenVariance => 0.5 * Math.Max(_state.Unevenness - Square(Tolerance), 0);
 
     /// <summary>Soft iron that scales all axes alike is no more than another strength.</summary>
     private static Mat3 Traceless => Mat3.Identity - Mat3.Outer(new(1.0 / 3, 1.0 / 3, 1.0 / 3), new(1, 1, 1));
 
-    private double Moving => Math.Max(gyro.Moving, ShareAtRest);
+    private double Moving => Math.Max(gyro.Moving, 0.1);
 
     private bool IsStarted => _state.Field != 0;
 
@@ -141,7 +122,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     {
         _state.Misfit = 0;
         _state.KnowsField &= fault == Raw && _state.HasSeenIron;
-        if (fault == NewField)
+        if (fault == NewField && !gyro.BiasIsBounded)
         {
             // A false bias about the vertical may be what has turned heading away.
             Vec3 bias = gyro.Axes.Row2.Dot(X[gyro.Bias.Block]) * gyro.Axes.Row2;
@@ -151,8 +132,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         if (IsStarted && fault == Raw)
         {
             _state.Iron.Reopen(X, RawHardIron * Math.Max(Strength, _state.LastReading.Length));
-            _state.Stretch.Reopen(X, RawSoftIron);
-            _state.Shear.Reopen(X, RawSoftIron);
+            _state.Stretch.Reopen(X, 0.5 * UnseenIron);
+            _state.Shear.Reopen(X, 0.5 * UnseenIron);
         }
     }
 
@@ -168,17 +149,14 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override void Predict()
     {
-        _state.Misfit *= 1 - Share(gyro.Seconds, MisfitMemorySeconds);
+        _state.Misfit *= 1 - Share(gyro.Seconds, BriefSeconds);
         if (!_state.KnowsField)
         {
             return;
         }
 
-        double keep = 1 - Share(gyro.Seconds * Moving, DisturbanceMemorySeconds);
         X.Evolve(_state.Field, Term.Of(_state.Field), new(JointBelief.TurnError, Mat3.Hat(-X[_state.Field])));
-        X.Scale(_state.Disturbance, keep);
-        X.AddNoise(_state.Disturbance, Mat3.Scalar(Square(DisturbanceDeviation * Strength) * (1 - (keep * keep))));
-        _state.Iron.Wander(X, gyro.Seconds * Square(HardIronWalk * Strength));
+        X.Fade(_state.Disturbance, Share(gyro.Seconds * Moving, DisturbanceSeconds), Square(DisturbanceDeviation * Strength));
     }
 
     public override void Observe()
@@ -194,7 +172,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         _state.LastReading = reading;
         if (isGlitch)
         {
-            // Soft iron's slopes grow with the reading, and would explain any.
+            // Soft iron's Jacobians grow with the reading, and would explain any.
             _state.Misfit = 1;
             _state.Status = SensorStatus.Outlier;
             return;
@@ -206,7 +184,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             return;
         }
 
-        Vec3 rate = gyro.MeanAxes * (settings.TimeDirection * gyro.MeanRate);
+        Vec3 rate = settings.TimeDirection * (gyro.MeanAxes * gyro.MeanRate);
         Vec3 expected = X[_state.Field] + X[_state.Disturbance];
         Vec3 residual = (Rotation.Exp(-X[_state.Latency].X * rate) * field) - expected;
         Innovation innovation = X.Innovate(
@@ -216,22 +194,22 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             new(_state.Iron.Block, axes),
             new(_state.Stretch.Block, axes.TimesDiagonal(reading) * Traceless),
             new(_state.Shear.Block, axes * Mat3.Symmetric(Vec3.Zero, reading)),
-            new(_state.Latency, Mat3.Outer(rate.Cross(expected), Vec3.UnitX)));
+            new(_state.Latency, Mat3.Outer(gyro.Moving * rate.Cross(expected), Vec3.UnitX)));
 
         // What more iron would have explained is no disturbance, and must count in full to widen the iron's prior.
         Mat3 tolerance = Mat3.Scalar(Square(Tolerance * Strength));
-        Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, SlightIron * Strength) };
+        Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, DisturbanceDeviation * Strength) };
         double misfit = Square(Tolerance) * Math.Min(innovation.Nis(tolerance), withMoreIron.Nis(tolerance));
         _state.IsOnlyTurned = double.Hypot(field.Horizontal.Length - expected.Horizontal.Length, field.Z - expected.Z) < 2 * Tolerance * Strength;
-        _state.Unevenness += Share(Seconds * Moving, DisturbanceMemorySeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
+        _state.Unevenness += Share(Seconds * Moving, DisturbanceSeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
         _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
         NoteAxes(expected);
-        double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (MisfitSeconds * Math.Max(_state.Misfit, misfit));
+        double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (RecentSeconds * Math.Max(_state.Misfit, misfit));
         X.Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
-        _state.Iron.Review(X, RawHardIron * Strength);
-        _state.Stretch.Review(X, RawSoftIron);
-        _state.Shear.Review(X, RawSoftIron);
+        _state.Iron.Review(X);
+        _state.Stretch.Review(X);
+        _state.Shear.Review(X);
     }
 
     public override void Begin()
@@ -269,23 +247,22 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             return false;
         }
 
-        bool hasPrior = !IsStarted && Belief.HeadingVariance < Curvature.LooseHeading && Belief.SourceInformation.Row2.Z * Belief.HeadingVariance < 0.1;
+        bool hasPrior = !IsStarted && Belief.HeadingVariance < Curvature.LooseHeading && Belief.SourceInformation.Z * Belief.HeadingVariance < 0.1;
         if (!IsStarted)
         {
             // Until the first reading these states do not exist, and so cost nothing.
             _state.Field = Belief.AddWorldVector();
             _state.Disturbance = Belief.AddWorldVector();
-            _state.Latency = X.Add();
-            X.AddNoise(_state.Latency, Mat3.Diagonal(LatencyDeviationSeconds * LatencyDeviationSeconds, 0, 0));
+            _state.Latency = X.Add(Mat3.Diagonal(Square(LatencyDeviationSeconds), 0, 0));
             SetIronPriors(strength);
         }
 
-        gyro.Bias.Expect(VisibleBias);
+        gyro.ExpectRawBias();
 
         // A heading that was given beforehand says where the field points. Otherwise iron may be hiding most of it.
         Vec3 north = new(0, field.Horizontal.Length, field.Z);
-        Mat3 doubt = hasPrior ? Mat3.Diagonal(Belief.HeadingVariance, Belief.TiltVariance, 1) : Mat3.Scalar(Square(RawHardIron));
-        X.Restart(_state.Field, hasPrior ? north : field, Square(strength) * doubt);
+        Mat3 spread = hasPrior ? Mat3.Diagonal(Belief.HeadingVariance, Belief.TiltVariance, 1) : Mat3.Scalar(Square(RawHardIron));
+        X.Restart(_state.Field, hasPrior ? north : field, Square(strength) * spread);
         X.Restart(_state.Disturbance, Vec3.Zero, Mat3.Scalar(Square(DisturbanceDeviation * strength)));
         if (hasPrior)
         {

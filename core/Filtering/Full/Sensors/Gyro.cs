@@ -5,43 +5,29 @@ namespace MfAttitude.Full;
 /// <summary>The gyro, whose true rate is (I − S)(reading − b). It turns the mean at each sample, and the belief at each update.</summary>
 internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<Gyro.State>(belief)
 {
-    /// <summary>
-    /// The bias in rad/s: its deviation at first and at worst, its drift per √s, and its deviation where gravity can show it.
-    /// </summary>
-    public const double BiasDeviation = 0.01;
-    public const double WidestBias = 0.1;
-    public const double BiasWalk = 1.5e-4;
-    private const double RawBias = 0.01;
-    private const double MostRawness = 10;
+    /// <summary>The bias in rad/s: its usual deviation, that of a raw gyro, and its random walk per √s.</summary>
+    public const double BiasDeviation = 0.007;
+    public const double RawBias = 0.03;
+    public const double BiasWalk = 1e-4;
+    private const double Tail = 1;
+
+    /// <summary>The usual deviation of S's elements, and for how much turning they are remembered, so that no gait can pull them for good.</summary>
+    public const double ScaleDeviation = 0.003;
     private const double ScaleMemorySeconds = 600;
+
+    /// <summary>In rad/s: a body that turns this fast is taken to move about.</summary>
     private const double MovingRate = 0.4;
 
-    /// <summary>The deviations of S at first, on its diagonal and off it; how many times wider a raw gyro's are; and the worst.</summary>
-    public const double ScaleDeviation = 0.004;
-    private const double AlignmentDeviation = 0.002;
-    private const double WidestScale = 0.1;
-
-    /// <summary>
-    /// What no IMU can see of itself: how far its axes lie off the body's in radians, and its stamps off the time in steps.
-    /// </summary>
-    private const double MountingError = 0.0024;
-    private const double StampError = 0.55;
-
-    /// <summary>
-    /// A shaken IMU has errors that a velocity source hides, rather than corrects. They are this many seconds of its noise.
-    /// </summary>
-    private const double ShakenSeconds = 0.6;
+    /// <summary>In radians: how far the IMU's axes lie off the body's, which it cannot see itself.</summary>
+    private const double MountingError = 0.003;
 
     /// <summary>The mean now, as a quaternion and as a matrix.</summary>
     public Rotation Mean => _state.Mean;
 
     public ref readonly Mat3 Axes => ref _state.Axes;
 
-    /// <summary>The latest corrected rate, and the length of the latest step.</summary>
+    /// <summary>The latest corrected rate.</summary>
     public Vec3 Rate => _state.Rate;
-
-    /// <summary>That rate as time really runs.</summary>
-    public Vec3 RealRate => settings.TimeDirection * Rate;
 
     public double StepSeconds => _state.StepSeconds;
 
@@ -55,16 +41,20 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>As time really runs.</summary>
     public Vec3 MeanReading => settings.TimeDirection / Seconds * _state.Span.Reading;
 
-    /// <summary>
-    /// The share of that time in which the rate was not exactly zero. A zero comes from a driver's dead band, and has no bias.
-    /// </summary>
-    public double LiveShare => 1 - (_state.Span.DeadSeconds / Seconds);
+    /// <summary>For each axis, the share of that time outside a driver's dead band. Within one, it reads exactly zero and has no bias.</summary>
+    public Vec3 LiveShare => Vec3.Ones - (_state.Span.DeadSeconds / Seconds);
+
+    /// <summary>From 0 to 1.</summary>
+    public double Moving => Math.Min(MeanRate.Length / MovingRate, 1);
+
+    /// <summary>The mean rate for Jacobians. A slow one is mostly the noise that the innovation holds too, which would bias what is learnt.</summary>
+    public Vec3 ClearRate => Moving * MeanRate;
 
     /// <summary>An IMU whose gyro has a large bias was never calibrated. The usual variances of its other errors are this many times larger.</summary>
-    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(RawBias), 1, MostRawness);
+    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(RawBias / 3), 1, 10);
 
-    /// <summary>From 0 to 1. A body is taken to move as far as it turns.</summary>
-    public double Moving => Math.Min(MeanRate.Length / MovingRate, 1);
+    /// <summary>Whether the user has said how large the bias can be, which nothing may then widen.</summary>
+    public bool BiasIsBounded => settings.Options.GyroBiasDeviation is not null;
 
     public ref Prior Bias => ref _state.Bias;
 
@@ -72,34 +62,37 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     public ref Clipping Clipping => ref _state.Clipping;
 
-    public Mat3 ScaleError
-    {
-        get
-        {
-            Vec3 same = X[_state.Scale.Block], next = X[_state.IntoNext.Block], previous = X[_state.IntoPrevious.Block];
-            return new(new(same.X, next.X, previous.X), new(previous.Y, same.Y, next.Y), new(next.Z, previous.Z, same.Z));
-        }
-    }
+    public Mat3 ScaleError => new Mat3(X[_state.Scale[0].Block], X[_state.Scale[1].Block], X[_state.Scale[2].Block]).Transposed();
 
     /// <summary>In (rad/s)²: of the latest corrected rate.</summary>
     public Mat3 RateCovariance =>
-        X.Project(ErrorTerms(Mat3.Identity, Rate, stackalloc Term[4])) + (1 / Math.Max(StepSeconds, 1e-4) * NoiseInBody(Noise.OfOneReading));
+        X.Project(ErrorTerms(Mat3.Identity, Vec3.Ones, Rate, stackalloc Term[4])) + (1 / Math.Max(StepSeconds, 1e-4) * NoiseInBody(Noise.OfOneReading));
 
-    /// <summary>In rad² about world axes: how far the IMU's axes and time may be from the body's.</summary>
-    public Mat3 OwnError => Mat3.Scalar(MountingError * MountingError) + (Square(StampError * StepSeconds) * _state.RateSquaredInWorld);
+    /// <summary>In rad² about world axes: how far the IMU's axes may be from the body's, and its stamps, by half a step, from the time.</summary>
+    public Mat3 OwnError => Mat3.Scalar(Square(MountingError) + (Square(0.5 * StepSeconds) * Rate.LengthSquared / 3));
 
+    /// <summary>F is published until the next update, by when it has grown. And a shaken IMU has errors that a velocity source only hides.</summary>
     public override Mat3 Inflation =>
-        Belief.BoundedBySources(OwnError) + (Belief.Aiding * ShakenSeconds * Noise.Suspected * Mat3.Diagonal(1, 1, 0));
+        Belief.BoundedBySources(OwnError) + (0.5 * X.Covariance(JointBelief.TurnError)) + (Belief.Aiding * BriefSeconds * Noise.Suspected * Horizontal);
 
-    public override Prior[] Priors => [_state.Bias, _state.Scale, _state.IntoNext, _state.IntoPrevious];
+    public override Prior[] Priors => [_state.Bias, .. _state.Scale];
 
     public override void Reset()
     {
         base.Reset();
-        SetPriors(BiasDeviation);
+        Unlearn();
     }
 
-    public override void Unlearn() => SetPriors(BiasDeviation);
+    public override void Unlearn()
+    {
+        Calibration start = settings.Options.InitialCalibration;
+        Mat3 columns = start.GyroScaleError.Transposed();
+        _state.Bias.Restart(X, start.GyroBias, settings.Options.GyroBiasDeviation ?? BiasDeviation, tailWeight: BiasIsBounded ? 0 : Tail);
+        _state.Scale[0].Restart(X, columns.Row0, ScaleDeviation);
+        _state.Scale[1].Restart(X, columns.Row1, ScaleDeviation);
+        _state.Scale[2].Restart(X, columns.Row2, ScaleDeviation);
+        _state.Noise = GyroNoise.Initial;
+    }
 
     public override void ReverseTime()
     {
@@ -107,29 +100,19 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         Noise.ForgetCorrections();
     }
 
-    public override void Assume(Fault fault)
-    {
-        if (fault == Fault.LostCalibration)
-        {
-            SetPriors(0.5 * WidestBias);
-        }
+    public override void Assume(Fault fault) => Noise.ForgetCorrections();
 
-        Noise.ForgetCorrections();
-    }
+    /// <summary>Another sensor will show the bias about every axis, so it need not be held near zero.</summary>
+    public void ExpectRawBias() => Bias.Expect(BiasIsBounded ? 0 : RawBias);
 
     /// <summary>Integrates a sample's step, or the part of it up to some other sensor's stamp.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Turn(in Vec3 reading, double seconds)
     {
         ref State state = ref _state;
+        Vec3 bias = reading.X * reading.Y * reading.Z == 0 ? LiveBias(reading, seconds) : state.BiasNow;
         state.Reading = reading;
-        state.Rate = state.RateFromReading * (reading - state.BiasNow);
-        if (reading is { X: 0, Y: 0, Z: 0 })
-        {
-            state.Rate = Vec3.Zero;
-            state.Span.DeadSeconds += seconds;
-        }
-
+        state.Rate = state.RateFromReading * (reading - bias);
         state.Mean *= Rotation.Exp(seconds * state.Rate);
         state.Axes = state.Mean.ToMatrix();
         state.SecondsInSample += seconds;
@@ -137,6 +120,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         state.Span.Reading += seconds * reading;
         state.Span.Axes += seconds * state.Axes;
     }
+
+    /// <summary>In rad² about each axis: a turn that the gyro may have missed.</summary>
+    public void AddUnseenTurn(double variance) => _state.Span.UnseenVariance += variance;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void EndSample()
@@ -173,46 +159,41 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         // The sum took the axes at the end of each step, and the trapezoid rule wants half of those at either end.
         Mat3 turnByRate = _state.Span.Axes + (0.5 * Math.Min(StepSeconds, seconds) * (Belief.Mean.ToMatrix() - Axes));
         _state.MeanAxes = 1 / seconds * turnByRate;
-        _state.MeanRate = _state.RateFromReading * ((_state.Span.Reading / seconds) - (LiveShare * _state.BiasNow));
-        Vec3 rateInWorld = MeanAxes * MeanRate;
-        _state.RateSquaredInWorld += Share(seconds, 0.1) * (Mat3.Outer(rateInWorld, rateInWorld) - _state.RateSquaredInWorld);
-
+        _state.MeanRate = _state.RateFromReading * ((_state.Span.Reading / seconds) - LiveShare.Times(_state.BiasNow));
         double unseen = _state.Span.UnseenVariance + Square(Clipping.TakeLostAngle());
         Mat3 noise = (seconds * (Axes * NoiseInBody(Noise.DensitySquared(MeanRate)) * Axes.Transposed())) + Mat3.Scalar(unseen);
-        Span<Term> terms = ErrorTerms(turnByRate, MeanRate, stackalloc Term[4]);
-        terms[0] = new(Bias.Block, settings.TimeDirection * LiveShare * turnByRate);
-        X.Evolve(JointBelief.TurnError, terms);
+        X.Evolve(JointBelief.TurnError, ErrorTerms(turnByRate, settings.TimeDirection * LiveShare, ClearRate, stackalloc Term[4]));
         X.AddNoise(JointBelief.TurnError, noise);
         Belief.Propagate(settings.Options.Propagator, Mean, noise, seconds);
-        _state.Bias.Wander(X, seconds * BiasWalk * BiasWalk);
-        double share = Share(seconds * Moving, ScaleMemorySeconds);
-        _state.Scale.Fade(X, share);
-        _state.IntoNext.Fade(X, share);
-        _state.IntoPrevious.Fade(X, share);
         _state.TiltVarianceBefore = Belief.IsCoupled ? Belief.TiltVariance : 0;
+
+        // A gyro that starts better than usual drifts less too.
+        double quality = Math.Min((settings.Options.GyroBiasDeviation ?? BiasDeviation) / BiasDeviation, 1);
+        _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * BiasWalk)));
+        foreach (ref Prior column in _state.Scale)
+        {
+            column.Fade(X, Share(seconds * Moving, ScaleMemorySeconds));
+        }
     }
 
     public override void Observe()
     {
-        _state.Bias.Review(X, WidestBias);
-        _state.Scale.Review(X, WidestScale, Rawness);
-        _state.IntoNext.Review(X, WidestScale, Rawness);
-        _state.IntoPrevious.Review(X, WidestScale, Rawness);
+        _state.Bias.Review(X);
+        foreach (ref Prior column in _state.Scale)
+        {
+            column.Review(X, Rawness);
+        }
     }
-
-    /// <summary>Takes the mean force of the latest span.</summary>
-    public void NoteForce(in Vec3 force) => _state.Force = force;
 
     public override void Begin()
     {
         if (Seconds > 0)
         {
-            Noise.NoteReadings(MeanReading, _state.Span.Kinks, _state.Force, Seconds);
+            Noise.NoteReadings(MeanReading, _state.Span.Kinks, Seconds);
             if (_state.TiltVarianceBefore > 0)
             {
                 Vec3 correction = Belief.Mean.ToMatrix().Row2.Cross(Axes.Row2);
-                double expectedSquare = 2 * (_state.TiltVarianceBefore - Belief.TiltVariance);
-                Noise.NoteCorrection(Axes * correction, expectedSquare, Seconds, Belief.Aiding);
+                Noise.NoteCorrection(Axes * correction, 2 * (_state.TiltVarianceBefore - Belief.TiltVariance), Seconds, Belief.Aiding);
             }
         }
 
@@ -223,39 +204,38 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.RateFromReading = Mat3.Identity - ScaleError;
     }
 
-    private void SetPriors(double biasDeviation)
+    /// <summary>A fine gyro reads zero by chance too, but seldom twice running.</summary>
+    private Vec3 LiveBias(in Vec3 reading, double seconds)
     {
-        Calibration start = settings.Options.InitialCalibration;
-        (Vec3 x, Vec3 y, Vec3 z) = start.GyroScaleError;
-        _state.Bias.Restart(X, start.GyroBias, biasDeviation);
-        _state.Scale.Restart(X, new(x.X, y.Y, z.Z), ScaleDeviation);
-        _state.IntoNext.Restart(X, new(x.Y, y.Z, z.X), AlignmentDeviation);
-        _state.IntoPrevious.Restart(X, new(x.Z, y.X, z.Y), AlignmentDeviation);
-        _state.Noise = GyroNoise.Initial;
+        static double Dead(double now, double before) => now == 0 && before == 0 ? 1 : 0;
+        Vec3 dead = new(Dead(reading.X, _state.LastReading.X), Dead(reading.Y, _state.LastReading.Y), Dead(reading.Z, _state.LastReading.Z));
+        _state.Span.DeadSeconds += seconds * dead;
+        return _state.BiasNow.Times(Vec3.Ones - dead);
     }
 
     private Mat3 NoiseInBody(double learnt) =>
         settings.Options.GyroNoiseDensity is { } given ? Mat3.Diagonal(given.Times(given)) : Mat3.Scalar(learnt);
 
-    /// <summary>axes·(Δb + ΔS·rate).</summary>
-    private Span<Term> ErrorTerms(in Mat3 axes, in Vec3 rate, Span<Term> terms)
+    /// <summary>axes·(shares∘Δb + ΔS·rate).</summary>
+    private Span<Term> ErrorTerms(in Mat3 axes, in Vec3 biasShares, in Vec3 rate, Span<Term> terms)
     {
-        terms[0] = new(Bias.Block, axes);
-        terms[1] = new(_state.Scale.Block, axes.TimesDiagonal(rate));
-        terms[2] = new(_state.IntoNext.Block, axes.TimesDiagonal(new(rate.Y, rate.Z, rate.X)));
-        terms[3] = new(_state.IntoPrevious.Block, axes.TimesDiagonal(new(rate.Z, rate.X, rate.Y)));
+        terms[0] = new(Bias.Block, axes.TimesDiagonal(biasShares));
+        terms[1] = new(_state.Scale[0].Block, rate.X * axes);
+        terms[2] = new(_state.Scale[1].Block, rate.Y * axes);
+        terms[3] = new(_state.Scale[2].Block, rate.Z * axes);
         return terms;
     }
 
     /// <summary>Integrals over the time since the last update. Kinks are the readings' squared second differences, in rad².</summary>
-    internal struct Sums
+    internal record struct Sums(double Seconds, Vec3 Reading, Vec3 DeadSeconds, double Kinks, double UnseenVariance)
     {
-        public double Seconds;
-        public Vec3 Reading;
         public Mat3 Axes;
-        public double DeadSeconds;
-        public double Kinks;
-        public double UnseenVariance;
+    }
+
+    [InlineArray(3)]
+    internal struct Columns
+    {
+        private Prior _column;
     }
 
     internal struct State
@@ -274,15 +254,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Clipping Clipping;
         public Mat3 MeanAxes;
         public Vec3 MeanRate;
-        public Vec3 Force;
-        public Mat3 RateSquaredInWorld;
         public double TiltVarianceBefore;
         public GyroNoise Noise;
         public Prior Bias;
-
-        /// <summary>S's diagonal, and what each axis takes of the next one's rate and of the previous one's.</summary>
-        public Prior Scale;
-        public Prior IntoNext;
-        public Prior IntoPrevious;
+        public Columns Scale;
     }
 }

@@ -10,29 +10,27 @@ internal struct GyroNoise
 {
     /// <summary>In rad/s/√Hz: no gyro is taken to be better than this, or suspected of being worse than that.</summary>
     private const double LeastDensity = 0.0002;
-    private const double MostSuspected = 0.036;
+    private const double MostSuspected = 0.04;
 
     /// <summary>By this factor the variance that one rest measures may exceed another's by chance.</summary>
     private const double RestScatter = 3;
 
     /// <summary>The density that each rad/s of turning adds.</summary>
-    private const double PerRate = 0.00042;
+    private const double PerRate = 0.0004;
 
     /// <summary>
     /// The density suspected per unit of roughness, from sample to sample and from update to update.
     /// The lesser counts, since vibration raises only the first, and smooth motion only the second.
     /// </summary>
-    private const double PerFineRoughness = 12;
-    private const double PerCoarseRoughness = 0.28;
-    private const double RoughnessMemorySeconds = 1.4;
+    private const double PerFineRoughness = 10;
+    private const double PerCoarseRoughness = 0.3;
 
     /// <summary>Real turning jolts the accelerometer too. A change of this many m/s² between updates halves the fault.</summary>
-    private const double CorroboratingJolt = 0.9;
+    private const double CorroboratingJolt = 1;
 
     /// <summary>
-    /// How long corrections are summed, and how fast per second their excess changes the noise. A sensor of the world teaches faster.
+    /// How fast per second an excess of corrections changes the noise, and how many times faster still with a source.
     /// </summary>
-    private const double CorrectionMemorySeconds = 2.3;
     private const double LearningRate = 0.03;
     private const double SourceHaste = 4;
 
@@ -74,16 +72,22 @@ internal struct GyroNoise
         _quietestWhite = Math.Min(White, _quietestWhite ?? White);
     }
 
-    public void NoteReadings(in Vec3 rate, double kinks, in Vec3 force, double seconds)
+    /// <summary>Takes a span's mean force, before its rates.</summary>
+    public void NoteForce(in Vec3 force, double seconds)
+    {
+        _jolt += _updates > 1 ? Share(seconds, RecentSeconds) * ((force - _lastForce).Length - _jolt) : 0;
+        _lastForce = force;
+    }
+
+    public void NoteReadings(in Vec3 rate, double kinks, double seconds)
     {
         Vec3 change = rate - _lastRate;
         if (++_updates > 2)
         {
             // White noise alone gives kinks of 18 times its squared density, and second differences of that over the time.
-            double share = Share(seconds, RoughnessMemorySeconds);
+            double share = Share(seconds, RecentSeconds);
             _fine += share * (Math.Sqrt(Math.Max((kinks / seconds) - (60 * OwnWhite), 0)) - _fine);
             _coarse += share * (((change - _lastChange).Length * Math.Sqrt(10 * seconds)) - _coarse);
-            _jolt += share * ((force - _lastForce).Length - _jolt);
             _whiteBound += (_updates == 3 ? 1 : share) * ((kinks / (18 * seconds)) - _whiteBound);
             _leastWhiteBound = _updates == 3 ? _whiteBound : Math.Min(_leastWhiteBound, _whiteBound);
             _updates = 3;
@@ -91,7 +95,6 @@ internal struct GyroNoise
 
         _lastRate = rate;
         _lastChange = change;
-        _lastForce = force;
         double roughness = Math.Min(Math.Min(PerFineRoughness * _fine, PerCoarseRoughness * _coarse), MostSuspected);
         _suspected = Square(roughness / (1 + Square(_jolt / CorroboratingJolt)));
     }
@@ -100,7 +103,7 @@ internal struct GyroNoise
     public void NoteCorrection(in Vec3 turn, double expectedSquare, double seconds, double sourceShare)
     {
         seconds = Math.Min(seconds, 0.2) * (1 + (sourceShare * SourceHaste));
-        double keep = 1 - Share(seconds, CorrectionMemorySeconds);
+        double keep = 1 - Share(seconds, RecentSeconds);
         _corrections = (keep * _corrections) + turn;
         _expected = (keep * keep * _expected) + Math.Max(expectedSquare, 0);
         double excess = Math.Min((_corrections.LengthSquared / (_expected + Belief.LeastVariance)) - 1, 5);

@@ -6,35 +6,24 @@ namespace MfAttitude.Full;
 /// </summary>
 internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelerometer, Velocities velocities, Compass compass) : SensorModel<Rest.State>(belief)
 {
-    private const double WindowSeconds = 0.75;
     private const int LeastSpans = 7;
 
     /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and the largest bias on one axis.</summary>
     private const double NegligibleSpread = 5e-4;
     private const double LargestSpread = 0.02;
-    private const double LargestBias = 0.16;
+    private const double LargestBias = 0.2;
 
     /// <summary>In rad/s: how well a window's mean can stand for the bias, given flicker noise and the Earth's turn.</summary>
     private const double BestPrecision = 5e-5;
 
     /// <summary>The share by which the force or the field changes in a turn that can be seen.</summary>
-    private const double VisibleChange = 0.012;
+    private const double VisibleChange = 0.01;
 
-    /// <summary>In m/s: the speed of a vehicle whose steady turn may have passed for a rest.</summary>
-    private const double UnseenSpeed = 20;
-
-    /// <summary>In m/s²: how near gravity the force is at a standstill, and the acceleration that counts as a bend.</summary>
-    private const double StillForce = 0.12;
+    /// <summary>In m/s²: the acceleration that counts as a bend.</summary>
     private const double Cornering = 0.3;
 
-    /// <summary>In a steady turn the force leans, so a rest that may have been one leaves tilt in doubt.</summary>
-    public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * UnseenSpeed / Estimator.Gravity) * Mat3.Diagonal(1, 1, 0));
-
-    /// <summary>
-    /// From 0 to 1: how surely the body stands still. A vehicle may brake or circle steadily, but then the force exceeds gravity.
-    /// </summary>
-    public double Stillness =>
-        _state.Seconds > _state.First.Seconds ? 1 / (1 + Square(Square(accelerometer.Agitation / Square(StillForce)))) : 0;
+    /// <summary>In a steady turn the force leans, so a rest that may have been one, at 20 m/s, leaves tilt in doubt.</summary>
+    public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * 20 / Estimator.Gravity) * Horizontal);
 
     public override void Assume(Fault fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
 
@@ -47,18 +36,18 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
         ref Window window = ref _state.Window;
         window.Add(gyro.MeanReading, gyro.Seconds);
-        window.LiveSeconds += gyro.LiveShare * gyro.Seconds;
+        window.LiveSeconds += gyro.Seconds * gyro.LiveShare;
         window.Force += accelerometer.Seconds > 0 ? gyro.Seconds * (accelerometer.MeanForce + X[accelerometer.Bias]) : Vec3.Zero;
         window.Field += compass.Seconds > 0 ? gyro.Seconds * compass.MeanReading : Vec3.Zero;
         _state.UnseenRate *= 1 - Share(gyro.Seconds * gyro.MeanRate.Length, 0.5);
-        if (window.Seconds < WindowSeconds || window.Count < LeastSpans)
+        if (window.Count < LeastSpans)
         {
             return;
         }
 
         // Motion may begin at the end of any window, so one counts only once the next has confirmed it.
         bool goesOn = window.IsSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First);
-        if (goesOn && _state.Previous.LiveSeconds > 0.5 * _state.Previous.Seconds)
+        if (goesOn && _state.Previous.Live != Vec3.Zero)
         {
             MeasureBias(_state.Previous);
         }
@@ -73,7 +62,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     {
         gyro.Noise.MeasureAtRest(rest.DensitySquared);
         int block = gyro.Bias.Block;
-        Vec3 residual = rest.Rate - X[block];
+        Vec3 residual = (rest.Rate - X[block]).Times(rest.Live);
 
         // A steady turn reads like a bias, so wait until the other sensors would have shown it, unless it is too slow to matter.
         if (residual.Length * _state.Seconds < 4 * VisibleChange && residual.Length > 0.3 * VisibleChange)
@@ -87,11 +76,11 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
             return;
         }
 
-        Mat3 allowed = gyro.Bias.CovarianceIfWider(X, Gyro.WidestBias) + Mat3.Scalar(rest.Variance + Square(NegligibleSpread));
-        if (residual.Dot(allowed.Inverse() * residual) > 16)
+        Mat3 allowed = gyro.Bias.CovarianceIfWider(X, gyro.BiasIsBounded ? 1e-9 : 0.5 * LargestBias) + Mat3.Scalar(rest.Variance + Square(NegligibleSpread));
+        if (residual.Dot(allowed.Inverse() * residual) > Innovation.Gate)
         {
             // Of two steady rates, the smaller is the likelier bias.
-            if (rest.Rate.Length > X[block].Length)
+            if (rest.Rate.Length > X[block].Length || gyro.BiasIsBounded)
             {
                 return;
             }
@@ -102,7 +91,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
         bool turnIsSeen = rest.Field != Vec3.Zero;
         _state.UnseenRate = turnIsSeen ? 0 : Math.Max(_state.UnseenRate, Math.Abs(gyro.Axes.Row2.Dot(residual)));
-        X.Observe(residual, Mat3.Scalar(rest.Variance), Term.Of(block));
+        X.Observe(residual, Mat3.Scalar(rest.Variance), new Term(block, Mat3.Diagonal(rest.Live)));
     }
 
     /// <summary>Integrals over time. Changes are between successive rates, each over its share of white noise.</summary>
@@ -110,7 +99,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     {
         public int Count;
         public double Seconds;
-        public double LiveSeconds;
+        public Vec3 LiveSeconds;
         public Vec3 Force;
         public Vec3 Field;
         private Vec3 _sum;
@@ -120,6 +109,9 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         private double _lastSeconds;
 
         public readonly Vec3 Rate => _sum / Seconds;
+
+        /// <summary>1 for each axis that was mostly outside a dead band, and otherwise 0.</summary>
+        public readonly Vec3 Live => new(Math.Round(LiveSeconds.X / Seconds), Math.Round(LiveSeconds.Y / Seconds), Math.Round(LiveSeconds.Z / Seconds));
 
         public readonly double DensitySquared => _changes / (3 * (Count - 1));
 
@@ -142,7 +134,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         }
 
         public readonly bool Continues(in Window previous, in Window first) =>
-            (Rate - previous.Rate).LengthSquared < 16 * (Variance + previous.Variance)
+            (Rate - previous.Rate).LengthSquared < Innovation.Gate * (Variance + previous.Variance)
             && StaysPut(Force, first.Force)
             && StaysPut(Field, first.Field);
 

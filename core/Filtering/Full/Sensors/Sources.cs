@@ -6,12 +6,8 @@ namespace MfAttitude.Full;
 /// Attitude and direction sources. Each measurement that is no outlier adds the paper's term to F. Between two updates the terms are
 /// summed relative to the gyro's mean. A source that is only roughly calibrated has states for what is left of its mounting and its delay.
 /// </summary>
-internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sources.State>(belief)
+internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Sources.State>(belief)
 {
-    /// <summary>How long one measurement speaks for its source, and what a second of outliers costs a belief.</summary>
-    private const double SpeakingSeconds = 0.5;
-    private const double MisfitWeight = 20;
-
     /// <summary>The deviations of what a rough calibration leaves, in radians and seconds.</summary>
     private const double MountingDeviation = 0.06;
     private const double DelayDeviation = 0.02;
@@ -23,9 +19,11 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
 
     public override Mat3 Inflation => _state.Inflation;
 
+    private Vec3 RealRate => settings.TimeDirection * gyro.Rate;
+
     private Span<Record> InUse => ((Span<Record>)_state.Records)[.._state.Count];
 
-    public override double Loss(Fault fault) => MisfitWeight * Saturated(Misfit);
+    public override double Loss(Fault fault) => Fault.GrossLoss * Saturated(Misfit);
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
@@ -42,13 +40,13 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         ref Record record = ref _state.Records[source];
         Revise(ref record, revision);
         record.IsHeading = isHeading;
-        Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * gyro.RealRate);
+        Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * RealRate);
         Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
         var verdict = Verdict.On(loosened * Belief.Mean.ToMatrix(), Belief.Whole);
         record.Status = verdict.IsOutlier ? SensorStatus.Outlier : SensorStatus.Used;
         record.Misfit = verdict.IsOutlier ? 100 : (1 / verdict.Weight) - 1;
-        record.OutlierShare += Share(Math.Min(record.Seconds + gyro.Seconds, SpeakingSeconds), 2) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
+        record.OutlierShare += Share(Math.Min(record.Seconds + gyro.Seconds, BriefSeconds), RecentSeconds) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
         record.Seconds = -gyro.Seconds;
         if (verdict.IsOutlier)
         {
@@ -58,7 +56,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         }
 
         record.Evidence += verdict.Weight * relative;
-        record.Rates += verdict.Weight * relative.Norm * (gyro.Axes * gyro.RealRate);
+        record.Rates += verdict.Weight * relative.Norm * (gyro.Axes * RealRate);
         record.Weight += verdict.Weight * relative.Norm;
         double headingInformation = double.Hypot(loosened.Row0.Length, loosened.Row1.Length);
         _state.HasNews = Belief.IsCoupled ? headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1 : loosened.Norm > 1;
@@ -82,7 +80,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         {
             (record.Evidence, record.Rates, record.Weight) = (default, default, 0);
             record.Seconds += gyro.Seconds;
-            if (record.Seconds < SpeakingSeconds)
+            if (record.Seconds < BriefSeconds)
             {
                 // A source that is contradicted all the time may be the one that is right.
                 _state.Misfit += record.Misfit;
@@ -141,8 +139,8 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
         }
 
         Mat3 spread = evidence * Belief.Mean.ToMatrix().Transposed();
-        Vec3 information = new Vec3(spread.Trace, spread.Trace, spread.Trace) - spread.DiagonalPart;
-        Belief.SourceInformation += Mat3.Diagonal(Math.Max(information.X, 0), Math.Max(information.Y, 0), Math.Max(information.Z, 0));
+        Vec3 information = (spread.Trace * Vec3.Ones) - spread.DiagonalPart;
+        Belief.NoteSourceInformation(new(Math.Max(information.X, 0), Math.Max(information.Y, 0), Math.Max(information.Z, 0)));
     }
 
     private void Refine(in Record record, in Belief measured)
@@ -152,7 +150,7 @@ internal sealed class Sources(JointBelief belief, Gyro gyro) : SensorModel<Sourc
             measured.CovarianceInWorld,
             Term.Of(JointBelief.Error),
             new(record.Mounting, gyro.MeanAxes),
-            new(record.Delay, Mat3.Outer(record.Rates / -record.Weight, Vec3.UnitX)));
+            new(record.Delay, Mat3.Outer(-gyro.Moving / record.Weight * record.Rates, Vec3.UnitX)));
         Belief.Commit();
     }
 

@@ -4,8 +4,7 @@ namespace MfAttitude.Full;
 
 /// <summary>
 /// Velocity sources, in the body or in the world. They measure a velocity of their own, which the force carries forward as it does the
-/// motion model's, so that model goes on as if they were not there. East is a free vector of the world, as the field is.
-/// So a world velocity is linear in it, and heading needs no first guess. Speeds are in m/s.
+/// motion model's, so that model goes on as if they were not there. Speeds are in m/s.
 /// </summary>
 internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : SensorModel<Velocities.State>(belief)
@@ -14,69 +13,29 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private const double AnySpeed = 300;
     private const double SilenceSeconds = 3;
 
-    /// <summary>No source is taken to be better than this per √Hz.</summary>
-    private const double LeastNoise = 0.02;
-
-    /// <summary>
-    /// The deviations of a source's delay in seconds, and of a body source's mounting in radians, its scale, and its slip per √s.
-    /// </summary>
+    /// <summary>The deviations of a source's delay in seconds, and of a body source's scale and its mounting in radians.</summary>
     private const double DelayDeviation = 0.2;
-    private const double MountingDeviation = 0.01;
-    private const double ScaleDeviation = 0.02;
+    private const double CalibrationDeviation = 0.02;
+
+    /// <summary>How fast a wheel's slip changes the scale, per √s.</summary>
     private const double ScaleWalk = 0.03;
 
-    /// <summary>The χ² of one residual that is a jump, and of their running mean that is a slip.</summary>
-    private const double JumpSurprise = 14;
-    private const double SlipSurprise = 12;
-
-    /// <summary>How long a jump is remembered; a slip; and the scatter.</summary>
-    private const double JumpSeconds = 0.3;
-    private const double SlipSeconds = 0.65;
-    private const double ScatterSeconds = 1.5;
-
-    /// <summary>How fast per second the velocity follows a misfit, and what a second of misfit costs a belief.</summary>
-    private const double FollowRate = 9;
-    private const double MisfitWeight = 3;
-
-    /// <summary>No vehicle is taken to reverse faster than this.</summary>
-    private const double FastestReverse = 4;
-
-    /// <summary>The variance in rad² below which east is known so well that it is a unit vector, and outranks a compass.</summary>
-    private const double KnownEast = 0.02;
+    /// <summary>In m/s²: an acceleration that is more than the IMU's errors.</summary>
     private const double FeltAcceleration = 0.1;
-    private const double FeltSeconds = 0.5;
-    private const double VouchSeconds = 0.5;
-
-    /// <summary>
-    /// A tilt δ misplaces a world velocity v by about this share of δ²·v too. Left out, that teaches a false heading while tilt is rough.
-    /// </summary>
-    private const double SecondOrderShare = 0.25;
-
-    /// <summary>How long the acceleration is smoothed, by which a delay shows.</summary>
-    private const double SmoothSeconds = 0.1;
 
     public override double Misfit => IsRunning ? _state.Misfit : 0;
 
-    public override North? North => _state.SeeksEast && EastVariance < Curvature.LooseHeading
-        ? new(_state.East, -Math.Atan2(X[_state.East].Y, X[_state.East].X), 0, 0.0004)
-        : null;
+    public override North? North => _state.East.North(X);
 
     /// <summary>In the world; zero if nothing measures it.</summary>
     public Vec3 Velocity => IsRunning ? X[_state.Velocity] : Vec3.Zero;
 
     private bool IsRunning => _state.SecondsToRun > 0;
 
-    /// <summary>The variance in rad² of east's direction.</summary>
-    private double EastVariance
-    {
-        get
-        {
-            Vec3 across = Heading.BearingGradient(X[_state.East]);
-            return across.Dot(X.Covariance(_state.East) * across);
-        }
-    }
+    /// <summary>From 0 to 1: how far the IMU feels the velocity change. Where it does not, Jacobians would hold only noise.</summary>
+    private double Felt => Saturated(Square(accelerometer.BriefAcceleration.Horizontal.LengthSquared / Square(FeltAcceleration)));
 
-    public override double Loss(Fault fault) => fault == Fault.LostTurn ? MisfitWeight * Saturated(Square(Misfit)) : 0;
+    public override double Loss(Fault fault) => fault == Fault.LostTurn ? 3 * accelerometer.Calm * Saturated(Square(Misfit)) : 0;
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
@@ -85,7 +44,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         if (fault.LosesAttitude)
         {
             _state.SecondsToRun = 0;
-            _state.SeeksEast = false;
+            _state.East.Forget();
         }
     }
 
@@ -112,33 +71,12 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override void Predict()
     {
-        if (_state.Velocity == 0)
-        {
-            return;
-        }
-
-        foreach (ref Record record in _state.Records)
-        {
-            record.Seconds += gyro.Seconds;
-        }
-
         _state.SecondsToRun = Belief.IsCoupled ? _state.SecondsToRun - gyro.Seconds : 0;
-        _state.Misfit *= 1 - Share(gyro.Seconds, SlipSeconds);
+        _state.Misfit *= 1 - Share(gyro.Seconds, BriefSeconds);
+        _state.East.Predict(X);
         if (IsRunning)
         {
             accelerometer.Carry(_state.Velocity);
-        }
-
-        if (accelerometer.Seconds > 0)
-        {
-            _state.Acceleration += Share(accelerometer.Seconds, SmoothSeconds) * (accelerometer.Acceleration - _state.Acceleration);
-            _state.Lasting += Share(accelerometer.Seconds, FeltSeconds) * (accelerometer.Acceleration - _state.Lasting);
-        }
-
-        if (_state.SeeksEast)
-        {
-            X[_state.East] = X[_state.East].Horizontal;
-            X.Evolve(_state.East, new(_state.East, Mat3.Diagonal(1, 1, 0)), new(JointBelief.TurnError, Mat3.Hat(-X[_state.East]) with { Row2 = default }));
         }
     }
 
@@ -146,6 +84,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         foreach (ref Record record in _state.Records)
         {
+            record.Seconds += gyro.Seconds;
             if (record.Span.Count > 0)
             {
                 Measure(ref record);
@@ -156,9 +95,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override void Conclude()
     {
-        if (_state.SeeksEast && Belief.IsCoupled)
+        if (Belief.IsCoupled && !_state.East.Constrain(Belief))
         {
-            ConstrainEast();
+            Assume(Fault.Lost);
         }
     }
 
@@ -175,19 +114,27 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         ref readonly Sums sums = ref record.Span;
         double share = 1.0 / sums.Count;
         Mat3 sourceFromWorld = share * sums.SourceFromWorld;
-        Vec3 predicted = (sourceFromWorld * (X[_state.Velocity] - accelerometer.Gained)) + (share * sums.Gained);
+        double age = gyro.Seconds - (share * sums.Seconds);
+        double delay = settings.TimeDirection * X[record.Errors].X;
+        (Vec3 gained, Vec3 acceleration) = accelerometer.Since(age + delay);
+        Vec3 atStamps = X[_state.Velocity] - accelerometer.Gained;
+        Vec3 duringDelay = gained - (age * accelerometer.Acceleration);
+        Prediction predicted = new(
+            Velocity: (sourceFromWorld * (atStamps - duringDelay)) + (share * sums.Gained),
+            ByTilt: sourceFromWorld * Mat3.Hat(age * Accelerometer.Gravity),
+            ByDelay: -settings.TimeDirection * Felt * (sourceFromWorld * acceleration));
+        (Innovation innovation, Mat3 statedNoise) = sums.IsInWorld
+            ? InWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted)
+            : InBody(record, share * sums.Velocity, share * sums.Covariance, predicted, sourceFromWorld);
 
-        // Since the readings, a tilt error has added to the velocity.
-        Mat3 byTilt = sourceFromWorld * Mat3.Hat((gyro.Seconds - (share * sums.Seconds)) * Accelerometer.Gravity);
-        if (sums.IsInWorld)
-        {
-            MeasureInWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted, byTilt);
-        }
-        else
-        {
-            MeasureInBody(ref record, share * sums.Velocity, share * sums.Covariance, predicted, byTilt);
-        }
-
+        // The velocity follows a jump or a slip, rather than blame the attitude, and no reading is dropped.
+        double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
+        Mat3 noise = record.Noise.Learn(innovation, statedNoise, seconds);
+        X.Update(innovation, noise);
+        X.AddNoise(_state.Velocity, Mat3.Scalar(record.Noise.VelocityWalk * seconds));
+        Belief.NoteVelocityInformation(sourceFromWorld.Transposed() * noise.Inverse() * sourceFromWorld);
+        _state.Misfit = Math.Max(_state.Misfit, Math.Min(record.Noise.Misfit, 10));
+        record.Status = record.Noise.Misfit > 1 ? SensorStatus.Disturbed : SensorStatus.Used;
         record.Seconds = 0;
     }
 
@@ -201,31 +148,23 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
 
         _state.SecondsToRun = SilenceSeconds;
-        if (record.Errors == 0)
+        record.Errors = record.Errors == 0 ? X.Add(Mat3.Diagonal(Square(DelayDeviation), Square(CalibrationDeviation), 0)) : record.Errors;
+        if (record.Span.IsInWorld)
         {
-            record.Errors = X.Add();
-            X.AddNoise(record.Errors, Mat3.Diagonal(Square(DelayDeviation), Square(ScaleDeviation), 0));
+            _state.East.Seek(Belief);
         }
-
-        if (!record.Span.IsInWorld && record.Mounting == 0)
+        else if (record.Mounting == 0)
         {
-            record.Mounting = X.Add();
-            X.AddNoise(record.Mounting, Mat3.Scalar(Square(MountingDeviation)));
-        }
-
-        if (record.Span.IsInWorld && !_state.SeeksEast)
-        {
-            _state.East = _state.East == 0 ? Belief.AddWorldVector() : _state.East;
-            X.Restart(_state.East, Vec3.Zero, Mat3.Diagonal(0.5, 0.5, 0));
-            _state.SeeksEast = true;
+            record.Mounting = X.Add(Mat3.Scalar(Square(CalibrationDeviation)));
         }
     }
 
-    private void MeasureInBody(ref Record record, in Vec3 given, in Mat3 covariance, in Vec3 velocity, in Mat3 byTilt)
+    /// <summary>reading = (1 + scale + mounting^)·v, in the body as it was a delay ago.</summary>
+    private (Innovation, Mat3 Noise) InBody(in Record record, in Vec3 given, in Mat3 covariance, in Prediction predicted, in Mat3 bodyFromWorld)
     {
-        Mat3 bodyFromWorld = 1.0 / record.Span.Count * record.Span.SourceFromWorld;
         (double delay, double scaleError, _) = X[record.Errors];
-        Vec3 change = settings.TimeDirection * ((bodyFromWorld * _state.Acceleration) - gyro.MeanRate.Cross(velocity));
+        Vec3 turning = settings.TimeDirection * gyro.MeanRate.Cross(predicted.Velocity);
+        Vec3 velocity = predicted.Velocity + (delay * turning);
         X.AddNoise(record.Errors, Mat3.Diagonal(0, Square(ScaleWalk) * Math.Min(record.Seconds, 1), 0));
         Mat3 sourceFromBody = Mat3.Scalar(1 + scaleError) + Mat3.Hat(X[record.Mounting]);
 
@@ -233,119 +172,41 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         static double Measured(double variance) => variance < Limits.UnmeasuredVariance ? 1 : 0;
         Vec3 known = velocity.Times(new(Measured(covariance.Row0.X), Measured(covariance.Row1.Y), Measured(covariance.Row2.Z)));
         Innovation innovation = X.Innovate(
-            given - (sourceFromBody * velocity) + (delay * change),
+            given - (sourceFromBody * velocity),
             new(_state.Velocity, sourceFromBody * bodyFromWorld),
-            new(JointBelief.Error, byTilt),
-            new(record.Errors, new Mat3(-change, known, default).Transposed()),
+            new(JointBelief.Error, predicted.ByTilt),
+            new(record.Errors, new Mat3(predicted.ByDelay + (Felt * turning), known, default).Transposed()),
             new(record.Mounting, Mat3.Hat(-known)));
-        Mat3 noise = covariance + (1 / Limits.UnmeasuredVariance * covariance * covariance);
-        Accept(ref record, innovation, noise, gyro.Axes);
-        HoldToGround(isKnown: true);
+        return (innovation, covariance + (1 / Limits.UnmeasuredVariance * covariance * covariance));
     }
 
-    private void MeasureInWorld(ref Record record, in Vec3 given, in Mat3 covariance, in Vec3 velocity, in Mat3 byTilt)
+    /// <summary>reading's east·(east) + reading's north·(up × east) + reading's up·(up) = v.</summary>
+    private (Innovation, Mat3 Noise) InWorld(ref Record record, in Vec3 given, in Mat3 covariance, in Prediction predicted)
     {
-        // Only a change of velocity shows east. So that noise cannot pass for one, the Jacobian moves only once the reading has left it.
-        record.Held += Saturated(Square(_state.Lasting.Horizontal.LengthSquared / Square(FeltAcceleration))) * (given - record.Held);
-        static Mat3 ByEast(in Vec3 v) => new(new(v.X, -v.Y, 0), new(v.Y, v.X, 0), default);
-        Mat3 byEast = ByEast(given);
-        Vec3 measured = (byEast * X[_state.East]) + (given.Z * Vec3.UnitZ);
+        // Only a change of velocity shows east. So that noise cannot pass for one, the Jacobian follows the reading only when the IMU feels it.
+        record.Held += Felt * (given - record.Held);
+        int east = _state.East.Block;
+        Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);
+        Innovation innovation = X.Innovate(
+            measured - predicted.Velocity,
+            Term.Of(_state.Velocity),
+            new(east, -1 * East.Jacobian(record.Held)),
+            new(JointBelief.Error, predicted.ByTilt + (Mat3.Hat(-measured) * Horizontal)),
+            new(record.Errors, Mat3.Outer(predicted.ByDelay, Vec3.UnitX)));
 
         // Many receivers send 0 for a vertical speed that they do not know. And before heading is known, so is not how tilt acts on it.
-        bool hasVertical = given.Z != 0 && covariance.Row2.Z < Limits.UnmeasuredVariance && EastVariance < KnownEast;
-        double horizontal = Math.Max(covariance.Row0.X, covariance.Row1.Y);
-        horizontal = horizontal < Limits.UnmeasuredVariance ? horizontal + ((given - record.Held).Horizontal.LengthSquared * X.Covariance(_state.East).Trace) : Unmeasured;
-        Vec3 change = settings.TimeDirection * _state.Acceleration;
-        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(SecondOrderShare * Belief.TiltVariance * given.Length)));
-        Innovation innovation = X.Innovate(
-            measured - velocity + (X[record.Errors].X * change),
-            Term.Of(_state.Velocity),
-            new(_state.East, -1 * ByEast(record.Held)),
-            new(JointBelief.Error, byTilt + Mat3.Hat(-measured).TimesDiagonal(new(1, 1, 0))),
-            new(record.Errors, Mat3.Outer(-change, Vec3.UnitX)));
-        Accept(ref record, innovation, Mat3.Diagonal(horizontal, horizontal, hasVertical ? covariance.Row2.Z : Unmeasured), Mat3.Identity);
-
-        bool isDriving = settings.Options.MotionModel == MotionModel.GroundVehicle && given.Horizontal.Length > FastestReverse;
-        if (isDriving && horizontal < 1 && !(EastVariance < KnownEast))
-        {
-            // Its course is its heading.
-            Vec3 forward = (gyro.Axes * settings.Options.VehicleFromImu.ToMatrix().Row0).Horizontal.Normalized();
-            Vec3 east = settings.TimeDirection * byEast.TransposeTimes(forward) / given.Horizontal.Length;
-            X.Observe(east - X[_state.East], Mat3.Diagonal(KnownEast, KnownEast, Unmeasured), Term.Of(_state.East));
-        }
-
-        HoldToGround(isKnown: EastVariance < KnownEast);
+        bool hasVertical = given.Z != 0 && covariance.Row2.Z < Limits.UnmeasuredVariance && _state.East.IsKnown(X);
+        double stated = Math.Max(covariance.Row0.X, covariance.Row1.Y);
+        double unheld = (given - record.Held).Horizontal.LengthSquared * X.Covariance(east).Trace;
+        double horizontal = stated < Limits.UnmeasuredVariance ? stated + unheld : Unmeasured;
+        return (innovation, Mat3.Diagonal(horizontal, horizontal, hasVertical ? covariance.Row2.Z : Unmeasured));
     }
 
-    /// <summary>
-    /// Noise that the source does not admit is learnt. A sudden misfit is a jump, and a steady one a slip.
-    /// The velocity follows those, rather than blame the attitude, and no reading is dropped.
-    /// </summary>
-    private void Accept(ref Record record, in Innovation innovation, in Mat3 statedNoise, in Mat3 worldFromSource)
-    {
-        double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
-        Mat3 stated = statedNoise + Mat3.Scalar(Square(LeastNoise) / seconds);
+    /// <summary>The velocity in a source's axes when it took its readings, and its Jacobians.</summary>
+    private readonly record struct Prediction(Vec3 Velocity, Mat3 ByTilt, Vec3 ByDelay);
 
-        // Less the axes that are left out, and what is only the prediction's doubt.
-        Vec3 residual = (Mat3.Identity + (1e-2 * (innovation.Covariance + stated))).Inverse() * innovation.Residual;
-        double scatter = Math.Min((residual - record.Residual).LengthSquared / 6, 9 * (record.Scatter + 0.05));
-        record.Scatter += Share(seconds, ScatterSeconds) * (scatter - record.Scatter);
-        record.Residual = residual;
-        double leastStated = 1 / stated.Inverse().Trace * 3;
-        Mat3 noise = stated + Mat3.Scalar(Math.Max(record.Scatter - leastStated, 0));
-
-        double share = Share(seconds, SlipSeconds);
-        record.MeanResidual += share * (residual - record.MeanResidual);
-        double surprise = innovation.Nis(noise);
-        double meanSurprise = (innovation with { Residual = record.MeanResidual }).Nis(noise) * 2 / share;
-        double jump = Math.Max(1 - (JumpSurprise / surprise), 0) * residual.LengthSquared;
-        double slip = Math.Max(1 - (SlipSurprise / meanSurprise), 0) * record.MeanResidual.LengthSquared;
-        record.Jump = Math.Max(record.Jump * (1 - Share(seconds, JumpSeconds)), jump);
-        record.Slip = Math.Max(record.Slip * (1 - Share(seconds, SlipSeconds)), slip);
-        _state.Misfit = Math.Max(_state.Misfit, Math.Min(surprise / JumpSurprise, 10));
-        record.Status = jump > 0 ? SensorStatus.Disturbed : SensorStatus.Used;
-        double misfit = record.Jump + record.Slip;
-        X.Update(innovation, noise + Mat3.Scalar(misfit / seconds));
-        X.AddNoise(_state.Velocity, Mat3.Scalar(misfit * FollowRate * seconds));
-
-        // A velocity that is known for a second shows a tilt δ as gδ.
-        Mat3 byTilt = worldFromSource.Transposed() * Mat3.Hat(Accelerometer.Gravity);
-        Belief.SourceInformation += VouchSeconds * VouchSeconds * byTilt.Transposed() * (noise + Mat3.Scalar(misfit / seconds)).Inverse() * byTilt;
-    }
-
-    /// <summary>A ground vehicle is not carried by wind, so its model's velocity is the true one.</summary>
-    private void HoldToGround(bool isKnown)
-    {
-        if (isKnown && settings.Options.MotionModel == MotionModel.GroundVehicle)
-        {
-            Vec3 apart = X[_state.Velocity] - X[accelerometer.Velocity];
-            X.Observe(apart, Mat3.Scalar(1 + apart.LengthSquared), Term.Of(accelerometer.Velocity), new(_state.Velocity, Mat3.Scalar(-1)));
-        }
-    }
-
-    /// <summary>
-    /// East lies on the unit circle, where exp(−μ|east|²/2) is the same all round. So that factor changes nothing of the belief about
-    /// heading, and μ can be chosen to give the Gaussian the circle's mean square. This takes one Newton step towards that μ.
-    /// </summary>
-    private void ConstrainEast()
-    {
-        Vec3 east = X[_state.East].Horizontal;
-        Mat3 covariance = X.Covariance(_state.East);
-        if (!(EastVariance < KnownEast) && Square(1 - east.Length) > JumpSurprise * covariance.Trace)
-        {
-            // No heading explains a change of speed that only one of the source and the IMU saw.
-            Assume(Fault.Lost);
-            return;
-        }
-
-        double excess = east.LengthSquared + covariance.Trace - 1;
-        double mu = Math.Max(excess / ((2 * east.Dot(covariance * east)) + covariance.Dot(covariance)), -0.5 / covariance.Trace);
-        if (Math.Abs(mu) > 1e-6)
-        {
-            X.Observe(-east, Mat3.Scalar(1 / mu), new Term(_state.East, Mat3.Diagonal(1, 1, 0)));
-            Belief.Commit();
-        }
-    }
+    /// <summary>Sums over the readings since the last update. What the IMU had gained by then, and the seconds, count from that update.</summary>
+    internal record struct Sums(int Count, bool IsInWorld, Vec3 Velocity, Mat3 Covariance, Mat3 SourceFromWorld, Vec3 Gained, double Seconds);
 
     internal struct Record
     {
@@ -357,27 +218,11 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
         /// <summary>The time since its latest measurement.</summary>
         public double Seconds;
+        public VelocityNoise Noise;
 
-        /// <summary>In (m/s)²: its recent misfits, and its noise on each axis.</summary>
-        public double Jump;
-        public double Slip;
-        public double Scatter;
-        public Vec3 Residual;
-        public Vec3 MeanResidual;
+        /// <summary>The velocity that east's Jacobian stands at.</summary>
         public Vec3 Held;
         public Sums Span;
-    }
-
-    /// <summary>Sums over the readings since the last update. What the IMU had gained by then, and the seconds, count from that update.</summary>
-    internal struct Sums
-    {
-        public int Count;
-        public bool IsInWorld;
-        public Vec3 Velocity;
-        public Mat3 Covariance;
-        public Mat3 SourceFromWorld;
-        public Vec3 Gained;
-        public double Seconds;
     }
 
     [InlineArray(Limits.VelocitySources)]
@@ -390,11 +235,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         public Records Records;
         public int Velocity;
-        public int East;
-        public bool SeeksEast;
+        public East East;
         public double SecondsToRun;
         public double Misfit;
-        public Vec3 Acceleration;
-        public Vec3 Lasting;
     }
 }

@@ -3,34 +3,29 @@ namespace MfAttitude.Full;
 /// <summary>What to make of one attitude or direction measurement, judged by normalising constants and so at any angle.</summary>
 /// <param name="IsOutlier">Whether a measurement drawn at random explains it better than the belief does.</param>
 /// <param name="Weight">The share of its evidence to use: below 1 where it is near the belief, yet too far for its stated noise.</param>
-/// <param name="IsWholeAttitude">Whether it measures the turn about every axis, as a direction does not.</param>
-internal readonly record struct Verdict(bool IsOutlier, double Weight, bool IsWholeAttitude)
+internal readonly record struct Verdict(bool IsOutlier, double Weight)
 {
-    /// <summary>The log of the odds, 1 in 100, that a measurement is an outlier before it is seen.</summary>
-    private const double LogOutlierOdds = -4.6;
+    /// <summary>The log of the odds, 1 in 150, that a measurement is an outlier before it is seen.</summary>
+    private const double LogOutlierOdds = -5;
 
     /// <summary>
     /// For the outlier test no source counts as better than about 2°, since a slight error in its mounting or its clock is no outlier.
     /// </summary>
     private const double SharpestNorm = 700;
 
-    /// <summary>The 99.9% point of χ² with three degrees of freedom.</summary>
-    private const double PlausibleConflict = 16.3;
-
     public static Verdict On(in Mat3 evidence, in Belief belief)
     {
         ProperSvd alone = ProperSvd.Of(evidence, belief.Svd), together = belief.Svd.Plus(evidence);
-        bool isWhole = alone.Kappa.X > 4;
         double conflict = 2 * (Peak(belief.Svd) + Peak(alone) - Peak(together));
-        if (conflict < PlausibleConflict)
+        if (conflict < Innovation.Gate)
         {
-            return new(false, 1, isWhole);
+            return new(false, 1);
         }
 
         double blunting = Math.Min(1, SharpestNorm / evidence.Norm);
         (alone, together) = (alone with { Kappa = blunting * alone.Kappa }, belief.Svd.Plus(blunting * evidence));
         double logLikelihood = LogC(together) - LogC(belief.Svd) - LogC(alone);
-        return new(logLikelihood < LogOutlierOdds, PlausibleConflict / conflict, isWhole);
+        return new(logLikelihood < LogOutlierOdds, Innovation.Gate / conflict);
     }
 
     /// <summary>tr S, the largest value of tr(FᵀR).</summary>

@@ -140,7 +140,7 @@ internal sealed class AttitudeNode : ITransportListener
             return;
         }
 
-        _driver.Restart(f.Count == 0 ? null : Mat3.FromRowMajor([.. f]));
+        _driver.StartFrom(f.Count == 0 ? null : Mat3.FromRowMajor([.. f]));
         response.Success = true;
         response.Message = $"The filter starts afresh at the next IMU sample, from {(f.Count == 0 ? "initial_f" : "the given F")}.";
         _log.Information("{Outcome}", response.Message);

@@ -8,6 +8,9 @@ internal sealed class FilterDriver
     /// <summary>A third recovery within this time is no accident.</summary>
     private const long RestlessNs = 30_000_000_000;
 
+    /// <summary>In radians.</summary>
+    private const double StillAngle = 0.02;
+
     private readonly Mat3 _initialF;
     private readonly Func<FilterOptions> _options;
     private readonly PublishedFrames _frames;
@@ -17,13 +20,14 @@ internal sealed class FilterDriver
     private SmoothedAttitude? _smoothed;
     private (long? Earlier, long? Latest) _recoveredNs;
     private Mat3 _prior;
+    private double _turnedSinceStart;
+    private long? _latestNs;
     private int _filterJumps;
     private bool _hasStarted;
     private bool _hasJumped;
     private bool _sawForce;
     private bool _sawHeading;
     private bool _jumpsAreExplained;
-    private double _gyroDoubt;
 
     /// <param name="options">Gives the options that the settings stand for at present.</param>
     /// <param name="imuTopic">Where contradictions among the sensors are reported.</param>
@@ -42,7 +46,7 @@ internal sealed class FilterDriver
         _restless = findings.Declare(imuTopic, "repeated recoveries", _ =>
             "the estimate keeps jumping, as the sensors keep contradicting each other. "
             + "Turn the body about all its axes, so that the sensor at fault can be named.");
-        Restart();
+        StartFrom();
     }
 
     public AttitudeFilter Filter { get; }
@@ -64,20 +68,18 @@ internal sealed class FilterDriver
         _restless.Retract();
     }
 
-    /// <summary>A noise density in rad/s/√Hz to take for a gyro that cannot be believed; 0 for one that can.</summary>
-    public void DoubtGyro(double density)
-    {
-        if (density != _gyroDoubt)
-        {
-            _gyroDoubt = density;
-            Configure();
-        }
-    }
-
     /// <summary>Has the next IMU sample start from an F in the published frames; by default from initial_f.</summary>
-    public void Restart(Mat3? prior = null)
+    public void StartFrom(Mat3? prior = null)
     {
         _prior = prior ?? _initialF;
+        IsRunning = false;
+        (_turnedSinceStart, _latestNs) = (0, null);
+    }
+
+    /// <summary>Forgets what was learnt from misread input. The prior holds for the start, so it is kept only until the body has turned.</summary>
+    public void Restart()
+    {
+        _prior = _turnedSinceStart < StillAngle ? _prior : Mat3.Zero;
         IsRunning = false;
     }
 
@@ -111,9 +113,11 @@ internal sealed class FilterDriver
         _hasJumped = true;
     }
 
-    public void EndSample(long filterNs, in Vec3 rate, in Vec3? force)
+    public void EndSample(long filterNs, in Vec3 rate, in Vec3? force, double rateNoiseDensity)
     {
-        Filter.AddImu(filterNs, rate, force);
+        Filter.AddImu(filterNs, rate, force, rateNoiseDensity);
+        _turnedSinceStart += rate.Length * 1e-9 * Math.Max(filterNs - (_latestNs ?? filterNs), 0);
+        _latestNs = filterNs;
         _smoothed = _role.NextSmoothed();
         if (!_sawHeading)
         {
@@ -149,9 +153,5 @@ internal sealed class FilterDriver
         }
     }
 
-    private void Configure()
-    {
-        FilterOptions options = _options() with { VehicleFromImu = _frames.ImuFromBody.Inverse() };
-        Filter.Options = _gyroDoubt > 0 ? options with { GyroNoiseDensity = new(_gyroDoubt, _gyroDoubt, _gyroDoubt) } : options;
-    }
+    private void Configure() => Filter.Options = _options() with { VehicleFromImu = _frames.ImuFromBody.Inverse() };
 }

@@ -148,7 +148,7 @@ internal sealed class SensorPipeline
     {
         if (SampleCount > 0)
         {
-            _driver.Restart();
+            _driver.StartFrom();
         }
 
         _imu.Reset();

@@ -218,7 +218,7 @@ internal sealed class Diagnostician
 
         if (isNews)
         {
-            _driver.Restart(Mat3.Zero);
+            _driver.StartFrom(Mat3.Zero);
             _isRestarting = true;
         }
     }

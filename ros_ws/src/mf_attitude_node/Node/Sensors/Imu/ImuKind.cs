@@ -30,6 +30,15 @@ internal sealed class ImuKind : SensorKind
     public static readonly Parameter<double?> AccelNoiseDensity = Parameter.OptionalNumber("accel_noise_density", 1e-6, 1e3,
         "Accelerometer noise in m/s²/√Hz. Unset, each filter takes a typical value. full allows for motion on top of it.").Live();
 
+    public static readonly Parameter<double?> GyroBiasStddev = Parameter.OptionalNumber("gyro_bias_stddev", 1e-9, 1,
+        "How far the bias may be from gyro_bias at the start, in rad/s, as a data sheet gives it. full keeps to it. Unset, it is learnt.");
+
+    public static readonly Parameter<double?> GyroRandomWalk = Parameter.OptionalNumber("gyro_random_walk", 0, 1,
+        "How fast the gyro's bias drifts, in rad/s²/√Hz, as Kalibr gives it. Unset, full takes a typical value.").Live();
+
+    public static readonly Parameter<double?> AccelRandomWalk = Parameter.OptionalNumber("accel_random_walk", 0, 1,
+        "How fast the accelerometer's bias drifts, in m/s³/√Hz, as Kalibr gives it. Unset, full takes a typical value.").Live();
+
     public static readonly Parameter<double[]?> GyroBias = Parameter.Numbers("gyro_bias", new double[3], [3], -5, 5,
         "The gyro bias in rad/s from which full starts to learn.");
 
@@ -48,7 +57,7 @@ internal sealed class ImuKind : SensorKind
 
     public override Parameter[] ReadingParameters => [GyroScale, GyroAxes, AccelAxes, AccelTopic];
 
-    public override Parameter[] NoiseParameters => [GyroNoiseDensity, AccelNoiseDensity];
+    public override Parameter[] NoiseParameters => [GyroNoiseDensity, AccelNoiseDensity, GyroBiasStddev, GyroRandomWalk, AccelRandomWalk];
 
     public override Parameter[] CalibrationParameters => [GyroBias, GyroScaleError, AccelBias, AccelScaleError];
 
@@ -68,6 +77,9 @@ internal sealed class ImuKind : SensorKind
     {
         GyroNoiseDensity = settings.Get(GyroNoiseDensity) is { } density ? FilterParameters.ToVector(density) : null,
         AccelNoiseDensity = settings.Get(AccelNoiseDensity),
+        GyroBiasDeviation = settings.Get(GyroBiasStddev),
+        GyroRandomWalk = settings.Get(GyroRandomWalk),
+        AccelRandomWalk = settings.Get(AccelRandomWalk),
         InitialCalibration = options.InitialCalibration with
         {
             GyroBias = FilterParameters.ToVector(settings.Get(GyroBias)!),

@@ -70,8 +70,10 @@ internal sealed class ImuSensor
     /// <summary>Whether the latest message should have had a rate, and had none that can be used.</summary>
     public bool RateIsInvalid => _reader.RateIsInvalid;
 
-    /// <summary>The noise density that covers an error of scale, at up to 2 rad/s.</summary>
-    private double ScaleDoubt => Math.Min(2 * Math.Abs(1 - _diagnostician.GyroScale), 1) * UselessGyroDensity;
+    /// <summary>The noise that covers a gyro that cannot be used, or an error of scale at up to 2 rad/s.</summary>
+    private double RateNoiseDensity => _damage.RateIsFrozen || _damage.IsMixed || _gyroSuspect.IsDistrusted
+        ? UselessGyroDensity
+        : Math.Min(2 * Math.Abs(1 - _diagnostician.GyroScale), 1) * UselessGyroDensity;
 
     private bool ForcesAreComing => _reader.ForcesReceived > 0 && _secondsWithoutForce < LongestForcePauseSeconds;
 
@@ -100,7 +102,7 @@ internal sealed class ImuSensor
         RateUnit.AddImu(rate, force, clock.StepSeconds);
         (Vec3 usedRate, Vec3? usedForce) = _damage.Mend(rate, _usesForce && _gravity.HasGravity ? force : null, clock.StepSeconds);
         Diagnose(usedRate, usedForce, clock);
-        _driver.EndSample(clock.FilterNs, usedRate, _forceSuspect.IsDistrusted ? null : usedForce);
+        _driver.EndSample(clock.FilterNs, usedRate, _forceSuspect.IsDistrusted ? null : usedForce, RateNoiseDensity);
         CountClips();
         _diagnostician.EndSample(clock.FilterSeconds, usedRate, clock.StepSeconds);
         return new(message, rate, _damage.ForceIsFrozen ? null : force, _gravity.HasGravity, _damage.RateIsFrozen);
@@ -114,8 +116,6 @@ internal sealed class ImuSensor
 
     private void Diagnose(in Vec3 rate, in Vec3? force, ImuClock clock)
     {
-        bool isUnusable = _damage.RateIsFrozen || _damage.IsMixed;
-        _driver.DoubtGyro(isUnusable || _gyroSuspect.IsDistrusted ? UselessGyroDensity : ScaleDoubt);
         _diagnostician.GyroLooksLikeDegrees = RateUnit.SeesDegrees;
         if (_damage.IsMixed)
         {

@@ -42,7 +42,7 @@ internal sealed class MagnetometerKind : SensorKind
     public override void Check(NodeSettings settings) => settings.GetAxes(Axes);
 
     public override FilterOptions Configure(FilterOptions options, NodeSettings settings) =>
-        options with { MagNoiseDensity = settings.Get(NoiseDensity), FieldIsCalibrated = HardIron(settings) != Vec3.Zero };
+        options with { MagNoiseDensity = settings.Get(NoiseDensity), RemovedHardIron = HardIron(settings) };
 
     public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) =>
     [
