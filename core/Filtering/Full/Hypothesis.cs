@@ -31,7 +31,7 @@ internal sealed class Hypothesis
     public double Seconds { get; set; }
 
     /// <summary>How long it, and those that it came from, have explained the readings.</summary>
-    public double SecondsOfFit { get; private set; }
+    public double SecondsOfFit { get; set; }
 
     /// <summary>From 0 to 1: how far that has proved it.</summary>
     public double Proof => Math.Min(SecondsOfFit / ProvingSeconds, 1);

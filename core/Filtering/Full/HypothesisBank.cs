@@ -169,6 +169,9 @@ internal sealed class HypothesisBank
     {
         Hypothesis winner = _hypotheses[index];
         bool othersAreLost = winner.Fault!.LosesAttitude;
+
+        // An attitude that was lost with no fault of the gyro's puts the calibration in doubt, until that has fitted again.
+        winner.SecondsOfFit = winner.Fault == Fault.Lost ? 0 : winner.SecondsOfFit;
         winner.Fault = null;
         Rotation apart = Leader.Mean * winner.Mean.Inverse();
         winner.TurnFreeHeading(2 * Math.Atan2(apart.Z, apart.W));

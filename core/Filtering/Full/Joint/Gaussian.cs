@@ -185,16 +185,14 @@ internal sealed class Gaussian
         TapeWriter?.NoteFollowed(block, weights);
     }
 
-    /// <summary>A block's pending correction along a direction, and its variance there.</summary>
-    public (double Correction, double Variance) Along(int block, in Vec3 direction) =>
-        (direction.Dot(_correction.Three(0, block)), direction.Dot(Covariance(block) * direction));
+    /// <summary>A block's pending correction and its covariance, for <see cref="Withhold"/>.</summary>
+    public (Vec3 Correction, Mat3 Covariance) Mark(int block) => (_correction.Three(0, block), Covariance(block));
 
-    /// <summary>Undoes what measurements have since taught of that direction alone, which makes it Schmidt's consider state.</summary>
-    public void Restore(int block, in Vec3 direction, (double Correction, double Variance) earlier)
+    /// <summary>Takes back a part of what a block has been taught since a mark. That part is Schmidt's consider state.</summary>
+    public void Withhold(int block, in Mat3 part, in (Vec3 Correction, Mat3 Covariance) mark)
     {
-        (double correction, double variance) = Along(block, direction);
-        _correction.Three(0, block) += (earlier.Correction - correction) * direction;
-        AddNoise(block, Mat3.Outer((earlier.Variance - variance) * direction, direction));
+        _correction.Three(0, block) -= part * (_correction.Three(0, block) - mark.Correction);
+        AddNoise(block, part * (mark.Covariance - Covariance(block)) * part.Transposed());
     }
 
     public void Commit()

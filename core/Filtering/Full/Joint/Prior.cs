@@ -9,6 +9,9 @@ internal struct Prior
     /// <summary>The variance is changed only by this share or more, since that costs a Kalman update.</summary>
     private const double LeastChange = 0.1;
 
+    /// <summary>No real sensor's error has more than this many times the usual variance.</summary>
+    private const double MostWidening = 400;
+
     private Vec3 _centre;
     private double _tailWeight;
     private double _usualVariance;
@@ -68,7 +71,7 @@ internal struct Prior
         double usual = factor * _usualVariance;
         double axesLearnt = Math.Max(3 - (x.Covariance(Block).Trace / _variance), 0);
         double likeliest = (usual + (_tailWeight * Offset(x).LengthSquared)) / (1 + (_tailWeight * axesLearnt));
-        double variance = Math.Max(likeliest, usual);
+        double variance = Math.Clamp(likeliest, usual, Math.Max(usual, MostWidening * _usualVariance));
         if (Math.Abs(variance - _variance) > LeastChange * _variance)
         {
             AddInformation(x, (1 / variance) - (1 / _variance));

@@ -4,13 +4,15 @@ namespace MfAttitude.Full;
 /// Any body: its velocity is a cruise that is steady in the body, give or take a sway. The cruise explains a vehicle's turns.
 /// The sway's size is learnt, and sets how fast the cruise may change too. Speeds are in m/s.
 /// </summary>
-internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
+internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer, Rest rest)
     : MotionPrior<GeneralMotion.Sway>(MotionModel.General, belief, settings, gyro, accelerometer)
 {
     /// <summary>The deviations of the cruise and of the sway at first, and the least sway that is expected.</summary>
-    private const double FirstCruise = 3;
+    private const double FirstCruise = 10;
+    private const double CruiseSeconds = 600;
     private const double FirstSway = 2;
     private const double LeastSway = 0.02;
+    private const double SwayAfterRest = 0.6;
 
     /// <summary>How long the sway's size is remembered, for how long one sway lasts, and the share with which the latest counts on top.</summary>
     private const double MemorySeconds = 4;
@@ -40,7 +42,14 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
 
     protected override void Advance()
     {
-        double horizontal = Seconds * Own.Horizontal.Value;
+        // A speed that no turn shows is forgotten, in the cruise and the velocity alike. Otherwise noise would build one up.
+        Vec3 sway = X[Velocity] - (Gyro.Axes * X[Block]);
+        X.Evolve(Velocity, Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
+        X.Fade(Block, Share(Seconds * (1 - Gyro.Moving), CruiseSeconds), Square(FirstCruise));
+        X.Evolve(Velocity, Term.Of(Velocity), new(Block, Gyro.Axes));
+        X[Velocity] = sway + (Gyro.Axes * X[Block]);
+
+        double horizontal = Seconds * Own.Horizontal.Value * (1 - rest.Stillness);
         X.AddNoise(Block, Mat3.Scalar(Square(CruiseWalk) * horizontal));
         X.AddNoise(Velocity, Square(WorldWalk) * Mat3.Diagonal(horizontal, horizontal, Seconds * Own.Vertical.Value));
     }
@@ -49,14 +58,16 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     {
         Vec3 residual = (Gyro.Axes * X[Block]) - X[Velocity];
         double square = 0.5 * residual.Horizontal.LengthSquared;
-        double horizontal = Noise(Own.Horizontal.Add(square, Seconds, MemorySeconds) + (SuddenShare * square));
+        bool isStill = rest.Stillness > 0.5;
+        double sway = Own.Horizontal.Add(isStill ? Square(SwayAfterRest) : square, Seconds, isStill ? BriefSeconds : MemorySeconds);
+        double horizontal = Noise(((1 - rest.Stillness) * sway) + (SuddenShare * square));
         double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
 
         // A lasting bend or lean looks like a bias about the vertical, so this assumption may not teach one.
         Vec3 up = Gyro.MeanAxes.Row2.Normalized();
-        (double, double) bias = X.Along(Gyro.Bias.Block, up);
+        (Vec3, Mat3) bias = X.Mark(Gyro.Bias.Block);
         X.Observe(residual, Mat3.Diagonal(horizontal, horizontal, vertical), Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
-        X.Restore(Gyro.Bias.Block, up, bias);
+        X.Withhold(Gyro.Bias.Block, Mat3.Outer(up, up), bias);
     }
 
     private double Noise(double swaySquared) => SwaySeconds * (swaySquared + Square(LeastSway)) / Seconds;

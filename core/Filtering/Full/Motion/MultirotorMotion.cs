@@ -8,6 +8,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
 {
     private const double TypicalDrag = 0.3;
     private const double DragDeviation = 0.1;
+    private const double DragWalk = 0.003;
 
     /// <summary>The drag law's least noise, in m/s²/√Hz.</summary>
     private const double DragNoise = 0.03;
@@ -27,6 +28,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
     protected override void Advance()
     {
         X.AddNoise(Velocity, Mat3.Scalar(Seconds * WindWalk * WindWalk));
+        X.AddNoise(Block, Mat3.Diagonal(X.Covariance(Block).Trace < Square(DragDeviation) ? Seconds * Square(DragWalk) : 0, 0, 0));
         X[Block] = new(Math.Clamp(X[Block].X, 0.05, 2), 0, 0);
     }
 

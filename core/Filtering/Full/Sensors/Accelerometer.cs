@@ -52,6 +52,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     /// <summary>From 0 to 1: how near the force's size has lately been to gravity.</summary>
     public double Calm => 1 / (1 + (_state.Agitation / VerticalTolerance));
 
+    /// <summary>In m/s²: how far the smoothed force exceeds gravity.</summary>
+    public double ExcessForce => _state.Smooth.Length - Estimator.Gravity;
+
     public override Prior[] Priors => [_state.Bias, _state.Scale];
 
     public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);

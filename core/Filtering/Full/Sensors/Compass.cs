@@ -11,6 +11,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 {
     /// <summary>The noise per √Hz, and the misfit that counts as a disturbance.</summary>
     private const double Noise = 0.01;
+    private const double Quick = 2;
     private const double Tolerance = 0.06;
 
     /// <summary>How far the local field strays from place to place, and for how long a moving body stays in one.</summary>
@@ -65,8 +66,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         : null;
 
     /// <summary>
-    /// Iron d shifts the field by Md, for the mean M of the axes that the body has had. Turning shows d as far as the axes vary, by I − MᵀM.
-    /// That depends on where the body has turned to and not on how long it has waited, so it cannot grow sure on a shelf.
+    /// Iron d shifts the field by Md, for the mean M of the axes that the body has had. Turning shows d as far as the axes vary, by I − MᵀM,
+    /// which is squared so that a wobble counts for nothing. Time plays no part, so it cannot grow sure on a shelf.
     /// </summary>
     private double UnseenIronVariance
     {
@@ -76,7 +77,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             Vec3 bearingByIron = axes.TransposeTimes(Heading.BearingGradient(X[_state.Field]));
             double calibrated = Saturated((_state.Offset + settings.Options.RemovedHardIron).LengthSquared / Square(DisturbanceDeviation * Strength));
             double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + X[_state.Iron.Block].LengthSquared;
-            Mat3 shown = variance / Square(IronDeviation * Strength) * (Mat3.Identity - (axes.Transposed() * axes));
+            Mat3 variation = Mat3.Identity - (axes.Transposed() * axes);
+            Mat3 shown = variance / Square(IronDeviation * Strength) * (variation * variation);
             return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);
         }
     }
@@ -206,7 +208,11 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
         NoteAxes(expected);
         double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (RecentSeconds * Math.Max(_state.Misfit, misfit));
+        (Vec3, Mat3) iron = X.Mark(_state.Iron.Block);
         X.Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
+
+        // At rest the axes move only by the gyro's noise, which would pass for a turn that shows the iron.
+        X.Withhold(_state.Iron.Block, Mat3.Scalar(1 - Math.Min(Square(Quick * gyro.Moving), 1)), iron);
         _state.Iron.Review(X);
         _state.Stretch.Review(X);
         _state.Shear.Review(X);

@@ -6,10 +6,11 @@ namespace MfAttitude.Full;
 internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<Gyro.State>(belief)
 {
     /// <summary>The bias in rad/s: its usual deviation, that of a raw gyro, and its random walk per √s.</summary>
-    public const double BiasDeviation = 0.007;
+    public const double BiasDeviation = 0.005;
     public const double RawBias = 0.03;
     public const double BiasWalk = 1e-4;
-    private const double Tail = 1;
+    private const double Tail = 10;
+    private const double HiddenSeconds = 30;
 
     /// <summary>The usual deviation of S's elements, and for how much turning they are remembered, so that no gait can pull them for good.</summary>
     public const double ScaleDeviation = 0.003;
@@ -169,7 +170,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
         // A gyro that starts better than usual drifts less too.
         double quality = Math.Min((settings.Options.GyroBiasDeviation ?? BiasDeviation) / BiasDeviation, 1);
-        _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * BiasWalk)));
+        _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * (BiasWalk + (Math.Sqrt(Noise.Hidden) / HiddenSeconds)))));
         foreach (ref Prior column in _state.Scale)
         {
             column.Fade(X, Share(seconds * Moving, ScaleMemorySeconds));

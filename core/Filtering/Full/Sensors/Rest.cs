@@ -11,7 +11,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     /// <summary>In rad/s: a spread that is rest whatever its shape, one that never is, and the largest bias on one axis.</summary>
     private const double NegligibleSpread = 5e-4;
     private const double LargestSpread = 0.02;
-    private const double LargestBias = 0.2;
+    private const double LargestBias = 0.15;
 
     /// <summary>In rad/s: how well a window's mean can stand for the bias, given flicker noise and the Earth's turn.</summary>
     private const double BestPrecision = 5e-5;
@@ -24,6 +24,9 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
     /// <summary>In a steady turn the force leans, so a rest that may have been one, at 20 m/s, leaves tilt in doubt.</summary>
     public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * 20 / Estimator.Gravity) * Horizontal);
+
+    private const double StillForce = 0.1;
+    public double Stillness => _state.Seconds > _state.First.Seconds ? 1 / (1 + Math.Pow(accelerometer.ExcessForce / StillForce, 8)) : 0;
 
     public override void Assume(Fault fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
 

@@ -187,6 +187,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         record.Held += Felt * (given - record.Held);
         int east = _state.East.Block;
         Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);
+
+        // A tilt δ misplaces v by δ²v/4 too. Left out, that teaches a false heading while tilt is rough.
+        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(Belief.TiltVariance * given.Length / 4)));
         Innovation innovation = X.Innovate(
             measured - predicted.Velocity,
             Term.Of(_state.Velocity),
