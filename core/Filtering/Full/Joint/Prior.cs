@@ -91,3 +91,9 @@ internal struct Prior
 
     private readonly void AddInformation(Gaussian x, double information) => x.Observe(-Offset(x), Mat3.Scalar(1 / information), Term.Of(Block));
 }
+
+[System.Runtime.CompilerServices.InlineArray(3)]
+internal struct ThreePriors
+{
+    private Prior _prior;
+}

@@ -11,7 +11,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 {
     /// <summary>The noise per √Hz, and the misfit that counts as a disturbance.</summary>
     private const double Noise = 0.01;
-    private const double Quick = 2;
     private const double Tolerance = 0.06;
 
     /// <summary>How far the local field strays from place to place, and for how long a moving body stays in one.</summary>
@@ -22,6 +21,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private const double IronDeviation = 0.003;
     private const double UnseenIron = 0.1;
     private const double RawHardIron = 3;
+
+    /// <summary>In rad/s: the slowest turn that is more than the gyro's errors.</summary>
+    private const double SlowestTurn = 0.01;
 
     private const double LatencyDeviationSeconds = 0.02;
 
@@ -40,10 +42,10 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     public Vec3 MeanReading => _state.InBody / Seconds;
 
-    public Vec3 HardIron => IsStarted ? _state.Offset + ((Mat3.Identity - SoftIron).Inverse() * X[_state.Iron.Block]) : _state.Offset;
+    public Vec3 HardIron => IsStarted ? _state.Offset + ((Mat3.Identity - SoftIron).Inverse() * X[Iron.Block]) : _state.Offset;
 
     public Mat3 SoftIron =>
-        _state.FirstSoftIron + (IsStarted ? Mat3.Symmetric(Traceless * X[_state.Stretch.Block], X[_state.Shear.Block]) : default);
+        _state.FirstSoftIron + (IsStarted ? Mat3.Symmetric(Traceless * X[Stretch.Block], X[Shear.Block]) : default);
 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
@@ -52,13 +54,13 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override double Confirms(Fault fault)
     {
-        Vec3 found = fault == Raw ? _state.Iron.Offset(X) : default;
-        return fault == Raw ? Saturated(Square(found.Dot(X.Covariance(_state.Iron.Block).Inverse() * found) / Innovation.Gate)) : 1;
+        Vec3 found = fault == Raw ? Iron.Offset(X) : default;
+        return fault == Raw ? Saturated(Square(found.Dot(X.Covariance(Iron.Block).Inverse() * found) / Innovation.Gate)) : 1;
     }
 
     public override ReadOnlySpan<Fault> Faults => Explanations;
 
-    public override Prior[] Priors => IsStarted ? [_state.Iron, _state.Stretch, _state.Shear] : [];
+    public override Prior[] Priors => IsStarted ? [.. _state.Irons] : [];
 
     /// <summary>Near a magnetic pole the field shows no heading.</summary>
     public override North? North => _state.KnowsField && X[_state.Field].Horizontal.Length > 2 * DisturbanceDeviation * Strength
@@ -76,7 +78,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             Mat3 axes = _state.UsualAxes;
             Vec3 bearingByIron = axes.TransposeTimes(Heading.BearingGradient(X[_state.Field]));
             double calibrated = Saturated((_state.Offset + settings.Options.RemovedHardIron).LengthSquared / Square(DisturbanceDeviation * Strength));
-            double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + X[_state.Iron.Block].LengthSquared;
+            double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + X[Iron.Block].LengthSquared;
             Mat3 variation = Mat3.Identity - (axes.Transposed() * axes);
             Mat3 shown = variance / Square(IronDeviation * Strength) * (variation * variation);
             return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);
@@ -90,6 +92,13 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private static Mat3 Traceless => Mat3.Identity - Mat3.Outer(new(1.0 / 3, 1.0 / 3, 1.0 / 3), new(1, 1, 1));
 
     private double Moving => Math.Max(gyro.Moving, 0.1);
+
+    /// <summary>Hard iron, and S's diagonal and the rest of it.</summary>
+    private ref Prior Iron => ref _state.Irons[0];
+
+    private ref Prior Stretch => ref _state.Irons[1];
+
+    private ref Prior Shear => ref _state.Irons[2];
 
     private bool IsStarted => _state.Field != 0;
 
@@ -133,9 +142,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
         if (IsStarted && fault == Raw)
         {
-            _state.Iron.Reopen(X, RawHardIron * Math.Max(Strength, _state.LastReading.Length));
-            _state.Stretch.Reopen(X, 0.5 * UnseenIron);
-            _state.Shear.Reopen(X, 0.5 * UnseenIron);
+            Iron.Reopen(X, RawHardIron * Math.Max(Strength, _state.LastReading.Length));
+            Stretch.Reopen(X, 0.5 * UnseenIron);
+            Shear.Reopen(X, 0.5 * UnseenIron);
         }
     }
 
@@ -180,7 +189,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             return;
         }
 
-        Vec3 field = (_state.InWorld / Seconds) - (IsStarted ? axes * X[_state.Iron.Block] : Vec3.Zero);
+        Vec3 field = (_state.InWorld / Seconds) - (IsStarted ? axes * X[Iron.Block] : Vec3.Zero);
         if (!_state.KnowsField && !Start(field))
         {
             return;
@@ -193,14 +202,14 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             residual,
             Term.Of(_state.Field),
             Term.Of(_state.Disturbance),
-            new(_state.Iron.Block, axes),
-            new(_state.Stretch.Block, axes.TimesDiagonal(reading) * Traceless),
-            new(_state.Shear.Block, axes * Mat3.Symmetric(Vec3.Zero, reading)),
+            new(Iron.Block, axes),
+            new(Stretch.Block, axes.TimesDiagonal(reading) * Traceless),
+            new(Shear.Block, axes * Mat3.Symmetric(Vec3.Zero, reading)),
             new(_state.Latency, Mat3.Outer(gyro.Moving * rate.Cross(expected), Vec3.UnitX)));
 
         // What more iron would have explained is no disturbance, and must count in full to widen the iron's prior.
         Mat3 tolerance = Mat3.Scalar(Square(Tolerance * Strength));
-        Innovation withMoreIron = innovation with { Residual = innovation.Residual - _state.Iron.ShiftIfWider(X, DisturbanceDeviation * Strength) };
+        Innovation withMoreIron = innovation with { Residual = innovation.Residual - Iron.ShiftIfWider(X, DisturbanceDeviation * Strength) };
         double misfit = Square(Tolerance) * Math.Min(innovation.Nis(tolerance), withMoreIron.Nis(tolerance));
         _state.IsOnlyTurned = double.Hypot(field.Horizontal.Length - expected.Horizontal.Length, field.Z - expected.Z) < 2 * Tolerance * Strength;
         _state.Unevenness += Share(Seconds * Moving, DisturbanceSeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
@@ -208,14 +217,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
         NoteAxes(expected);
         double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (RecentSeconds * Math.Max(_state.Misfit, misfit));
-        (Vec3, Mat3) iron = X.Mark(_state.Iron.Block);
-        X.Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
-
-        // At rest the axes move only by the gyro's noise, which would pass for a turn that shows the iron.
-        X.Withhold(_state.Iron.Block, Mat3.Scalar(1 - Math.Min(Square(Quick * gyro.Moving), 1)), iron);
-        _state.Iron.Review(X);
-        _state.Stretch.Review(X);
-        _state.Shear.Review(X);
+        Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
     }
 
     public override void Begin()
@@ -224,6 +226,26 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         _state.InBody = _state.InWorld = Vec3.Zero;
         _state.Axes = default;
         _state.FieldFromReading = Mat3.Identity - SoftIron;
+    }
+
+    /// <summary>At rest the axes move only by the gyro's noise, which would pass for a turn that shows the iron. So it is not learnt then.</summary>
+    private void Update(in Innovation innovation, in Mat3 noise)
+    {
+        _state.RecentRate += Share(Seconds, RecentSeconds) * (gyro.MeanRate - _state.RecentRate);
+        Span<Prior> irons = _state.Irons;
+        Span<(Vec3, Mat3)> marks = [X.Mark(irons[0].Block), X.Mark(irons[1].Block), X.Mark(irons[2].Block)];
+        X.Update(innovation, noise);
+        for (int i = 0; i < irons.Length; i++)
+        {
+            if (_state.RecentRate.Length < SlowestTurn)
+            {
+                X.Withhold(irons[i].Block, Mat3.Identity, marks[i]);
+            }
+            else
+            {
+                irons[i].Review(X);
+            }
+        }
     }
 
     /// <summary>Averages the body's axes over its turning. The field's drift in the mean's axes is no turn, so the average follows it.</summary>
@@ -239,9 +261,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     private void SetIronPriors(double strength)
     {
-        _state.Iron.Restart(X, Vec3.Zero, IronDeviation * strength);
-        _state.Stretch.Restart(X, Vec3.Zero, IronDeviation);
-        _state.Shear.Restart(X, Vec3.Zero, IronDeviation);
+        Iron.Restart(X, Vec3.Zero, IronDeviation * strength);
+        Stretch.Restart(X, Vec3.Zero, IronDeviation);
+        Shear.Restart(X, Vec3.Zero, IronDeviation);
     }
 
     /// <summary>Takes the field to be anything of about this size.</summary>
@@ -295,9 +317,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         public int Field;
         public int Disturbance;
         public int Latency;
-        public Prior Iron;
-        public Prior Stretch;
-        public Prior Shear;
+        public ThreePriors Irons;
+        public Vec3 RecentRate;
         public double Misfit;
 
         /// <summary>Whether the latest field had the expected strength and dip, as it has if heading is lost, and not beside a magnet.</summary>

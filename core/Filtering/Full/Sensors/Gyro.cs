@@ -233,12 +233,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Mat3 Axes;
     }
 
-    [InlineArray(3)]
-    internal struct Columns
-    {
-        private Prior _column;
-    }
-
     internal struct State
     {
         public Rotation Mean;
@@ -258,6 +252,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public double TiltVarianceBefore;
         public GyroNoise Noise;
         public Prior Bias;
-        public Columns Scale;
+
+        /// <summary>S's columns.</summary>
+        public ThreePriors Scale;
     }
 }
