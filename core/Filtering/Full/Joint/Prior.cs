@@ -72,7 +72,7 @@ internal struct Prior
         double axesLearnt = Math.Max(3 - (x.Covariance(Block).Trace / _variance), 0);
         double likeliest = (usual + (_tailWeight * Offset(x).LengthSquared)) / (1 + (_tailWeight * axesLearnt));
         double variance = Math.Clamp(likeliest, usual, Math.Max(usual, MostWidening * _usualVariance));
-        if (Math.Abs(variance - _variance) > LeastChange * _variance)
+        if (Math.Abs(variance - _variance) > LeastChange * _variance && (variance < _variance || CanWidenTo(x, variance)))
         {
             AddInformation(x, (1 / variance) - (1 / _variance));
             _variance = variance;
@@ -85,6 +85,10 @@ internal struct Prior
     /// <summary>How the terms that were just projected would change if this prior were wider by a deviation.</summary>
     public readonly Vec3 ShiftIfWider(Gaussian x, double deviation) =>
         x.ProjectedWith(Block) * ((Mat3.Scalar(Retracted(deviation)) - x.Covariance(Block)).Inverse() * Offset(x));
+
+    /// <summary>Other negative information, such as <see cref="East"/>'s, can leave less in the belief than this prior would take back.</summary>
+    private readonly bool CanWidenTo(Gaussian x, double variance) =>
+        (Mat3.Identity - (((1 / _variance) - (0.5 / variance)) * x.Covariance(Block))).Cholesky().IsFinite;
 
     /// <summary>The variance of the measurement that such a widening takes back.</summary>
     private readonly double Retracted(double deviation) => _variance * (1 + (_variance / (deviation * deviation)));

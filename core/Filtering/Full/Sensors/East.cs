@@ -3,6 +3,9 @@ namespace MfAttitude.Full;
 /// <summary>East as a free horizontal vector of the world. A world velocity is linear in it, so heading needs no first guess.</summary>
 internal struct East
 {
+    /// <summary>A negative μ widens every state that is correlated with east, so larger steps can swing out of hand.</summary>
+    private const double MostWidening = 0.1;
+
     private bool _isSought;
 
     public int Block { readonly get; private set; }
@@ -57,7 +60,7 @@ internal struct East
         }
 
         double excess = east.LengthSquared + covariance.Trace - 1;
-        double mu = Math.Max(excess / ((2 * east.Dot(covariance * east)) + covariance.Dot(covariance)), -0.5 / covariance.Trace);
+        double mu = Math.Max(excess / ((2 * east.Dot(covariance * east)) + covariance.Dot(covariance)), -MostWidening / covariance.Trace);
         if (Math.Abs(mu) > 1e-6)
         {
             belief.X.Observe(-east, Mat3.Scalar(1 / mu), new Term(Block, SensorModel.Horizontal));

@@ -12,6 +12,8 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     private const double MountingDeviation = 0.06;
     private const double DelayDeviation = 0.02;
 
+    private const double News = 3;
+
     /// <summary>Whether the latest measurement outweighs a wide belief, and so should not wait for the next update.</summary>
     public bool HasNews => _state.HasNews;
 
@@ -59,7 +61,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         record.Rates += verdict.Weight * relative.Norm * (gyro.Axes * RealRate);
         record.Weight += verdict.Weight * relative.Norm;
         double headingInformation = double.Hypot(loosened.Row0.Length, loosened.Row1.Length);
-        _state.HasNews = Belief.IsCoupled ? headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1 : loosened.Norm > 1;
+        _state.HasNews = Belief.IsCoupled ? headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1 || (!isHeading && News * record.Weight * Belief.TiltVariance > 1) : loosened.Norm > 1;
     }
 
     public override void Conclude()

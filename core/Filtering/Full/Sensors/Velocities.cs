@@ -23,6 +23,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>In m/s²: an acceleration that is more than the IMU's errors.</summary>
     private const double FeltAcceleration = 0.1;
 
+    private const double JumpSize = 1;
+
     public override double Misfit => IsRunning ? _state.Misfit : 0;
 
     public override North? North => _state.East.North(X);
@@ -184,7 +186,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private (Innovation, Mat3 Noise) InWorld(ref Record record, in Vec3 given, in Mat3 covariance, in Prediction predicted)
     {
         // Only a change of velocity shows east. So that noise cannot pass for one, the Jacobian follows the reading only when the IMU feels it.
-        record.Held += Felt * (given - record.Held);
+        double jump = (given - record.Given).Length * record.Seconds / Math.Max(record.Seconds, 1e-3) / (JumpSize + accelerometer.Acceleration.Length * record.Seconds * 2);
+        record.Given = given;
+        record.Held += Felt / (1 + Square(Square(jump))) * (given - record.Held);
         int east = _state.East.Block;
         Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);
 
@@ -225,6 +229,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
         /// <summary>The velocity that east's Jacobian stands at.</summary>
         public Vec3 Held;
+        public Vec3 Given;
         public Sums Span;
     }
 
