@@ -104,12 +104,7 @@ internal abstract class Estimator
     /// <summary>Takes a non-zero field in any unit that stands for the given time, which may be 0.</summary>
     public abstract void ObserveField(in Vec3 field, double seconds);
 
-    /// <summary>Takes an attitude or a direction as the term that it adds to F (the paper's RZz).</summary>
-    /// <remarks>A source that calibrates itself has a revision above 0, which changes with its rough calibration.</remarks>
-    public abstract void Observe(int source, in Mat3 evidence, int revision);
-
-    /// <summary>Takes a term of F that is meant to say nothing of tilt.</summary>
-    public virtual void ObserveHeading(int source, in Mat3 evidence) => Observe(source, evidence, 0);
+    public abstract void Observe(int source, in SourceReading reading);
 
     public virtual void ObserveVelocity(int source, in VelocityReading reading)
     {

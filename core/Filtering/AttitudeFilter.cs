@@ -174,7 +174,7 @@ public sealed class AttitudeFilter
     {
         CheckF(noiseF, nameof(noiseF));
         CheckRotation(worldFromBody, nameof(worldFromBody));
-        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed(), 0));
+        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed()));
     }
 
     /// <summary>
@@ -198,7 +198,7 @@ public sealed class AttitudeFilter
             Refuse(nameof(start), start.Value.DelaySeconds, "a calibration with a delay of at most 1 s");
         }
 
-        return _calibrating.Add(stampNs, worldFromSource, noiseF, CheckedSource(source), start) is { } reading
+        return _calibrating.Add(stampNs, worldFromSource, noiseF, CheckedSource(source), start, _timeline.Present) is { } reading
             ? _timeline.Add(reading)
             : Admission.Accepted;
     }
@@ -233,7 +233,7 @@ public sealed class AttitudeFilter
         }
 
         Mat3 evidence = Mat3.Outer(Unit(directionInWorld, nameof(directionInWorld)), Unit(directionInBody, nameof(directionInBody)));
-        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence, 0));
+        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence));
     }
 
     /// <summary>Adds the yaw of a unit axis of the body, anticlockwise from east, with a variance above 0. It says nothing of tilt.</summary>

@@ -23,7 +23,7 @@ internal sealed class CalibratingSources
     }
 
     /// <summary>The measurement in the body's axes and on the IMU's clock, once those are roughly known.</summary>
-    public Reading? Add(long stampNs, in Rotation worldFromSource, in Mat3 noiseF, int source, SourceCalibration? start)
+    public Reading? Add(long stampNs, in Rotation worldFromSource, in Mat3 noiseF, int source, SourceCalibration? start, Estimator estimator)
     {
         MountingSearch search = Find(source) ?? Begin(source, start);
         search.AddPose(stampNs, worldFromSource, 1 / Math.Max(ProperSvd.Of(noiseF).Kappa.X, 1));
@@ -33,20 +33,14 @@ internal sealed class CalibratingSources
         }
 
         Mat3 evidence = worldFromSource.ToMatrix() * noiseF.Transposed() * rough.BodyFromSource.ToMatrix().Transposed();
-        long onImuClockNs = long.CreateSaturating((Int128)stampNs - (long)(1e9 * rough.DelaySeconds));
-        return Reading.OfEvidence(onImuClockNs, source, evidence, search.Revision);
+
+        // The estimator bridges a delay at a steady rate, which fails in a fast turn. So what it has learnt moves the stamp.
+        double shift = Math.Clamp(estimator.Refinement(source, search.Revision).DelaySeconds, -0.1, 0.1);
+        long onImuClockNs = long.CreateSaturating((Int128)stampNs - (long)(1e9 * (rough.DelaySeconds + shift)));
+        return Reading.OfEvidence(onImuClockNs, source, evidence, search.Revision, shift);
     }
 
-    public SourceCalibration? Learnt(int source, Estimator estimator)
-    {
-        if (Find(source) is not { Found: { } rough } search)
-        {
-            return null;
-        }
-
-        SourceCalibration fine = estimator.Refinement(source, search.Revision);
-        return new(fine.BodyFromSource * rough.BodyFromSource, fine.DelaySeconds + rough.DelaySeconds);
-    }
+    public SourceCalibration? Learnt(int source, Estimator estimator) => Find(source)?.Learnt(estimator);
 
     private MountingSearch? Find(int source)
     {

@@ -52,6 +52,13 @@ internal sealed class MountingSearch
         Array.Clear(_fits);
     }
 
+    /// <summary>What was found, as the estimator has refined it.</summary>
+    public SourceCalibration? Learnt(Estimator estimator)
+    {
+        SourceCalibration fine = estimator.Refinement(Source, Revision);
+        return Found is { } rough ? new(fine.BodyFromSource * rough.BodyFromSource, fine.DelaySeconds + rough.DelaySeconds) : null;
+    }
+
     public void AddImu(long stampNs, in Vec3 rate, Estimator estimator)
     {
         _firstNs ??= stampNs;
@@ -71,7 +78,7 @@ internal sealed class MountingSearch
             Mat3 covariance = estimator.CovarianceInWorld;
             _now = new(_now.Seconds, _now.Turned.Normalized(), estimator.Mean.Inverse() * Vec3.UnitZ, covariance.Row0.X + covariance.Row1.Y);
             _snapshots[_snapshotCount++ % Snapshots] = _now;
-            CompareNextTurn();
+            CompareNextTurn(estimator);
         }
     }
 
@@ -105,7 +112,7 @@ internal sealed class MountingSearch
     }
 
     /// <summary>A turn waits until the gyro has seen it at every delay.</summary>
-    private void CompareNextTurn()
+    private void CompareNextTurn(Estimator estimator)
     {
         double reachSeconds = DelaySteps * DelayStepSeconds;
         if (_poses.Count < 2 || SecondPose().Seconds + reachSeconds > _now.Seconds)
@@ -157,7 +164,7 @@ internal sealed class MountingSearch
             _fits[i] = new((keep * old.F) + evidence, (keep * old.Perfect) + perfect, (keep * old.Count) + Math.Min(4 * largestTurn, 1));
         }
 
-        Conclude();
+        Conclude(estimator);
     }
 
     private Pose SecondPose()
@@ -170,7 +177,7 @@ internal sealed class MountingSearch
 
     private static double Delay(double index) => (index - DelaySteps) * DelayStepSeconds;
 
-    private void Conclude()
+    private void Conclude(Estimator estimator)
     {
         Span<double> misfits = stackalloc double[_fits.Length];
         int best = 1;
@@ -190,7 +197,7 @@ internal sealed class MountingSearch
         }
 
         double delay = Delay(best + Math.Clamp(0.5 * (misfits[best - 1] - misfits[best + 1]) / curvature, -1, 1));
-        if (Found is not { } last || last.BodyFromSource.AngleTo(svd.Mean) > OtherMounting || Math.Abs(last.DelaySeconds - delay) > DelayStepSeconds)
+        if (Learnt(estimator) is not { } last || last.BodyFromSource.AngleTo(svd.Mean) > OtherMounting || Math.Abs(last.DelaySeconds - delay) > DelayStepSeconds / 2)
         {
             Found = new(svd.Mean, delay);
             Revision++;

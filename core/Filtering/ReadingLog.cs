@@ -31,16 +31,12 @@ internal struct Reading
 
     public readonly bool IsImu => Kind <= ReadingKind.Rate;
 
-    public readonly Mat3 Evidence => new(First, Second, Third);
-
-    public readonly int Revision => (int)Fourth.X;
-
     /// <summary>Whether it comes from a source with errors of its own to learn.</summary>
-    public readonly bool HasStates => Kind > ReadingKind.Evidence || (Kind == ReadingKind.Evidence && Revision != 0);
+    public readonly bool HasStates => Kind > ReadingKind.Evidence || (Kind == ReadingKind.Evidence && Fourth.X != 0);
 
     public readonly VelocityReading Velocity => new(Kind == ReadingKind.WorldVelocity, First, Mat3.Symmetric(Third, Fourth), Second);
 
-    public static Reading OfEvidence(long stampNs, int source, in Mat3 evidence, int revision) => new()
+    public static Reading OfEvidence(long stampNs, int source, in Mat3 evidence, int revision = 0, double shiftSeconds = 0) => new()
     {
         StampNs = stampNs,
         Kind = ReadingKind.Evidence,
@@ -48,15 +44,19 @@ internal struct Reading
         First = evidence.Row0,
         Second = evidence.Row1,
         Third = evidence.Row2,
-        Fourth = new(revision, 0, 0),
+        Fourth = new(revision, shiftSeconds, 0),
     };
 
     /// <summary>The yaw of an axis of the body, and its concentration.</summary>
     public static Reading OfHeading(long stampNs, int source, double yaw, double concentration, in Vec3 axisInBody) =>
         new() { StampNs = stampNs, Kind = ReadingKind.Heading, Source = source, First = axisInBody, Second = new(yaw, concentration, 0) };
 
+    public readonly SourceReading ToSourceReading(Estimator belief) => Kind == ReadingKind.Heading
+        ? new(HeadingEvidence(belief.Mean, belief.CovarianceInWorld), IsHeading: true)
+        : new(new(First, Second, Third), Revision: (int)Fourth.X, ShiftSeconds: Fourth.Y);
+
     /// <summary>A heading's term of F, near a belief. An axis that points steeply has a yaw that depends on tilt, and so counts less.</summary>
-    public readonly Mat3 HeadingEvidence(in Rotation mean, in Mat3 covariance)
+    private readonly Mat3 HeadingEvidence(in Rotation mean, in Mat3 covariance)
     {
         Vec3 axis = mean * First;
         double level = axis.Horizontal.LengthSquared;

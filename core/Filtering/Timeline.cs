@@ -312,13 +312,9 @@ internal sealed class Timeline
         {
             Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
         }
-        else if (measurement.Kind == ReadingKind.Heading)
+        else if (measurement.Kind <= ReadingKind.Evidence)
         {
-            Present.ObserveHeading(measurement.Source, measurement.HeadingEvidence(Present.Mean, Present.CovarianceInWorld));
-        }
-        else if (measurement.Kind == ReadingKind.Evidence)
-        {
-            Present.Observe(measurement.Source, measurement.Evidence, measurement.Revision);
+            Present.Observe(measurement.Source, measurement.ToSourceReading(Present));
         }
         else
         {

@@ -104,7 +104,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         present.WriteTo(_tape);
         if (timeline.Prior != Mat3.Zero)
         {
-            present.Observe(Limits.PriorSource, timeline.Prior, 0);
+            present.Observe(Limits.PriorSource, new(timeline.Prior));
         }
 
         long measurement = 0;

@@ -104,9 +104,9 @@ internal sealed class BasicEstimator : Estimator
         Believe(new ProperSvd(turn.Normalized() * svd.U, svd.V, svd.Kappa).PlusConcentration(vertical, after - before));
     }
 
-    public override void Observe(int source, in Mat3 evidence, int revision)
+    public override void Observe(int source, in SourceReading reading)
     {
-        Believe(_state.Svd.Plus(evidence));
+        Believe(_state.Svd.Plus(reading.Evidence));
         _state.SourcesSeen |= 1u << source;
     }
 

@@ -130,9 +130,18 @@ internal sealed class FullEstimator : Estimator
         }
     }
 
-    public override void Observe(int source, in Mat3 evidence, int revision) => Observe(source, evidence, revision, isHeading: false);
+    public override void Observe(int source, in SourceReading reading)
+    {
+        foreach (Hypothesis hypothesis in _bank.Running)
+        {
+            hypothesis.Sensors.Sources.Add(source, reading);
+        }
 
-    public override void ObserveHeading(int source, in Mat3 evidence) => Observe(source, evidence, 0, isHeading: true);
+        if (Sensors.Sources.HasNews)
+        {
+            Update();
+        }
+    }
 
     public override void ObserveVelocity(int source, in VelocityReading reading)
     {
@@ -174,24 +183,11 @@ internal sealed class FullEstimator : Estimator
         _bank.NoteUpdated(before);
         Mat3 unseenTurn = Mat3.Scalar(Math.Min(SensorModel.Square(UnseenRate * seconds), 100));
         Belief widened = Propagation.Step(_settings.Options.Propagator, Leader.Belief.Whole, Rotation.Identity, unseenTurn);
-        Leader.Assume(Fault.LostTurn, widened);
+        Leader.Assume(FailureMode.LostTurn, widened);
         Leader.Seconds = 0;
         _state.Jumps++;
         _state.SecondsToUpdate = -1;
         Publish(default);
-    }
-
-    private void Observe(int source, in Mat3 evidence, int revision, bool isHeading)
-    {
-        foreach (Hypothesis hypothesis in _bank.Running)
-        {
-            hypothesis.Sensors.Sources.Add(source, evidence, revision, isHeading);
-        }
-
-        if (Sensors.Sources.HasNews)
-        {
-            Update();
-        }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -25,7 +25,7 @@ internal sealed class Hypothesis
     public Rotation Mean => Heading.Turn * Sensors.Gyro.Mean;
 
     /// <summary>What it assumes, while it challenges the leader; and otherwise null.</summary>
-    public Fault? Fault { get; set; }
+    public FailureMode? Fault { get; set; }
 
     /// <summary>How long it has challenged, or led.</summary>
     public double Seconds { get; set; }
@@ -76,7 +76,7 @@ internal sealed class Hypothesis
     }
 
     /// <summary>How badly it explains the readings that bear on a fault, per second. No sensor can cost more than its weight.</summary>
-    public double Loss(Fault fault)
+    public double Loss(FailureMode fault)
     {
         double loss = 0;
         foreach (SensorModel model in _models)
@@ -87,7 +87,7 @@ internal sealed class Hypothesis
         return loss;
     }
 
-    public double Confirms(Fault fault)
+    public double Confirms(FailureMode fault)
     {
         double share = 1;
         foreach (SensorModel model in _models)
@@ -127,7 +127,7 @@ internal sealed class Hypothesis
     }
 
     /// <summary>Forgets what a fault would make wrong. If that is the attitude, the given belief takes its place.</summary>
-    public void Assume(Fault fault, in Belief attitude)
+    public void Assume(FailureMode fault, in Belief attitude)
     {
         if (fault.LosesAttitude)
         {

@@ -40,7 +40,7 @@ internal sealed class HypothesisBank
 
     public Hypothesis Leader => _hypotheses[0];
 
-    public bool IsSettled => Leader.Seconds > Hypothesis.ProvingSeconds && Find(Fault.Lost) is null;
+    public bool IsSettled => Leader.Seconds > Hypothesis.ProvingSeconds && Find(FailureMode.Lost) is null;
 
     public ReadOnlySpan<Hypothesis> Running => new(_hypotheses, 0, _count);
 
@@ -138,21 +138,21 @@ internal sealed class HypothesisBank
 
         foreach (SensorModel model in Leader.Sensors.All)
         {
-            if (hasJustSpun && model.Loss(Fault.Lost) >= 1)
+            if (hasJustSpun && model.Loss(FailureMode.Lost) >= 1)
             {
-                Challenge(Fault.LostTurn);
+                Challenge(FailureMode.LostTurn);
             }
 
-            foreach (Fault fault in model.Misfit > 1 ? model.Faults : [])
+            foreach (FailureMode fault in model.Misfit > 1 ? model.Faults : [])
             {
-                Challenge(fault == Fault.Lost && hasJustSpun ? Fault.LostTurn : fault);
+                Challenge(fault == FailureMode.Lost && hasJustSpun ? FailureMode.LostTurn : fault);
             }
         }
 
         return false;
     }
 
-    private bool Score(Hypothesis challenger, Fault fault, double seconds)
+    private bool Score(Hypothesis challenger, FailureMode fault, double seconds)
     {
         double toBeat = Leader.Loss(fault);
         double loss = challenger.Loss(fault);
@@ -171,7 +171,7 @@ internal sealed class HypothesisBank
         bool othersAreLost = winner.Fault!.LosesAttitude;
 
         // An attitude that was lost with no fault of the gyro's puts the calibration in doubt, until that has fitted again.
-        winner.SecondsOfFit = winner.Fault == Fault.Lost ? 0 : winner.SecondsOfFit;
+        winner.SecondsOfFit = winner.Fault == FailureMode.Lost ? 0 : winner.SecondsOfFit;
         winner.Fault = null;
         Rotation apart = Leader.Mean * winner.Mean.Inverse();
         winner.TurnFreeHeading(2 * Math.Atan2(apart.Z, apart.W));
@@ -184,7 +184,7 @@ internal sealed class HypothesisBank
         }
     }
 
-    private Hypothesis? Find(Fault fault)
+    private Hypothesis? Find(FailureMode fault)
     {
         foreach (Hypothesis challenger in Running[1..])
         {
@@ -197,7 +197,7 @@ internal sealed class HypothesisBank
         return null;
     }
 
-    private void Challenge(Fault fault)
+    private void Challenge(FailureMode fault)
     {
         if (Find(fault) is null && _count < _hypotheses.Length)
         {

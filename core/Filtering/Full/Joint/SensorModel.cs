@@ -3,28 +3,6 @@ using System.Runtime.CompilerServices;
 namespace MfAttitude.Full;
 
 /// <summary>
-/// A way in which a belief may be wrong. A challenger that assumes it must explain the readings better, by this many seconds of misfit.
-/// </summary>
-internal sealed class Fault(double handicap)
-{
-    /// <summary>What a second of readings costs that flatly contradict the attitude.</summary>
-    public const double GrossLoss = 20;
-
-    /// <summary>The attitude is lost. The challenger starts from the uniform distribution.</summary>
-    public static Fault Lost { get; } = new(handicap: 30);
-
-    /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
-    public static Fault LostTurn { get; } = new(handicap: 2);
-
-    public bool LosesAttitude => this == Lost || this == LostTurn;
-
-    /// <summary>Whether its challenger builds on what was learnt, proved or not.</summary>
-    public bool KeepsCalibration { get; init; }
-
-    public double Handicap => handicap;
-}
-
-/// <summary>
 /// One sensor's, or one motion model's, part of the full filter: its states, their priors and its measurement.
 /// Each update calls <see cref="Predict"/> on all models, then <see cref="Observe"/>, <see cref="Conclude"/> and <see cref="Begin"/>.
 /// </summary>
@@ -37,7 +15,7 @@ internal abstract class SensorModel
     public const double BriefSeconds = 0.5;
     public const double RecentSeconds = 2;
 
-    private static readonly Fault[] OnlyLost = [Fault.Lost];
+    private static readonly FailureMode[] OnlyLost = [FailureMode.Lost];
 
     /// <summary>Keeps a vector's horizontal part; or as a covariance, a tilt about any horizontal axis.</summary>
     public static Mat3 Horizontal => Mat3.Diagonal(1, 1, 0);
@@ -46,7 +24,7 @@ internal abstract class SensorModel
     public virtual double Misfit => 0;
 
     /// <summary>What a misfit of this sensor may mean.</summary>
-    public virtual ReadOnlySpan<Fault> Faults => OnlyLost;
+    public virtual ReadOnlySpan<FailureMode> Faults => OnlyLost;
 
     /// <summary>The covariance about world axes of the errors that this model knows it leaves out of the belief.</summary>
     public virtual Mat3 Inflation => default;
@@ -58,10 +36,10 @@ internal abstract class SensorModel
     public virtual Prior[] Priors => [];
 
     /// <summary>What the misfit counts for a fault, per second.</summary>
-    public virtual double Loss(Fault fault) => 0;
+    public virtual double Loss(FailureMode fault) => 0;
 
     /// <summary>How far, from 0 to 1, a challenger has found the fault that it suspects. It gains on the leader only so far.</summary>
-    public virtual double Confirms(Fault fault) => 1;
+    public virtual double Confirms(FailureMode fault) => 1;
 
     /// <summary>Forgets everything. The belief has just done so too.</summary>
     public abstract void Reset();
@@ -69,7 +47,7 @@ internal abstract class SensorModel
     public abstract void CopyFrom(SensorModel other);
 
     /// <summary>Forgets what the fault would make wrong.</summary>
-    public virtual void Assume(Fault fault)
+    public virtual void Assume(FailureMode fault)
     {
     }
 

@@ -12,7 +12,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     private const double CruiseSeconds = 600;
     private const double FirstSway = 2;
     private const double LeastSway = 0.02;
-    private const double SwayAfterRest = 0.6;
+    private const double SwayAfterRest = 0.3;
 
     /// <summary>How long the sway's size is remembered, for how long one sway lasts, and the share with which the latest counts on top.</summary>
     private const double MemorySeconds = 4;
@@ -21,7 +21,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
 
     /// <summary>How fast the cruise changes, and a velocity that is steady in the world, per √s and unit of sway.</summary>
     private const double CruiseWalk = 0.4;
-    private const double WorldWalk = 0.2;
+    private const double WorldWalk = 0.3;
 
     public override void ReverseTime()
     {

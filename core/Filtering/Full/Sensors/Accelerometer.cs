@@ -10,7 +10,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 {
     /// <summary>In m/s²: the noise per √Hz, and the bias's random walk per √s and its usual deviation.</summary>
     private const double Noise = 0.02;
-    private const double BiasWalk = 3e-4;
+    private const double BiasWalk = 6e-4;
     private const double BiasDeviation = 0.05;
 
     /// <summary>A lasting manoeuvre looks like a bias, so that prior's tail is light.</summary>
@@ -69,9 +69,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     private double Lasting => _state.LastingAlongGround;
 
     /// <summary>Only a calm force shows the vertical. And only a gyro in doubt is overruled by one along the ground, which a manoeuvre has too.</summary>
-    public override double Loss(Fault fault)
+    public override double Loss(FailureMode fault)
     {
-        double loss = (Fault.GrossLoss * Saturated(VerticalMisfit)) + (fault == Fault.LostTurn ? Lasting : 0);
+        double loss = (FailureMode.GrossLoss * Saturated(VerticalMisfit)) + (fault == FailureMode.LostTurn ? Lasting : 0);
         return fault.LosesAttitude ? Calm * loss : 0;
     }
 
@@ -84,12 +84,12 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void ReverseTime() => X.Scale(Velocity, -1);
 
-    public override void Assume(Fault fault)
+    public override void Assume(FailureMode fault)
     {
         _state.Cornering = fault.LosesAttitude ? Vec3.Zero : _state.Cornering;
 
         // What was smoothed before lies in other axes.
-        _state.Age = fault == Fault.LostTurn ? 0 : _state.Age;
+        _state.Age = fault == FailureMode.LostTurn ? 0 : _state.Age;
     }
 
     /// <summary>The velocity gained in some seconds up to now, which may be negative, and the acceleration when they began.</summary>

@@ -31,9 +31,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private const double Declination = 0.1;
 
     /// <summary>The field is another; or the iron has changed, or was never right.</summary>
-    private static readonly Fault NewField = new(handicap: 20);
-    private static readonly Fault Raw = new(handicap: 2) { KeepsCalibration = true };
-    private static readonly Fault[] Explanations = [NewField, Raw];
+    private static readonly FailureMode NewField = new(handicap: 20);
+    private static readonly FailureMode Raw = new(handicap: 2) { KeepsCalibration = true };
+    private static readonly FailureMode[] Explanations = [NewField, Raw];
 
     public SensorStatus Status => _state.Status;
 
@@ -49,16 +49,16 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
-    public override double Loss(Fault fault) =>
+    public override double Loss(FailureMode fault) =>
         fault.LosesAttitude ? (Misfit > 10 && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? Moving : 1);
 
-    public override double Confirms(Fault fault)
+    public override double Confirms(FailureMode fault)
     {
         Vec3 found = fault == Raw ? Iron.Offset(X) : default;
         return fault == Raw ? Saturated(Square(found.Dot(X.Covariance(Iron.Block).Inverse() * found) / Innovation.Gate)) : 1;
     }
 
-    public override ReadOnlySpan<Fault> Faults => Explanations;
+    public override ReadOnlySpan<FailureMode> Faults => Explanations;
 
     public override Prior[] Priors => IsStarted ? [.. _state.Irons] : [];
 
@@ -129,7 +129,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         }
     }
 
-    public override void Assume(Fault fault)
+    public override void Assume(FailureMode fault)
     {
         _state.Misfit = 0;
         _state.KnowsField &= fault == Raw && _state.HasSeenIron;

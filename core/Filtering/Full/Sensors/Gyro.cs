@@ -101,7 +101,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         Noise.ForgetCorrections();
     }
 
-    public override void Assume(Fault fault) => Noise.ForgetCorrections();
+    public override void Assume(FailureMode fault) => Noise.ForgetCorrections();
 
     /// <summary>Another sensor will show the bias about every axis, so it need not be held near zero.</summary>
     public void ExpectRawBias() => Bias.Expect(BiasIsBounded ? 0 : RawBias);

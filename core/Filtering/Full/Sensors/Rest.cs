@@ -28,7 +28,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     private const double StillForce = 0.1;
     public double Stillness => _state.Seconds > _state.First.Seconds ? 1 / (1 + Math.Pow(accelerometer.ExcessForce / StillForce, 8)) : 0;
 
-    public override void Assume(Fault fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
+    public override void Assume(FailureMode fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
 
     public override void Observe()
     {

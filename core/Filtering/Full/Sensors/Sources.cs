@@ -12,9 +12,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     private const double MountingDeviation = 0.06;
     private const double DelayDeviation = 0.02;
 
-    private const double News = 3;
-
-    /// <summary>Whether the latest measurement outweighs a wide belief, and so should not wait for the next update.</summary>
+    /// <summary>Whether the measurements so far outweigh the belief, and so should not wait for the next update.</summary>
     public bool HasNews => _state.HasNews;
 
     public override double Misfit => _state.Misfit;
@@ -25,7 +23,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     private Span<Record> InUse => ((Span<Record>)_state.Records)[.._state.Count];
 
-    public override double Loss(Fault fault) => Fault.GrossLoss * Saturated(Misfit);
+    public override double Loss(FailureMode fault) => FailureMode.GrossLoss * Saturated(Misfit);
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
@@ -36,13 +34,14 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         return record.Revision == revision ? new(Rotation.Exp(X[record.Mounting]), X[record.Delay].X) : new(Rotation.Identity, 0);
     }
 
-    public void Add(int source, in Mat3 evidence, int revision, bool isHeading)
+    public void Add(int source, in SourceReading reading)
     {
+        (Mat3 evidence, bool isHeading, int revision, double shift) = reading;
         _state.Count = Math.Max(_state.Count, source + 1);
         ref Record record = ref _state.Records[source];
         Revise(ref record, revision);
         record.IsHeading = isHeading;
-        Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp(X[record.Delay].X * RealRate);
+        Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp((X[record.Delay].X - shift) * RealRate);
         Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
         var verdict = Verdict.On(loosened * Belief.Mean.ToMatrix(), Belief.Whole);
@@ -61,7 +60,9 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         record.Rates += verdict.Weight * relative.Norm * (gyro.Axes * RealRate);
         record.Weight += verdict.Weight * relative.Norm;
         double headingInformation = double.Hypot(loosened.Row0.Length, loosened.Row1.Length);
-        _state.HasNews = Belief.IsCoupled ? headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1 || (!isHeading && News * record.Weight * Belief.TiltVariance > 1) : loosened.Norm > 1;
+        bool outweighsTilt = !isHeading && 2 * Belief.TiltVariance * record.Weight > 1;
+        bool outweighsHeading = headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1;
+        _state.HasNews = Belief.IsCoupled ? outweighsTilt || outweighsHeading : loosened.Norm > 1;
     }
 
     public override void Conclude()

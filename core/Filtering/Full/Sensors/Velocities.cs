@@ -23,8 +23,6 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>In m/s²: an acceleration that is more than the IMU's errors.</summary>
     private const double FeltAcceleration = 0.1;
 
-    private const double JumpSize = 1;
-
     public override double Misfit => IsRunning ? _state.Misfit : 0;
 
     public override North? North => _state.East.North(X);
@@ -37,11 +35,11 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>From 0 to 1: how far the IMU feels the velocity change. Where it does not, Jacobians would hold only noise.</summary>
     private double Felt => Saturated(Square(accelerometer.BriefAcceleration.Horizontal.LengthSquared / Square(FeltAcceleration)));
 
-    public override double Loss(Fault fault) => fault == Fault.LostTurn ? 3 * accelerometer.Calm * Saturated(Square(Misfit)) : 0;
+    public override double Loss(FailureMode fault) => fault == FailureMode.LostTurn ? 3 * accelerometer.Calm * Saturated(Square(Misfit)) : 0;
 
     public SensorStatus Status(int source) => _state.Records[source].Status;
 
-    public override void Assume(Fault fault)
+    public override void Assume(FailureMode fault)
     {
         if (fault.LosesAttitude)
         {
@@ -99,7 +97,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         if (Belief.IsCoupled && !_state.East.Constrain(Belief))
         {
-            Assume(Fault.Lost);
+            Assume(FailureMode.Lost);
         }
     }
 
@@ -185,15 +183,16 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     /// <summary>reading's east·(east) + reading's north·(up × east) + reading's up·(up) = v.</summary>
     private (Innovation, Mat3 Noise) InWorld(ref Record record, in Vec3 given, in Mat3 covariance, in Prediction predicted)
     {
-        // Only a change of velocity shows east. So that noise cannot pass for one, the Jacobian follows the reading only when the IMU feels it.
-        double jump = (given - record.Given).Length * record.Seconds / Math.Max(record.Seconds, 1e-3) / (JumpSize + accelerometer.Acceleration.Length * record.Seconds * 2);
+        // Only a change of velocity shows east. So that noise or a jump cannot pass for one, the Jacobian follows only what the IMU feels.
+        double plausible = 1 + (Innovation.Gate * covariance.Row0.X) + Square(2 * accelerometer.Acceleration.Length * record.Seconds);
+        double jump = (given - record.Given).LengthSquared / plausible;
+        record.Held += Felt / (1 + Square(jump)) * (given - record.Held);
         record.Given = given;
-        record.Held += Felt / (1 + Square(Square(jump))) * (given - record.Held);
         int east = _state.East.Block;
         Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);
 
-        // A tilt δ misplaces v by δ²v/4 too. Left out, that teaches a false heading while tilt is rough.
-        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(Belief.TiltVariance * given.Length / 4)));
+        // A tilt δ misplaces v by about δ²v too. Left out, that teaches a false heading while tilt is rough.
+        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(Belief.TiltVariance * given.Length)));
         Innovation innovation = X.Innovate(
             measured - predicted.Velocity,
             Term.Of(_state.Velocity),
@@ -227,7 +226,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public double Seconds;
         public VelocityNoise Noise;
 
-        /// <summary>The velocity that east's Jacobian stands at.</summary>
+        /// <summary>The velocity that east's Jacobian stands at, and the latest reading.</summary>
         public Vec3 Held;
         public Vec3 Given;
         public Sums Span;
