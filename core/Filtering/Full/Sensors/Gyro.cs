@@ -6,7 +6,7 @@ namespace MfAttitude.Full;
 internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<Gyro.State>(belief)
 {
     /// <summary>The bias in rad/s: its usual deviation, that of a raw gyro, and its random walk per √s.</summary>
-    public const double BiasDeviation = 0.005;
+    public const double BiasDeviation = 0.007;
     public const double RawBias = 0.03;
     public const double BiasWalk = 1e-4;
     private const double Tail = 10;

@@ -22,10 +22,13 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     /// <summary>In m/s²: the acceleration that counts as a bend.</summary>
     private const double Cornering = 0.3;
 
+    /// <summary>In m/s²: how far a resting accelerometer's force is from gravity.</summary>
+    private const double StillForce = 0.1;
+
     /// <summary>In a steady turn the force leans, so a rest that may have been one, at 20 m/s, leaves tilt in doubt.</summary>
     public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * 20 / Estimator.Gravity) * Horizontal);
 
-    private const double StillForce = 0.1;
+    /// <summary>From 0 to 1: how surely the body has stood still. A steady acceleration leaves the gyro quiet, but lengthens the force.</summary>
     public double Stillness => _state.Seconds > _state.First.Seconds ? 1 / (1 + Math.Pow(accelerometer.ExcessForce / StillForce, 8)) : 0;
 
     public override void Assume(FailureMode fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
@@ -52,7 +55,14 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         bool goesOn = window.IsSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First);
         if (goesOn && _state.Previous.Live != Vec3.Zero)
         {
-            MeasureBias(_state.Previous);
+            gyro.Noise.MeasureAtRest(_state.Previous.DensitySquared);
+        }
+
+        _state.Unused = goesOn ? _state.Unused.Joined(_state.Previous) : default;
+        if (goesOn && !MayBeUnseenTurn(_state.Unused))
+        {
+            MeasureBias(_state.Unused);
+            _state.Unused = default;
         }
 
         _state.Seconds = goesOn ? _state.Seconds + window.Seconds : window.IsSteady ? window.Seconds : 0;
@@ -61,17 +71,16 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         window = default;
     }
 
+    private Vec3 Residual(in Window rest) => (rest.Rate - X[gyro.Bias.Block]).Times(rest.Live);
+
+    /// <summary>A steady turn reads like a bias until the other sensors would have shown it, unless it is too slow to matter.</summary>
+    private bool MayBeUnseenTurn(in Window rest) =>
+        Residual(rest).Length is var rate && rate * _state.Seconds < 4 * VisibleChange && rate > 0.3 * VisibleChange;
+
     private void MeasureBias(in Window rest)
     {
-        gyro.Noise.MeasureAtRest(rest.DensitySquared);
         int block = gyro.Bias.Block;
-        Vec3 residual = (rest.Rate - X[block]).Times(rest.Live);
-
-        // A steady turn reads like a bias, so wait until the other sensors would have shown it, unless it is too slow to matter.
-        if (residual.Length * _state.Seconds < 4 * VisibleChange && residual.Length > 0.3 * VisibleChange)
-        {
-            return;
-        }
+        Vec3 residual = Residual(rest);
 
         // A vehicle that is believed to drive round a bend is not at rest.
         if (residual.Length * Math.Max(X[accelerometer.Velocity].Length, velocities.Velocity.Length) > Cornering)
@@ -136,6 +145,15 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
             _lastSeconds = seconds;
         }
 
+        public readonly Window Joined(in Window next) => next with
+        {
+            Count = Count + next.Count,
+            Seconds = Seconds + next.Seconds,
+            LiveSeconds = LiveSeconds + next.LiveSeconds,
+            _sum = _sum + next._sum,
+            _squares = _squares + next._squares,
+        };
+
         public readonly bool Continues(in Window previous, in Window first) =>
             (Rate - previous.Rate).LengthSquared < Innovation.Gate * (Variance + previous.Variance)
             && StaysPut(Force, first.Force)
@@ -149,6 +167,9 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         public Window Window;
         public Window Previous;
         public Window First;
+
+        /// <summary>The confirmed windows that have not measured the bias yet.</summary>
+        public Window Unused;
 
         /// <summary>How long the rest has lasted.</summary>
         public double Seconds;
