@@ -63,11 +63,11 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         double horizontal = Noise(((1 - rest.Stillness) * sway) + (SuddenShare * square));
         double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
 
-        // A lasting bend or lean looks like a bias about the vertical, so this assumption may not teach one.
+        // A lasting bend or lean looks like a bias about the vertical, so this assumption may not teach one, except to a gyro that is far off.
         Vec3 up = Gyro.MeanAxes.Row2.Normalized();
         (Vec3, Mat3) bias = X.Mark(Gyro.Bias.Block);
         X.Observe(residual, Mat3.Diagonal(horizontal, horizontal, vertical), Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
-        X.Withhold(Gyro.Bias.Block, Mat3.Outer(up, up), bias);
+        X.Withhold(Gyro.Bias.Block, Gyro.Bias.Offset(X).Length < 2 * Gyro.RawBias ? Mat3.Outer(up, up) : default, bias);
     }
 
     private double Noise(double swaySquared) => SwaySeconds * (swaySquared + Square(LeastSway)) / Seconds;

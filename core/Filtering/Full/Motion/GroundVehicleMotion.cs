@@ -18,7 +18,7 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     /// How loosely speed is steady in m/s²/√Hz, and for how long a recent acceleration is taken to last.
     /// </summary>
     private const double CruiseNoise = 0.2;
-    private const double ManoeuvreSeconds = 5;
+    private const double ManoeuvreSeconds = 10;
 
     /// <summary>The deviation in radians of the ground's slope, for how far one lasts, and how many can count.</summary>
     private const double SlopeDeviation = 0.07;

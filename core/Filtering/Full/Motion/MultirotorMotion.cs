@@ -16,7 +16,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
     /// <summary>In m/s: the airspeed at the start, how fast the wind changes per √s, and how loosely airspeed is zero per √Hz.</summary>
     private const double FirstSpeed = 4;
     private const double WindWalk = 0.05;
-    private const double AirspeedNoise = 5;
+    private const double AirspeedNoise = 10;
 
     protected override void Start()
     {

@@ -7,7 +7,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 {
     /// <summary>The bias in rad/s: its usual deviation, that of a raw gyro, and its random walk per √s.</summary>
     public const double BiasDeviation = 0.007;
-    public const double RawBias = 0.03;
+    public const double RawBias = 0.04;
     public const double BiasWalk = 1e-4;
     private const double Tail = 10;
     private const double HiddenSeconds = 30;
@@ -52,7 +52,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public Vec3 ClearRate => Moving * MeanRate;
 
     /// <summary>An IMU whose gyro has a large bias was never calibrated. The usual variances of its other errors are this many times larger.</summary>
-    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(RawBias / 3), 1, 10);
+    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(BiasDeviation), 1, 20);
 
     /// <summary>Whether the user has said how large the bias can be, which nothing may then widen.</summary>
     public bool BiasIsBounded => settings.Options.GyroBiasDeviation is not null;
