@@ -10,7 +10,7 @@ namespace MfAttitude.Full;
 internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) : SensorModel<Compass.State>(belief)
 {
     /// <summary>The noise per √Hz, and the misfit that counts as a disturbance.</summary>
-    private const double Noise = 0.01;
+    private const double Noise = 0.007;
     private const double Tolerance = 0.06;
 
     /// <summary>How far the local field strays from place to place, and for how long a moving body stays in one.</summary>

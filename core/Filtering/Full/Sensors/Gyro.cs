@@ -9,11 +9,12 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public const double BiasDeviation = 0.007;
     public const double RawBias = 0.04;
     public const double BiasWalk = 1e-4;
+    private const double MostRawness = 20;
     private const double Tail = 10;
     private const double HiddenSeconds = 30;
 
     /// <summary>The usual deviation of S's elements, and for how much turning they are remembered, so that no gait can pull them for good.</summary>
-    public const double ScaleDeviation = 0.003;
+    public const double ScaleDeviation = 0.002;
     private const double ScaleMemorySeconds = 600;
 
     /// <summary>In rad/s: a body that turns this fast is taken to move about.</summary>
@@ -52,7 +53,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public Vec3 ClearRate => Moving * MeanRate;
 
     /// <summary>An IMU whose gyro has a large bias was never calibrated. The usual variances of its other errors are this many times larger.</summary>
-    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(BiasDeviation), 1, 20);
+    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(BiasDeviation), 1, MostRawness);
 
     /// <summary>Whether the user has said how large the bias can be, which nothing may then widen.</summary>
     public bool BiasIsBounded => settings.Options.GyroBiasDeviation is not null;

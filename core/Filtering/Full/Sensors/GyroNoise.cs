@@ -10,7 +10,7 @@ internal struct GyroNoise
 {
     /// <summary>In rad/s/√Hz: no gyro is taken to be better than this, or suspected of being worse than that.</summary>
     private const double LeastDensity = 0.0002;
-    private const double MostSuspected = 0.04;
+    private const double MostSuspected = 0.03;
 
     /// <summary>By this factor the variance that one rest measures may exceed another's by chance.</summary>
     private const double RestScatter = 3;
