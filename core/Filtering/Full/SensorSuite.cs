@@ -18,7 +18,7 @@ internal sealed class SensorSuite
             Gyro,
             Accelerometer,
             new GeneralMotion(belief, settings, Gyro, Accelerometer, rest),
-            new GroundVehicleMotion(belief, settings, Gyro, Accelerometer),
+            new GroundVehicleMotion(belief, settings, Gyro, Accelerometer, rest),
             new MultirotorMotion(belief, settings, Gyro, Accelerometer),
             Sources,
             Velocities,

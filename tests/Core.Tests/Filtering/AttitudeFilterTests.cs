@@ -7,7 +7,18 @@ namespace MfAttitude.Tests;
 public class AttitudeFilterTests
 {
     private static readonly Mat3 TrackerF = 2000 * Mat3.Identity;
-    private static readonly RobotSample[] Samples = [.. new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 8, Errors = new() { GyroBias = new(0.02, 0, -0.03) } }.Run()];
+    private static readonly Motion Waved = Motion.Handheld();
+    private static readonly RobotSample[] Samples = [.. new SimulatedRobot(Waved) { DurationSeconds = 8, Errors = new() { GyroBias = new(0.02, 0, -0.03) } }.Run()];
+
+    /// <summary>Every kind of input but the field, which each test adds too.</summary>
+    private static readonly Func<AttitudeFilter, RobotSample, Admission>[] Inputs =
+    [
+        (filter, s) => filter.AddAttitude(s.StampNs, s.WorldFromBody, TrackerF),
+        (filter, s) => filter.AddDirection(s.StampNs, s.WorldFromBody.Inverse() * Vec3.UnitX, Vec3.UnitX, 1000, source: 1),
+        (filter, s) => filter.AddHeading(s.StampNs, s.WorldFromBody.ToRollPitchYaw().Z, 1e-3, Vec3.UnitX, source: 2),
+        (filter, s) => filter.AddBodyVelocity(s.StampNs, s.WorldFromBody.Inverse() * Waved.VelocityInWorld(s.Seconds), Mat3.Scalar(0.01)),
+        (filter, s) => filter.AddWorldVelocity(s.StampNs, Waved.VelocityInWorld(s.Seconds), Mat3.Scalar(0.01), source: 1),
+    ];
 
     public static TheoryData<FilterKind, Propagator> Filters { get; } = new()
     {
@@ -19,7 +30,7 @@ public class AttitudeFilterTests
 
     [Theory]
     [MemberData(nameof(Filters))]
-    public void Late_and_early_measurements_give_the_numbers_of_punctual_ones(FilterKind kind, Propagator propagator)
+    public void Late_and_early_measurements_give_the_numbers_of_punctual_ones(FilterKind kind, Propagator propagator) => Assert.All(Inputs, input =>
     {
         Mat3 FinalF(Func<int, int> delayInSamples)
         {
@@ -27,10 +38,11 @@ public class AttitudeFilterTests
             ILookup<int, int> due = Enumerable.Range(1, 130).Select(n => 10 * n).ToLookup(index => index + delayInSamples(index));
             for (int index = 0; index < Samples.Length; index++)
             {
-                filter.AddImu(Samples[index].StampNs, Samples[index].Rate, Samples[index].SpecificForce);
+                // For a while the gyro is in doubt, as when it has frozen.
+                filter.AddImu(Samples[index].StampNs, Samples[index].Rate, Samples[index].SpecificForce, index is > 600 and < 790 ? 0.5 : 0);
                 foreach (RobotSample measured in due[index].Select(at => Samples[at]))
                 {
-                    Assert.Equal(Admission.Accepted, filter.AddAttitude(measured.StampNs - 1_000_000, measured.WorldFromBody, TrackerF));
+                    Assert.Equal(Admission.Accepted, input(filter, measured with { StampNs = measured.StampNs - 1_000_000 }));
                     Assert.Equal(Admission.Accepted, filter.AddMagneticField(measured.StampNs - 2_000_000, measured.Field));
                 }
             }
@@ -42,7 +54,7 @@ public class AttitudeFilterTests
         Mat3 punctual = FinalF(_ => -1);
         Assert.Equal(punctual, FinalF(_ => 199));
         Assert.Equal(punctual, FinalF(_ => random.Next(-9, 199)));
-    }
+    });
 
     [Fact]
     public void A_measurement_outside_the_history_is_refused_and_changes_nothing()
@@ -156,7 +168,7 @@ public class AttitudeFilterTests
         Assert.Equal(before, filter.F);
     }
 
-    /// <summary>Every input and output, with the tracker 50 ms late.</summary>
+    /// <summary>Every input and output, with the sources 50 ms late.</summary>
     private static void Feed(AttitudeFilter filter, ReadOnlySpan<RobotSample> samples)
     {
         for (int index = 0; index < samples.Length; index++)
@@ -165,7 +177,10 @@ public class AttitudeFilterTests
             filter.AddMagneticField(samples[index].StampNs, samples[index].Field);
             if (index % 20 == 19)
             {
-                filter.AddAttitude(samples[index - 10].StampNs, samples[index - 10].WorldFromBody, TrackerF);
+                foreach (Func<AttitudeFilter, RobotSample, Admission> input in Inputs)
+                {
+                    input(filter, samples[index - 10]);
+                }
             }
 
             _ = (filter.F, filter.Mean, filter.CovarianceInWorld, filter.Calibration);

@@ -172,6 +172,45 @@ public class LearningTests
         Assert.InRange(new Trial(robot) { UsesMagnetometer = false }.Run().Filter.Calibration.GyroBias.Length, 0, 0.001);
     }
 
+    [Theory]
+    [InlineData(0.005)]
+    [InlineData(0.02)]
+    public void Zeros_from_a_dead_band_on_each_axis_are_no_measured_bias(double band)
+    {
+        Vec3 bias = band * new Vec3(0.6, -0.5, 1.5);
+        double Banded(double rate) => Math.Abs(rate) < band ? 0 : rate;
+        var robot = new SimulatedRobot(Motion.Handheld(0.5).AfterRest(60)) { DurationSeconds = 120, RateHz = 100, GyroNoiseDensity = 5e-5, Errors = new() { GyroBias = bias } };
+        Trial.Outcome outcome = new Trial(robot) { Fault = s => s with { Rate = new(Banded(s.Rate.X), Banded(s.Rate.Y), Banded(s.Rate.Z)) } }.Run();
+        Assert.InRange(outcome.Coverage(), 0.9, 1);
+        Assert.InRange((outcome.Filter.Calibration.GyroBias - bias).Length, 0, 0.25 * bias.Horizontal.Length);
+    }
+
+    [Fact]
+    public void A_gyro_that_is_said_to_be_good_is_trusted()
+    {
+        // A slow steady turn, which a usual gyro could not tell from its bias.
+        var trial = new Trial(new(Motion.Turn(0.002)) { DurationSeconds = 300, RateHz = 50, GyroNoiseDensity = 2e-5 }) { UsesMagnetometer = false };
+        Assert.InRange(trial.Run().At(299).TotalDegrees, 20, 180);
+        Assert.InRange((trial with { Options = new() { GyroBiasDeviation = 1e-5, GyroRandomWalk = 1e-7 } }).Run().At(299).TotalDegrees, 0, 0.5);
+    }
+
+    [Fact]
+    public void A_stated_random_walk_sets_how_fast_a_bias_is_followed()
+    {
+        static RobotSample Warm(RobotSample s) => s with
+        {
+            Rate = s.Rate + (s.Seconds > 100 ? 0.001 * Vec3.UnitX : Vec3.Zero),
+            SpecificForce = s.SpecificForce + (s.Seconds > 100 ? 0.05 * Vec3.UnitY : Vec3.Zero),
+        };
+        var trial = new Trial(new(Motion.Handheld(0.5, 0.05)) { DurationSeconds = 130, RateHz = 50 }) { Fault = Warm };
+        Calibration Learnt(double gyro, double accel) => (trial with { Options = new() { GyroRandomWalk = gyro, AccelRandomWalk = accel } }).Run().Filter.Calibration;
+        (Calibration still, Calibration quick) = (Learnt(0, 0), Learnt(3e-4, 1e-2));
+        Assert.InRange(still.GyroBias.X, 0, 0.0006);
+        Assert.InRange(still.AccelBias.Y, 0, 0.03);
+        Assert.InRange(quick.GyroBias.X, 0.0007, 0.0013);
+        Assert.InRange(quick.AccelBias.Y, 0.035, 0.065);
+    }
+
     [Fact]
     public void Flying_in_circles_teaches_no_false_bias_about_the_vertical()
     {

@@ -160,6 +160,26 @@ public class RecoveryTests
         Assert.InRange(outcome.WorstTotal(from: 25), 0, 2);
     }
 
+    [Theory]
+    [InlineData(5, 0.1, 10)]
+    [InlineData(5, 0.6, 10)]
+    [InlineData(5, 0.6, 40)]
+    [InlineData(5, 1, 10)]
+    [InlineData(30, 0.6, 10)]
+    public void A_source_that_relocalises_is_followed_within_two_seconds_and_a_jump_is_counted(double degrees, double noiseDegrees, int every)
+    {
+        Rotation shift = Rotation.Exp(degrees * Trial.Degree * Vec3.UnitZ);
+        var trial = new Trial(new(Motion.Handheld(0.5)) { DurationSeconds = 30 })
+        {
+            UsesMagnetometer = false,
+            Fault = s => s.Seconds < 20 ? s : s with { WorldFromBody = shift * s.WorldFromBody },
+            OtherSensors = Trial.Tracker(noiseDegrees * Trial.Degree, every),
+        };
+        Trial.Outcome outcome = trial.Run();
+        Assert.InRange(outcome.WorstTotal(from: 22), 0, 1.5);
+        Assert.Equal(1, outcome.Filter.JumpCount);
+    }
+
     [Fact]
     public void From_one_lost_half_turn_after_another_without_forgetting_the_bias()
     {

@@ -269,6 +269,37 @@ public class SmootherTests
         Assert.InRange(Math.Max(VarianceAt(200), VarianceAt(1400)), 0, 0.1 * VarianceAt(750));
     }
 
+    [Theory]
+    [InlineData(0, 20)]
+    [InlineData(0.3, 20)]
+    [InlineData(0.3, 8)]
+    public void It_is_not_sure_of_iron_that_a_spin_about_one_axis_cannot_show(double slope, double microtesla) => Assert.All([1, 2, 3, 4], seed =>
+    {
+        var spin = new Motion(t => Rotation.Exp(slope * Vec3.UnitY) * Rotation.Exp(new(0, 0, 0.5 * t)), _ => Vec3.Zero);
+        var rolling = new Motion(t => Rotation.Exp(new(0, slope, seed)) * Rotation.Exp(new(0.5 * t, 0, 0)), _ => Vec3.Zero);
+        Calibration errors = TypicalErrors with { HardIron = 1e-6 * microtesla * SimulatedRobot.Gaussian(new(seed), 1).Normalized() };
+        Assert.All([spin, rolling], motion =>
+            Assert.InRange(Smooth(new SimulatedRobot(motion) { DurationSeconds = 60, RateHz = 50, Errors = errors }.Run(seed), null, AddField).Coverage, 0.88, 1));
+    });
+
+    [Theory]
+    [InlineData(0, 40, 0.5)]
+    [InlineData(80, 120, 0.5)]
+    [InlineData(0, 40, 0)]
+    [InlineData(80, 120, 0)]
+    [InlineData(50, 120, 0.5)]
+    public void It_is_not_sure_of_either_field_after_a_long_disturbance_at_one_end(double from, double to, double pace)
+    {
+        var robot = new SimulatedRobot(Motion.Handheld(pace, 0.4 * pace))
+        {
+            DurationSeconds = 120,
+            RateHz = 50,
+            Errors = TypicalErrors,
+            FieldInWorld = t => SimulatedRobot.EarthField + (t >= from && t < to ? new Vec3(25e-6, 0, 10e-6) : Vec3.Zero),
+        };
+        Assert.InRange(Smooth(robot.Run(), null, AddField).Coverage, 0.88, 1);
+    }
+
     [Fact]
     public void It_reports_progress_and_can_be_cancelled()
     {

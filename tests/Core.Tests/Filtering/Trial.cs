@@ -18,6 +18,9 @@ internal sealed record Trial(SimulatedRobot Robot)
     /// <summary>Spoils a sample on its way to the filter.</summary>
     public Func<RobotSample, RobotSample> Fault { get; init; } = sample => sample;
 
+    /// <summary>Drops or merges samples.</summary>
+    public Func<IEnumerable<RobotSample>, IEnumerable<RobotSample>> Samples { get; init; } = samples => samples;
+
     /// <summary>Adds other sensors' measurements after each sample, which is numbered.</summary>
     public Action<AttitudeFilter, RobotSample, int> OtherSensors { get; init; } = (_, _, _) => { };
 
@@ -41,7 +44,7 @@ internal sealed record Trial(SimulatedRobot Robot)
     {
         var filter = new AttitudeFilter(Options);
         List<Moment> moments = [];
-        foreach (RobotSample sample in Robot.Run(Seed).Select(Fault))
+        foreach (RobotSample sample in Samples(Robot.Run(Seed)).Select(Fault))
         {
             filter.AddImu(sample.StampNs, sample.Rate, UsesAccelerometer ? sample.SpecificForce : null);
             if (UsesMagnetometer)

@@ -9,7 +9,7 @@ internal sealed class FailureMode(double handicap)
     public const double GrossLoss = 20;
 
     /// <summary>The attitude is lost. The challenger starts from the uniform distribution.</summary>
-    public static FailureMode Lost { get; } = new(handicap: 30);
+    public static FailureMode Lost { get; } = new(handicap: 20);
 
     /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
     public static FailureMode LostTurn { get; } = new(handicap: 2);

@@ -25,9 +25,6 @@ internal sealed class JointBelief
     /// <summary>In rad²: sources that know tilt or heading this well hold it.</summary>
     public const double HeldVariance = 0.001;
 
-    /// <summary>In radians: covariances are turned only once the corrections add up to this, since that is most of their cost.</summary>
-    private const double NegligibleTurn = 0.004;
-
     private State _state;
 
     public Gaussian X { get; } = new();
@@ -69,7 +66,7 @@ internal sealed class JointBelief
         X.Clear();
         X.Add();
         X.Add();
-        _state = new() { Mean = near, UnappliedTurn = Rotation.Identity };
+        _state = new() { Mean = near };
         Replace(belief);
     }
 
@@ -190,7 +187,7 @@ internal sealed class JointBelief
         {
             Set(Attitude with { U = turn * Attitude.U });
         }
-        else if (Math.Abs(angle) > NegligibleTurn)
+        else
         {
             X.Evolve(Error, new Term(Error, turn.ToMatrix()));
         }
@@ -248,11 +245,11 @@ internal sealed class JointBelief
     private void LimitHeading()
     {
         double variance = X.Covariance(Error).Row2.Z;
-        if (double.IsInfinity(HeadingExcess))
+        if (HeadingExcess is > Math.PI * Math.PI and var excess)
         {
-            // A heading that nothing measures follows the gyro, and is not corrected after the fact.
+            // A heading that is all but uniform follows the gyro, and is not corrected after the fact.
             RestartHeading(Math.Min(TiltVariance, SmallHeading));
-            _state.HeadingExcess = double.PositiveInfinity;
+            _state.HeadingExcess = excess;
         }
         else if (variance > SmallHeading)
         {
@@ -274,19 +271,12 @@ internal sealed class JointBelief
     private void TurnWorldVectors(in Rotation turn)
     {
         Mat3 matrix = turn.ToMatrix();
-        _state.UnappliedTurn = turn * _state.UnappliedTurn;
-        bool isDue = _state.UnappliedTurn.Imaginary.LengthSquared > 0.25 * NegligibleTurn * NegligibleTurn;
         for (ulong blocks = _state.WorldBlocks; blocks != 0; blocks &= blocks - 1)
         {
             int block = 3 * System.Numerics.BitOperations.TrailingZeroCount(blocks);
             X[block] = matrix * X[block];
-            if (isDue)
-            {
-                X.Evolve(block, new Term(block, _state.UnappliedTurn.ToMatrix()));
-            }
+            X.Evolve(block, new Term(block, matrix));
         }
-
-        _state.UnappliedTurn = isDue ? Rotation.Identity : _state.UnappliedTurn;
     }
 
     /// <summary>Where F has many means, the one nearest to the last is kept.</summary>
@@ -306,7 +296,6 @@ internal sealed class JointBelief
     {
         public Belief Attitude;
         public Rotation Mean;
-        public Rotation UnappliedTurn;
         public Mat3 Covariance;
         public double HeadingExcess;
         public Vec3 SourceInformation;

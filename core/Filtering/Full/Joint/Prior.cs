@@ -79,19 +79,24 @@ internal struct Prior
         }
     }
 
-    /// <summary>The errors' covariance if this prior were wider by a deviation.</summary>
-    public readonly Mat3 CovarianceIfWider(Gaussian x, double deviation) => Curvature.Inflated(x.Covariance(Block), Mat3.Scalar(-1 / Retracted(deviation)));
+    /// <summary>How much the mean square of a block's error would grow if this prior were wider by a deviation.</summary>
+    public readonly Mat3 GrowthIfWider(Gaussian x, int block, double deviation)
+    {
+        Mat3 gain = x.Covariance(block, Block) * Retraction(x, deviation);
+        return (gain * x.Covariance(Block, block)) + Mat3.Outer(gain * Offset(x), gain * Offset(x));
+    }
 
     /// <summary>How the terms that were just projected would change if this prior were wider by a deviation.</summary>
     public readonly Vec3 ShiftIfWider(Gaussian x, double deviation) =>
-        x.ProjectedWith(Block) * ((Mat3.Scalar(Retracted(deviation)) - x.Covariance(Block)).Inverse() * Offset(x));
+        x.ProjectedWith(Block) * (Retraction(x, deviation) * Offset(x));
 
     /// <summary>Other negative information, such as <see cref="East"/>'s, can leave less in the belief than this prior would take back.</summary>
     private readonly bool CanWidenTo(Gaussian x, double variance) =>
         (Mat3.Identity - (((1 / _variance) - (0.5 / variance)) * x.Covariance(Block))).Cholesky().IsFinite;
 
-    /// <summary>The variance of the measurement that such a widening takes back.</summary>
-    private readonly double Retracted(double deviation) => _variance * (1 + (_variance / (deviation * deviation)));
+    /// <summary>The inverse of the innovation's covariance, negated, for the measurement that such a widening takes back.</summary>
+    private readonly Mat3 Retraction(Gaussian x, double deviation) =>
+        (Mat3.Scalar(_variance * (1 + (_variance / (deviation * deviation)))) - x.Covariance(Block)).Inverse();
 
     private readonly void AddInformation(Gaussian x, double information) => x.Observe(-Offset(x), Mat3.Scalar(1 / information), Term.Of(Block));
 }

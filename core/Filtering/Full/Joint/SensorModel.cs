@@ -11,9 +11,10 @@ internal abstract class SensorModel
     /// <summary>The noise of an axis that a measurement leaves out.</summary>
     protected const double Unmeasured = 1e12;
 
-    /// <summary>The memories of running means: of what is happening now, and of how the body has lately moved.</summary>
+    /// <summary>The memories of running means: of what is happening now, of how the body has lately moved, and of what no motion confirms.</summary>
     public const double BriefSeconds = 0.5;
     public const double RecentSeconds = 2;
+    public const double LongSeconds = 600;
 
     private static readonly FailureMode[] OnlyLost = [FailureMode.Lost];
 

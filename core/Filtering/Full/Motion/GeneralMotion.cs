@@ -9,7 +9,6 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
 {
     /// <summary>The deviations of the cruise and of the sway at first, and the least sway that is expected.</summary>
     private const double FirstCruise = 10;
-    private const double CruiseSeconds = 600;
     private const double FirstSway = 2;
     private const double LeastSway = 0.02;
     private const double SwayAfterRest = 0.3;
@@ -22,14 +21,6 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     /// <summary>How fast the cruise changes, and a velocity that is steady in the world, per √s and unit of sway.</summary>
     private const double CruiseWalk = 0.4;
     private const double WorldWalk = 0.3;
-
-    public override void ReverseTime()
-    {
-        if (Block != 0)
-        {
-            X.Scale(Block, -1);
-        }
-    }
 
     protected override void Start()
     {
@@ -45,7 +36,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         // A speed that no turn shows is forgotten, in the cruise and the velocity alike. Otherwise noise would build one up.
         Vec3 sway = X[Velocity] - (Gyro.Axes * X[Block]);
         X.Evolve(Velocity, Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
-        X.Fade(Block, Share(Seconds * (1 - Gyro.Moving), CruiseSeconds), Square(FirstCruise));
+        X.Fade(Block, Share(Seconds * (1 - Gyro.Moving), LongSeconds), Square(FirstCruise));
         X.Evolve(Velocity, Term.Of(Velocity), new(Block, Gyro.Axes));
         X[Velocity] = sway + (Gyro.Axes * X[Block]);
 

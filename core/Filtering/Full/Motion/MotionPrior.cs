@@ -39,6 +39,8 @@ internal abstract class MotionPrior<TState>(MotionModel kind, JointBelief belief
 
     protected Mat3 VehicleFromImu => settings.Options.VehicleFromImu.ToMatrix();
 
+    public sealed override void ReverseTime() => _state.IsStarted = false;
+
     public sealed override void Predict()
     {
         if (settings.Options.MotionModel != kind || !Belief.IsCoupled)

@@ -11,7 +11,7 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
     private const double DragWalk = 0.003;
 
     /// <summary>The drag law's least noise, in m/s²/√Hz.</summary>
-    private const double DragNoise = 0.03;
+    private const double DragNoise = 0.02;
 
     /// <summary>In m/s: the airspeed at the start, how fast the wind changes per √s, and how loosely airspeed is zero per √Hz.</summary>
     private const double FirstSpeed = 4;

@@ -82,8 +82,6 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         _state.Velocity = Belief.AddWorldVector();
     }
 
-    public override void ReverseTime() => X.Scale(Velocity, -1);
-
     public override void Assume(FailureMode fault)
     {
         _state.Cornering = fault.LosesAttitude ? Vec3.Zero : _state.Cornering;
@@ -180,10 +178,11 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Begin()
     {
-        Mat3 correction = Belief.Mean.ToMatrix() * gyro.Axes.Transposed();
+        Mat3 correction = gyro.Correction;
         _state.HalfSmooth = correction * _state.HalfSmooth;
         _state.Smooth = correction * _state.Smooth;
         _state.Lasting = correction * _state.Lasting;
+        _state.Cornering = correction * _state.Cornering;
         double square = Math.Min(_state.Lasting.Horizontal.LengthSquared, (_state.Lasting - _state.Cornering).Horizontal.LengthSquared);
         _state.LastingAlongGround = (1 - Belief.Aiding) * Math.Sqrt(Math.Max(square - (0.1 * _state.Agitation), 0));
         Span<(Vec3, double)> past = _state.Past;

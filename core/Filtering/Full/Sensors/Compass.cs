@@ -60,11 +60,15 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override ReadOnlySpan<FailureMode> Faults => Explanations;
 
+    /// <summary>In a steady turn, iron passes for a lean. This is how much looser tilt would be if more iron were allowed.</summary>
+    public override Mat3 Inflation =>
+        IsStarted ? Horizontal * Iron.GrowthIfWider(X, JointBelief.Error, UnseenIron * Strength) * Horizontal : default;
+
     public override Prior[] Priors => IsStarted ? [.. _state.Irons] : [];
 
     /// <summary>Near a magnetic pole the field shows no heading.</summary>
     public override North? North => _state.KnowsField && X[_state.Field].Horizontal.Length > 2 * DisturbanceDeviation * Strength
-        ? new(_state.Field, Math.Atan2(X[_state.Field].X, X[_state.Field].Y), UnseenIronVariance + UnevenVariance, Square(Declination))
+        ? new(_state.Field, Math.Atan2(X[_state.Field].X, X[_state.Field].Y), UnseenIronVariance + UnevenVariance + Square(_state.MeanDeflection), Square(Declination))
         : null;
 
     /// <summary>
@@ -78,7 +82,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             Mat3 axes = _state.UsualAxes;
             Vec3 bearingByIron = axes.TransposeTimes(Heading.BearingGradient(X[_state.Field]));
             double calibrated = Saturated((_state.Offset + settings.Options.RemovedHardIron).LengthSquared / Square(DisturbanceDeviation * Strength));
-            double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + X[Iron.Block].LengthSquared;
+            double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + (2 * X[Iron.Block]).LengthSquared;
             Mat3 variation = Mat3.Identity - (axes.Transposed() * axes);
             Mat3 shown = variance / Square(IronDeviation * Strength) * (variation * variation);
             return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);
@@ -132,6 +136,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     public override void Assume(FailureMode fault)
     {
         _state.Misfit = 0;
+        _state.DeflectionSeconds = fault == NewField ? _state.DeflectionSeconds : 0;
         _state.KnowsField &= fault == Raw && _state.HasSeenIron;
         if (fault == NewField && !gyro.BiasIsBounded)
         {
@@ -216,6 +221,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
         _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
         NoteAxes(expected);
+        NoteDeflection(field);
         double densitySquared = Square(settings.Options.MagNoiseDensity ?? Noise) + (RecentSeconds * Math.Max(_state.Misfit, misfit));
         Update(innovation, Mat3.Scalar(densitySquared * Square(Strength) / Seconds));
     }
@@ -247,6 +253,17 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             }
         }
     }
+
+    /// <summary>Of two fields that both lasted, either may be the Earth's. The mean of all readings' bearings says how far that may be.</summary>
+    private void NoteDeflection(in Vec3 field)
+    {
+        double seconds = Belief.IsCoupled ? Seconds * Moving : 1e-9;
+        _state.MeanDeflection += Share(seconds, _state.DeflectionSeconds) * (Deflection(field) - _state.MeanDeflection);
+        _state.DeflectionSeconds = Math.Min(_state.DeflectionSeconds + seconds, LongSeconds);
+    }
+
+    /// <summary>The angle about the vertical from the believed field to another.</summary>
+    private double Deflection(in Vec3 field) => Math.Atan2(X[_state.Field].Cross(field).Z, X[_state.Field].Horizontal.Dot(field));
 
     /// <summary>Averages the body's axes over its turning. The field's drift in the mean's axes is no turn, so the average follows it.</summary>
     private void NoteAxes(in Vec3 field)
@@ -286,6 +303,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         }
 
         gyro.ExpectRawBias();
+        _state.MeanDeflection = Math.IEEERemainder(_state.MeanDeflection - Deflection(field), 2 * Math.PI);
 
         // A heading that was given beforehand says where the field points. Otherwise iron may be hiding most of it.
         Vec3 north = new(0, field.Horizontal.Length, field.Z);
@@ -324,6 +342,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         /// <summary>Whether the latest field had the expected strength and dip, as it has if heading is lost, and not beside a magnet.</summary>
         public bool IsOnlyTurned;
         public double Unevenness;
+        public double MeanDeflection;
+        public double DeflectionSeconds;
 
         /// <summary>The mean of the body's axes, the integral of the squared rate that weighs it, and the field's bearing in those axes.</summary>
         public Mat3 UsualAxes;

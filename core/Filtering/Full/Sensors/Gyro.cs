@@ -13,9 +13,8 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     private const double Tail = 10;
     private const double HiddenSeconds = 30;
 
-    /// <summary>The usual deviation of S's elements, and for how much turning they are remembered, so that no gait can pull them for good.</summary>
+    /// <summary>The usual deviation of S's elements.</summary>
     public const double ScaleDeviation = 0.002;
-    private const double ScaleMemorySeconds = 600;
 
     /// <summary>In rad/s: a body that turns this fast is taken to move about.</summary>
     private const double MovingRate = 0.4;
@@ -30,6 +29,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     /// <summary>The latest corrected rate.</summary>
     public Vec3 Rate => _state.Rate;
+
+    /// <summary>The turn about world axes by which the update has corrected the mean.</summary>
+    public Mat3 Correction => Belief.Mean.ToMatrix() * Axes.Transposed();
 
     public double StepSeconds => _state.StepSeconds;
 
@@ -172,9 +174,11 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         // A gyro that starts better than usual drifts less too.
         double quality = Math.Min((settings.Options.GyroBiasDeviation ?? BiasDeviation) / BiasDeviation, 1);
         _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * (BiasWalk + (Math.Sqrt(Noise.Hidden) / HiddenSeconds)))));
+
+        // What turning has taught of S fades, so that no gait can pull it for good.
         foreach (ref Prior column in _state.Scale)
         {
-            column.Fade(X, Share(seconds * Moving, ScaleMemorySeconds));
+            column.Fade(X, Share(seconds * Moving, LongSeconds));
         }
     }
 
@@ -194,8 +198,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
             Noise.NoteReadings(MeanReading, _state.Span.Kinks, Seconds);
             if (_state.TiltVarianceBefore > 0)
             {
-                Vec3 correction = Belief.Mean.ToMatrix().Row2.Cross(Axes.Row2);
-                Noise.NoteCorrection(Axes * correction, 2 * (_state.TiltVarianceBefore - Belief.TiltVariance), Seconds, Belief.Aiding);
+                Noise.NoteCorrection(Correction, 2 * (_state.TiltVarianceBefore - Belief.TiltVariance), Seconds, Belief.Aiding);
             }
         }
 

@@ -99,12 +99,12 @@ internal struct GyroNoise
         _suspected = Square(roughness / (1 + Square(_jolt / CorroboratingJolt)));
     }
 
-    /// <summary>Takes a correction of tilt, the square that the belief expected of it, and how far a source was behind it.</summary>
-    public void NoteCorrection(in Vec3 turn, double expectedSquare, double seconds, double sourceShare)
+    /// <summary>Takes a correction, the square of tilt that the belief expected of it, and how far a source was behind it.</summary>
+    public void NoteCorrection(in Mat3 correction, double expectedSquare, double seconds, double sourceShare)
     {
         seconds = Math.Min(seconds, 0.2) * (1 + (sourceShare * SourceHaste));
         double keep = 1 - Share(seconds, RecentSeconds);
-        _corrections = (keep * _corrections) + turn;
+        _corrections = correction * ((keep * _corrections) + correction.Row2.Cross(Vec3.UnitZ));
         _expected = (keep * keep * _expected) + Math.Max(expectedSquare, 0);
         double excess = Math.Min((_corrections.LengthSquared / (_expected + Belief.LeastVariance)) - 1, 5);
         Hidden = Math.Clamp(Hidden + ((Hidden + White + _suspected) * LearningRate * seconds * excess), 0, 0.1);

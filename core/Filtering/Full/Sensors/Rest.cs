@@ -52,7 +52,8 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         }
 
         // Motion may begin at the end of any window, so one counts only once the next has confirmed it.
-        bool goesOn = window.IsSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First);
+        bool isSteady = window.IsSteady && !velocities.ShowsTravel;
+        bool goesOn = isSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First);
         if (goesOn && _state.Previous.Live != Vec3.Zero)
         {
             gyro.Noise.MeasureAtRest(_state.Previous.DensitySquared);
@@ -65,7 +66,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
             _state.Unused = default;
         }
 
-        _state.Seconds = goesOn ? _state.Seconds + window.Seconds : window.IsSteady ? window.Seconds : 0;
+        _state.Seconds = goesOn ? _state.Seconds + window.Seconds : isSteady ? window.Seconds : 0;
         _state.First = goesOn ? _state.First : window;
         _state.Previous = window;
         window = default;
@@ -83,13 +84,13 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         Vec3 residual = Residual(rest);
 
         // A vehicle that is believed to drive round a bend is not at rest.
-        if (residual.Length * Math.Max(X[accelerometer.Velocity].Length, velocities.Velocity.Length) > Cornering)
+        if (residual.Length * X[accelerometer.Velocity].Length > Cornering)
         {
             return;
         }
 
-        Mat3 allowed = gyro.Bias.CovarianceIfWider(X, gyro.BiasIsBounded ? 1e-9 : 0.5 * LargestBias) + Mat3.Scalar(rest.Variance + Square(NegligibleSpread));
-        if (residual.Dot(allowed.Inverse() * residual) > Innovation.Gate)
+        Mat3 leeway = gyro.BiasIsBounded ? default : gyro.Bias.GrowthIfWider(X, block, 0.5 * LargestBias) + Mat3.Scalar(Square(NegligibleSpread));
+        if (new Innovation(residual, X.Covariance(block) + leeway).Nis(Mat3.Scalar(rest.Variance)) > Innovation.Gate)
         {
             // Of two steady rates, the smaller is the likelier bias.
             if (rest.Rate.Length > X[block].Length || gyro.BiasIsBounded)

@@ -46,8 +46,10 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
         var verdict = Verdict.On(loosened * Belief.Mean.ToMatrix(), Belief.Whole);
         record.Status = verdict.IsOutlier ? SensorStatus.Outlier : SensorStatus.Used;
-        record.Misfit = verdict.IsOutlier ? 100 : (1 / verdict.Weight) - 1;
-        record.OutlierShare += Share(Math.Min(record.Seconds + gyro.Seconds, BriefSeconds), RecentSeconds) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
+        double seconds = Math.Min(record.Seconds + gyro.Seconds, BriefSeconds);
+        double nis = Math.Max(Innovation.Gate / verdict.Weight, LastingNis(ref record, verdict.IsOutlier ? default : loosened, seconds));
+        record.Misfit = verdict.IsOutlier ? 100 : (nis / Innovation.Gate) - 1;
+        record.OutlierShare += Share(seconds, RecentSeconds) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
         record.Seconds = -gyro.Seconds;
         if (verdict.IsOutlier)
         {
@@ -63,6 +65,14 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         bool outweighsTilt = !isHeading && 2 * Belief.TiltVariance * record.Weight > 1;
         bool outweighsHeading = headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1;
         _state.HasNews = Belief.IsCoupled ? outweighsTilt || outweighsHeading : loosened.Norm > 1;
+    }
+
+    public override void Assume(FailureMode fault)
+    {
+        foreach (ref Record record in InUse)
+        {
+            (record.Pull, record.Information) = (default, 0);
+        }
     }
 
     public override void Conclude()
@@ -95,6 +105,17 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     /// <summary>About the evidence that remains after a turn with this variance about each axis.</summary>
     private static Mat3 Loosened(in Mat3 evidence, double variance) => 1 / (1 + (evidence.Norm * variance)) * evidence;
+
+    /// <summary>A source that has relocalised by a few of its deviations passes each test alone, but its innovations keep their sign.</summary>
+    private double LastingNis(ref Record record, in Mat3 evidence, double seconds)
+    {
+        double keep = 1 - Share(seconds, BriefSeconds);
+        Vec3 pull = new(evidence.Row2.Y - evidence.Row1.Z, evidence.Row0.Z - evidence.Row2.X, evidence.Row1.X - evidence.Row0.Y);
+        record.Pull = (keep * record.Pull) + pull;
+        record.Information = (keep * record.Information) + evidence.Norm;
+        double variance = Belief.Covariance.Trace + Math.Min(Belief.HeadingExcess, 1);
+        return record.Pull.LengthSquared / (1 + record.Information + (Square(record.Information) * variance));
+    }
 
     private double CalibrationVariance(in Record record) =>
         record.Revision == 0 ? 0 : X.Covariance(record.Mounting).Trace + (X.Covariance(record.Delay).Trace * gyro.Rate.LengthSquared);
@@ -167,6 +188,10 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public int Mounting;
         public int Delay;
         public double Misfit;
+
+        /// <summary>Fading sums of the log likelihoods' gradients, and of their curvatures.</summary>
+        public Vec3 Pull;
+        public double Information;
 
         /// <summary>Sums since the last update: of the evidence, of the rates about world axes by its weight, and of that weight.</summary>
         public Mat3 Evidence;

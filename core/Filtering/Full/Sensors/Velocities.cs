@@ -27,8 +27,8 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override North? North => _state.East.North(X);
 
-    /// <summary>In the world; zero if nothing measures it.</summary>
-    public Vec3 Velocity => IsRunning ? X[_state.Velocity] : Vec3.Zero;
+    /// <summary>Whether a source has lately read a speed beyond its noise.</summary>
+    public bool ShowsTravel => IsRunning && _state.SecondsSinceTravel < RecentSeconds;
 
     private bool IsRunning => _state.SecondsToRun > 0;
 
@@ -48,13 +48,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
-    public override void ReverseTime()
-    {
-        if (_state.Velocity != 0)
-        {
-            X.Scale(_state.Velocity, -1);
-        }
-    }
+    public override void ReverseTime() => _state.SecondsToRun = 0;
 
     public void Add(int source, in VelocityReading reading)
     {
@@ -73,6 +67,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     {
         _state.SecondsToRun = Belief.IsCoupled ? _state.SecondsToRun - gyro.Seconds : 0;
         _state.Misfit *= 1 - Share(gyro.Seconds, BriefSeconds);
+        _state.SecondsSinceTravel += gyro.Seconds;
         _state.East.Predict(X);
         if (IsRunning)
         {
@@ -131,6 +126,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
         Mat3 noise = record.Noise.Learn(innovation, statedNoise, seconds);
         X.Update(innovation, noise);
+        _state.SecondsSinceTravel *= new Innovation(share * sums.Velocity, default).Nis(noise) > 2 * Innovation.Gate ? 0 : 1;
         X.AddNoise(_state.Velocity, Mat3.Scalar(record.Noise.VelocityWalk * seconds));
         Belief.NoteVelocityInformation(sourceFromWorld.Transposed() * noise.Inverse() * sourceFromWorld);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(record.Noise.Misfit, 10));
@@ -192,7 +188,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);
 
         // A tilt δ misplaces v by about δ²v too. Left out, that teaches a false heading while tilt is rough.
-        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(Belief.TiltVariance * given.Length)));
+        X.AddNoise(_state.Velocity, Mat3.Scalar(Square(2 * Belief.TiltVariance * given.Length)));
         Innovation innovation = X.Innovate(
             measured - predicted.Velocity,
             Term.Of(_state.Velocity),
@@ -244,6 +240,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public int Velocity;
         public East East;
         public double SecondsToRun;
+        public double SecondsSinceTravel;
         public double Misfit;
     }
 }
