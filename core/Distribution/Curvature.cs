@@ -6,17 +6,13 @@ internal static class Curvature
     /// <summary>Beyond this variance of heading in rad², the world's axes no longer tell roll's uncertainty from pitch's.</summary>
     public const double LooseHeading = 0.25;
 
-    /// <summary>K after a turn with a covariance, and one about the vertical whose variance may be infinite.</summary>
-    public static Mat3 Widen(in Belief belief, in Mat3 inflation, double headingVariance)
+    /// <summary>K after a turn about the vertical, whose variance may be infinite.</summary>
+    public static Mat3 Widen(in Belief belief, double headingVariance)
     {
         Mat3 axes = belief.U.ToMatrix();
-        Mat3 sharp = axes.TimesDiagonal(belief.Kappa) * axes.Transposed();
-        if (headingVariance + inflation.Row2.Z < LooseHeading)
-        {
-            return Inflated(sharp, inflation + Mat3.Diagonal(0, 0, headingVariance));
-        }
-
-        return OfCovariance(belief.CovarianceInWorld + inflation, headingVariance);
+        return headingVariance < LooseHeading
+            ? Inflated(axes.TimesDiagonal(belief.Kappa) * axes.Transposed(), Mat3.Diagonal(0, 0, headingVariance))
+            : OfCovariance(belief.CovarianceInWorld, headingVariance);
     }
 
     /// <summary>K of a small turn with a covariance, and one about the vertical whose variance may be infinite.</summary>

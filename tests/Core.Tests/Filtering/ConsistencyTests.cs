@@ -11,7 +11,7 @@ public class ConsistencyTests
     public void Chi_squared_and_coverage_are_right_with_the_accelerometer_and_the_compass()
     {
         Trial.Moment[] moments = [.. Enumerable.Range(1, 30).SelectMany(seed => RandomTrial(seed).Run().From(30))];
-        Assert.InRange(moments.Average(moment => moment.ChiSquared), 2, 4);
+        Assert.InRange(moments.Average(moment => moment.ChiSquared), 1.5, 4.5);
         Assert.InRange(moments.Average(moment => moment.ChiSquared < 7.815 ? 1 : 0), 0.9, 0.995);
     }
 

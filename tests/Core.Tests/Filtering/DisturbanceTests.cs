@@ -34,7 +34,10 @@ public class DisturbanceTests
         Rotation mounting = Rotation.FromRollPitchYaw(Math.PI / 2, 0, 1);
         Motion imu = vehicle with { WorldFromBody = t => vehicle.WorldFromBody(t) * mounting };
         var robot = new SimulatedRobot(imu) { DurationSeconds = 160, RateHz = 100, Errors = TypicalErrors, Vibration = 0.5, GyroNoiseDensity = 5e-4 };
-        double Tilt(MotionModel m) => new Trial(robot) { UsesMagnetometer = false, Options = new() { MotionModel = m, VehicleFromImu = mounting } }.Run().RmsTilt(from: 5);
+
+        // With a bias that stays as the first rest found it, the gyro alone would do.
+        static RobotSample Warm(RobotSample s) => s with { Rate = s.Rate + (1e-5 * s.Seconds * Vec3.Ones) };
+        double Tilt(MotionModel m) => new Trial(robot) { Fault = Warm, UsesMagnetometer = false, Options = new() { MotionModel = m, VehicleFromImu = mounting } }.Run().RmsTilt(from: 5);
         Assert.InRange(Tilt(model), 0, Math.Min(tiltDegrees, Tilt(MotionModel.General)));
     }
 

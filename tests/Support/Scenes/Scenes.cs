@@ -51,7 +51,7 @@ internal static class Scenes
     /// <summary>It steers by the distance, and so turns only while it drives.</summary>
     private static Motion Town()
     {
-        Schedule speed = new(12, 8, 9, 14, 0, 4, 9), bends = new(70, 25, 0.02, 0, -0.02, 0, 0, 0.02, 0);
+        Schedule speed = new(12, 8, 9, 14, 0, 0, 4, 9), bends = new(70, 25, 0.02, 0, -0.02, 0, 0, 0.02, 0);
         return Driven(speed, t => bends.Integral(speed.Integral(t)), slope: 0.03, hillMetres: 80);
     }
 

@@ -31,8 +31,8 @@ internal sealed class JointBelief
 
     public Rotation Mean => _state.Mean;
 
-    /// <summary>F, less <see cref="HeadingExcess"/>.</summary>
-    public ref readonly Belief Attitude => ref _state.Attitude;
+    /// <summary>F, less <see cref="HeadingExcess"/>. It is found from δ's covariance only when it is needed.</summary>
+    public Belief Attitude => _state.Attitude ??= Belief.OfCovariance(Mean, Covariance);
 
     /// <summary>That F's covariance, about world axes.</summary>
     public ref readonly Mat3 Covariance => ref _state.Covariance;
@@ -55,7 +55,7 @@ internal sealed class JointBelief
     public double Aiding => SensorModel.Saturated(HeldVariance * Math.Min(_state.TiltInformation.X, _state.TiltInformation.Y));
 
     /// <summary>The curvature of the log density about world axes.</summary>
-    public Mat3 Concentration => Curvature.Widen(Attitude, default, HeadingExcess);
+    public Mat3 Concentration => Curvature.Widen(Attitude, HeadingExcess);
 
     /// <summary>F with all of heading's variance.</summary>
     public Belief Whole => HeadingExcess > 0 ? Belief.Of(Curvature.Spread(Concentration) * Mean.ToMatrix()) : Attitude;
@@ -101,13 +101,22 @@ internal sealed class JointBelief
         _state.SourceInformation /= 1 + seconds;
         _state.TiltInformation /= 1 + seconds;
 
-        // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
         Mat3 grown = IsCoupled ? X.Project(Term.Of(Error), new(TurnError, Mat3.Scalar(-1))) : default;
+        if (IsCoupled && grown.Trace < 0.2 * SmallTilt)
+        {
+            // For so sharp a belief, both of the paper's predictions are the Gaussian one to a few thousandths.
+            X.AdoptProjected(Error, Mat3.Identity, grown);
+            (_state.Mean, _state.Covariance, _state.Attitude) = (newMean.Normalized(), grown, null);
+            return;
+        }
+
+        // Uncoupled, the gyro's unknown errors can only count as noise, with a memory of a second.
         Mat3 growth = IsCoupled ? grown - Covariance : noise + (Math.Max(1 / seconds, 1) * (X.Covariance(TurnError) - noise));
         Mat3 axes = Mean.ToMatrix();
         Rotation turn = (Mean.Inverse() * newMean).Normalized();
+        Belief predicted = Propagation.Step(propagator, Attitude, turn, axes.Transposed() * growth * axes);
         _state.Mean = newMean;
-        Set(Propagation.Step(propagator, Attitude, turn, axes.Transposed() * growth * axes));
+        Set(predicted);
         ScaleErrorToF(grown);
     }
 
@@ -151,7 +160,7 @@ internal sealed class JointBelief
         if (IsCoupled)
         {
             LimitHeading();
-            Set(Belief.OfCovariance(Mean, X.Covariance(Error)));
+            (_state.Covariance, _state.Attitude) = (X.Covariance(Error), null);
             if (!(TiltVariance < 2 * SmallTilt))
             {
                 Replace(Whole);
@@ -294,7 +303,7 @@ internal sealed class JointBelief
 
     private struct State
     {
-        public Belief Attitude;
+        public Belief? Attitude;
         public Rotation Mean;
         public Mat3 Covariance;
         public double HeadingExcess;

@@ -11,6 +11,8 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     private const double FirstCruise = 10;
     private const double FirstSway = 2;
     private const double LeastSway = 0.02;
+
+    /// <summary>The sway that is expected when a rest ends.</summary>
     private const double SwayAfterRest = 0.3;
 
     /// <summary>How long the sway's size is remembered, for how long one sway lasts, and the share with which the latest counts on top.</summary>
@@ -33,12 +35,10 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
 
     protected override void Advance()
     {
-        // A speed that no turn shows is forgotten, in the cruise and the velocity alike. Otherwise noise would build one up.
-        Vec3 sway = X[Velocity] - (Gyro.Axes * X[Block]);
-        X.Evolve(Velocity, Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
-        X.Fade(Block, Share(Seconds * (1 - Gyro.Moving), LongSeconds), Square(FirstCruise));
-        X.Evolve(Velocity, Term.Of(Velocity), new(Block, Gyro.Axes));
-        X[Velocity] = sway + (Gyro.Axes * X[Block]);
+        if (Own.Fading.Take(Seconds * (1 - Gyro.Moving)) is > 0 and var share)
+        {
+            FadeCruise(share);
+        }
 
         double horizontal = Seconds * Own.Horizontal.Value * (1 - rest.Stillness);
         X.AddNoise(Block, Mat3.Scalar(Square(CruiseWalk) * horizontal));
@@ -61,11 +61,22 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
         X.Withhold(Gyro.Bias.Block, Gyro.Bias.Offset(X).Length < 2 * Gyro.RawBias ? Mat3.Outer(up, up) : default, bias);
     }
 
+    /// <summary>A speed that no turn shows is forgotten, in the cruise and the velocity alike. Otherwise noise would build one up.</summary>
+    private void FadeCruise(double share)
+    {
+        Vec3 sway = X[Velocity] - (Gyro.Axes * X[Block]);
+        X.Evolve(Velocity, Term.Of(Velocity), new(Block, -1 * Gyro.Axes));
+        X.Fade(Block, share, Square(FirstCruise));
+        X.Evolve(Velocity, Term.Of(Velocity), new(Block, Gyro.Axes));
+        X[Velocity] = sway + (Gyro.Axes * X[Block]);
+    }
+
     private double Noise(double swaySquared) => SwaySeconds * (swaySquared + Square(LeastSway)) / Seconds;
 
     internal struct Sway(MeanSquare horizontal, MeanSquare vertical)
     {
         public MeanSquare Horizontal = horizontal;
         public MeanSquare Vertical = vertical;
+        public SlowFading Fading;
     }
 }

@@ -9,9 +9,14 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public const double BiasDeviation = 0.007;
     public const double RawBias = 0.04;
     public const double BiasWalk = 1e-4;
-    private const double MostRawness = 20;
-    private const double Tail = 10;
+
+    /// <summary>Raw gyros are common, so that prior's tail is heavy.</summary>
+    private const double BiasTailWeight = 10;
+
+    /// <summary>Noise that only disagreement shows may be a bias that wanders, by as much in this time.</summary>
     private const double HiddenSeconds = 30;
+
+    private const double MostRawness = 20;
 
     /// <summary>The usual deviation of S's elements.</summary>
     public const double ScaleDeviation = 0.002;
@@ -49,7 +54,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public Vec3 LiveShare => Vec3.Ones - (_state.Span.DeadSeconds / Seconds);
 
     /// <summary>From 0 to 1.</summary>
-    public double Moving => Math.Min(MeanRate.Length / MovingRate, 1);
+    public double Moving => _state.Moving;
 
     /// <summary>The mean rate for Jacobians. A slow one is mostly the noise that the innovation holds too, which would bias what is learnt.</summary>
     public Vec3 ClearRate => Moving * MeanRate;
@@ -91,7 +96,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     {
         Calibration start = settings.Options.InitialCalibration;
         Mat3 columns = start.GyroScaleError.Transposed();
-        _state.Bias.Restart(X, start.GyroBias, settings.Options.GyroBiasDeviation ?? BiasDeviation, tailWeight: BiasIsBounded ? 0 : Tail);
+        _state.Bias.Restart(X, start.GyroBias, settings.Options.GyroBiasDeviation ?? BiasDeviation, tailWeight: BiasIsBounded ? 0 : BiasTailWeight);
         _state.Scale[0].Restart(X, columns.Row0, ScaleDeviation);
         _state.Scale[1].Restart(X, columns.Row1, ScaleDeviation);
         _state.Scale[2].Restart(X, columns.Row2, ScaleDeviation);
@@ -164,6 +169,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         Mat3 turnByRate = _state.Span.Axes + (0.5 * Math.Min(StepSeconds, seconds) * (Belief.Mean.ToMatrix() - Axes));
         _state.MeanAxes = 1 / seconds * turnByRate;
         _state.MeanRate = _state.RateFromReading * ((_state.Span.Reading / seconds) - LiveShare.Times(_state.BiasNow));
+        _state.Moving = Math.Min(MeanRate.Length / MovingRate, 1);
         double unseen = _state.Span.UnseenVariance + Square(Clipping.TakeLostAngle());
         Mat3 noise = (seconds * (Axes * NoiseInBody(Noise.DensitySquared(MeanRate)) * Axes.Transposed())) + Mat3.Scalar(unseen);
         X.Evolve(JointBelief.TurnError, ErrorTerms(turnByRate, settings.TimeDirection * LiveShare, ClearRate, stackalloc Term[4]));
@@ -176,9 +182,12 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * (BiasWalk + (Math.Sqrt(Noise.Hidden) / HiddenSeconds)))));
 
         // What turning has taught of S fades, so that no gait can pull it for good.
-        foreach (ref Prior column in _state.Scale)
+        if (_state.ScaleFading.Take(seconds * Moving) is > 0 and var share)
         {
-            column.Fade(X, Share(seconds * Moving, LongSeconds));
+            foreach (ref Prior column in _state.Scale)
+            {
+                column.Fade(X, share);
+            }
         }
     }
 
@@ -253,11 +262,13 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Clipping Clipping;
         public Mat3 MeanAxes;
         public Vec3 MeanRate;
+        public double Moving;
         public double TiltVarianceBefore;
         public GyroNoise Noise;
         public Prior Bias;
 
         /// <summary>S's columns.</summary>
         public ThreePriors Scale;
+        public SlowFading ScaleFading;
     }
 }

@@ -29,7 +29,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * 20 / Estimator.Gravity) * Horizontal);
 
     /// <summary>From 0 to 1: how surely the body has stood still. A steady acceleration leaves the gyro quiet, but lengthens the force.</summary>
-    public double Stillness => _state.Seconds > _state.First.Seconds ? 1 / (1 + Math.Pow(accelerometer.ExcessForce / StillForce, 8)) : 0;
+    public double Stillness => _state.Seconds > _state.First.Seconds ? 1 / (1 + Square(Square(Square(accelerometer.ExcessForce / StillForce)))) : 0;
 
     public override void Assume(FailureMode fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
 
