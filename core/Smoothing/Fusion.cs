@@ -3,8 +3,8 @@ namespace MfAttitude;
 /// <summary>Joins what the past says of an attitude with what the future says.</summary>
 internal static class Fusion
 {
-    /// <summary>Both have the same calibration and the same unseen errors, so each counts for this share.</summary>
-    private const double Share = 0.55;
+    /// <summary>Both have the same calibration and the same unseen errors, so each counts for half.</summary>
+    private const double Share = 0.5;
 
     /// <summary>The χ² from which the two cannot both be right, as beside a turn that the gyro lost.</summary>
     private const double ConflictNis = 12;

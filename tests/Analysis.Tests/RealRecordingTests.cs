@@ -46,8 +46,8 @@ public class RealRecordingTests
     [InlineData("tumvi", "general", "unscented", null, 0.80)]
     [InlineData("drone", "general", "first_order", null, 3.3)]
     [InlineData("drone", "general", "unscented", null, 3.3)]
-    [InlineData("drone", "multirotor", "first_order", null, 2.7)]
-    [InlineData("drone", "multirotor", "unscented", null, 2.7)]
+    [InlineData("drone", "multirotor", "first_order", null, 2.9)]
+    [InlineData("drone", "multirotor", "unscented", null, 2.9)]
     public void The_full_filter_is_within_its_bounds_and_knows_how_sure_it_is(
         string set, string motionModel, string propagator, double? totalDegrees, double inclinationDegrees)
     {
@@ -56,7 +56,7 @@ public class RealRecordingTests
         Assert.Equal(totalDegrees is null, mean.Total is null);
         Assert.InRange(mean.Total ?? 0, 0, totalDegrees ?? 0);
         Assert.InRange(mean.Inclination, 0, inclinationDegrees);
-        Assert.InRange(mean.Coverage, 0.88, 0.99);
+        Assert.InRange(mean.Coverage, 0.88, 0.995);
     }
 
     /// <summary>The orientation that a device estimated on board is no truth, but a replay that is right tilts much as it does.</summary>

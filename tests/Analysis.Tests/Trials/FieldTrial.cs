@@ -34,6 +34,7 @@ internal sealed record FieldTrial(Row[] Rows)
         "raw_compass" => WithIron(SoftIron(random), 30e-6 * Direction(random)),
         "cheap_imu" => WithCheapImu(random),
         "no_compass" => Changed(row => row with { Field = null }),
+        "receiver" => As("no_compass", random) with { Source = AddReceiver, ScoredFromNs = MovingNs + (10 * Second) },
         "crooked_marker" => WithCrookedMarker(random),
         "gnss" => Aided(Every(5, (filter, row) =>
             filter.AddWorldVelocity(row.StampNs, row.Velocity.Value + SimulatedRobot.Gaussian(random, 0.1), Mat3.Scalar(0.01)))),
@@ -44,12 +45,13 @@ internal sealed record FieldTrial(Row[] Rows)
         _ => throw new ArgumentException(kind),
     };
 
-    /// <summary>The RMS errors in degrees, by name, and the coverage from the first sample on.</summary>
+    /// <summary>The RMS errors in degrees, by name; the jumps from 5 s on; and the coverage from the first sample on.</summary>
     public Dictionary<string, double> Run(Propagator propagator)
     {
         List<(AttitudeError Error, double Turn)> errors = [];
         List<bool> covered = [];
-        foreach ((Row row, (Rotation mean, Mat3 f)) in Rows.Zip(Beliefs(propagator)).Where(pair => pair.First.Truth is not null))
+        (Rotation Mean, Mat3 F, int Jumps)[] beliefs = [.. Beliefs(propagator)];
+        foreach ((Row row, (Rotation mean, Mat3 f, _)) in Rows.Zip(beliefs).Where(pair => pair.First.Truth is not null))
         {
             Mat3 spread = f * mean.ToMatrix().Transposed();
             bool headingIsFree = spread.Row0.X + spread.Row1.Y < 1;
@@ -69,8 +71,17 @@ internal sealed record FieldTrial(Row[] Rows)
             ["tilt"] = Rms(each => each.Error.Inclination),
             ["heading"] = Rms(each => each.Error.Heading),
             ["drift"] = Rms(each => Math.IEEERemainder(each.Turn - errors[0].Turn, 2 * Math.PI)),
+            ["jumps"] = beliefs[^1].Jumps - beliefs[Array.FindIndex(Rows, IsAfter(Rows[0].StampNs + (5 * Second)))].Jumps,
             ["coverage"] = covered.Average(isCovered => isCovered ? 1 : 0),
         };
+    }
+
+    private static void AddReceiver(AttitudeFilter filter, Row row)
+    {
+        if (row.Receiver is var (stampNs, velocity, deviation))
+        {
+            filter.AddWorldVelocity(stampNs, velocity, Mat3.Scalar(deviation * deviation));
+        }
     }
 
     private static Predicate<Row> IsAfter(long stampNs) => row => row.StampNs >= stampNs;
@@ -127,16 +138,16 @@ internal sealed record FieldTrial(Row[] Rows)
         ScoredFromNs = Array.Find(Rows, row => row.Truth is not null && row.Velocity?.Length > 0.5).StampNs + (10 * Second),
     };
 
-    private IEnumerable<(Rotation Mean, Mat3 F)> Beliefs(Propagator propagator)
+    private IEnumerable<(Rotation Mean, Mat3 F, int Jumps)> Beliefs(Propagator propagator)
     {
         FilterOptions options = Options with { Propagator = propagator };
         AttitudeSmoother smoother = Smooths ? new(options) : null;
         AttitudeFilter filter = smoother?.Filter ?? new(options);
-        var filtered = new (Rotation, Mat3)[Rows.Length];
+        var filtered = new (Rotation, Mat3, int)[Rows.Length];
         foreach ((int index, Row row) in Rows.Index())
         {
             filter.AddImu(row.StampNs, row.Rate, row.Force);
-            filtered[index] = (filter.Mean, filter.F);
+            filtered[index] = (filter.Mean, filter.F, filter.JumpCount);
             if (row.Field is { } field)
             {
                 filter.AddMagneticField(row.StampNs, field);
@@ -145,6 +156,6 @@ internal sealed record FieldTrial(Row[] Rows)
             Source(filter, row);
         }
 
-        return smoother?.Smooth().Select(belief => (belief.Mean, belief.F)) ?? filtered;
+        return smoother?.Smooth().Select(belief => (belief.Mean, belief.F, 0)) ?? filtered;
     }
 }

@@ -5,11 +5,14 @@ namespace MfAttitude.Tests;
 /// <summary>The targets of the trials in docs/accuracy.md, on the mean over each set of recordings.</summary>
 public class FieldTrialTests(ITestOutputHelper output)
 {
+    /// <summary>The mean of some trials changes by a tenth with the errors that are drawn, so they are run several times.</summary>
+    private const int Draws = 4;
+
     [SharedTheory]
     [InlineData("as_recorded", "broad", "total", 1.55, "tilt", 0.62)]
     [InlineData("as_recorded", "tumvi", "tilt", 0.58, "drift", 5)]
     [InlineData("as_recorded", "drone", "tilt", 3.3, "drift", 1.6)]
-    [InlineData("as_recorded", "kitti", "tilt", 3.3)]
+    [InlineData("as_recorded", "kitti", "tilt", 3.3, "drift", 3.5)]
     [InlineData("as_recorded", "phones", "total", 7.3, "tilt", 1.5)]
     [InlineData("multirotor", "drone", "tilt", 2.9)]
     [InlineData("once_moved", "phones-raw", "total", 9.5)]
@@ -27,7 +30,7 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("odometry", "drone", "tilt", 2.4)]
     [InlineData("smoothed", "broad", "total", 1.55, "tilt", 0.53)]
     [InlineData("smoothed", "drone", "tilt", 2.8)]
-    [InlineData("smoothed_worst", "broad", "tilt", 0.56)]
+    [InlineData("smoothed_worst", "broad", "total", 2.2, "tilt", 0.56)]
     public void The_target_is_met(string trial, string set, string error, double degrees, string? other = null, double otherDegrees = 0) =>
         Assert.InRange(CoverageWithin(trial, set, error, degrees, other, otherDegrees), 0.88, 0.995);
 
@@ -36,7 +39,9 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("as_recorded", "phantom", "tilt", 4.6)]
     [InlineData("as_recorded", "humanoid", "tilt", 0.77)]
     [InlineData("as_recorded", "rover", "tilt", 1.55)]
-    [InlineData("ground_vehicle", "kitti", "tilt", 0.8)]
+    [InlineData("no_compass", "plane", "tilt", 2.2, "jumps", 0)]
+    [InlineData("receiver", "plane", "tilt", 1.7, "heading", 1.5)]
+    [InlineData("ground_vehicle", "kitti", "tilt", 0.8, "drift", 1.5)]
     [InlineData("ground_vehicle", "comma", "tilt", 3)]
     [InlineData("multirotor", "phantom", "tilt", 3.7)]
     [InlineData("gnss", "kitti", "heading", 2.2, "tilt", 0.3)]
@@ -80,7 +85,10 @@ public class FieldTrialTests(ITestOutputHelper output)
 
     private Dictionary<string, double> Means(string trial, string set, Propagator propagator = Propagator.FirstOrder, bool smooths = false)
     {
-        IEnumerable<FieldTrial> trials = Recording.Set(set).Select((rows, index) => new FieldTrial(rows) { Smooths = smooths }.As(trial, new Random(index)));
+        IEnumerable<FieldTrial> trials =
+            from draw in Enumerable.Range(0, trial is "gnss" or "cheap_imu" or "slight_iron" ? Draws : 1)
+            from each in Recording.Set(set).Index()
+            select new FieldTrial(each.Item) { Smooths = smooths }.As(trial, new Random((100 * draw) + each.Index));
         Dictionary<string, double>[] runs = [.. trials.Select(each => each.Run(propagator))];
         Dictionary<string, double> means = runs[0].Keys.ToDictionary(name => name, name => runs.Average(run => run[name]));
         output.WriteLine($"{trial} {set} {propagator}{(smooths ? ", smoothed" : "")}: {string.Join(", ", means.Select(mean => $"{mean.Key} {mean.Value:F3}"))}");

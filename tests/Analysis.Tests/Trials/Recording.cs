@@ -8,7 +8,11 @@ using MfAttitude.Ros.Messages;
 namespace MfAttitude.Tests;
 
 /// <summary>One IMU sample of a real recording, with the true attitude and the true velocity in the world where they are known.</summary>
-internal record struct Row(long StampNs, Vec3 Rate, Vec3 Force, Vec3? Field, Rotation? Truth, Vec3? Velocity);
+internal record struct Row(long StampNs, Vec3 Rate, Vec3 Force, Vec3? Field, Rotation? Truth, Vec3? Velocity)
+{
+    /// <summary>What a real receiver has read since the row before, with its deviation.</summary>
+    public (long StampNs, Vec3 Velocity, double Deviation)? Receiver { get; init; }
+}
 
 /// <summary>The real recordings in ../shared, in memory.</summary>
 internal static class Recording
@@ -39,7 +43,16 @@ internal static class Recording
             transport.Subscribe<MagneticField>("/imu/mag", default, mag => fields[mag.Header.Stamp.TotalNs] = mag.Field.Value);
             transport.Subscribe<QuaternionStamped>("/truth", default, truth => truths[truth.Header.Stamp.TotalNs] = truth.Quaternion.ToRotation());
         });
-        Dictionary<long, Vec3?> velocities = Velocities(Folders.Shared($"trials/velocity/{Path.GetFileNameWithoutExtension(path)}.csv"));
+        string stem = Folders.Shared($"trials/velocity/{Path.GetFileNameWithoutExtension(path)}");
+        var velocities = Velocities($"{stem}.csv").ToDictionary(line => line.StampNs, line => (Vec3?)line.Velocity);
+        long[] stamps = [.. rows.Select(row => row.StampNs)];
+        foreach ((long StampNs, Vec3, double) line in Velocities($"{stem}.receiver.csv"))
+        {
+            int found = Array.BinarySearch(stamps, line.StampNs);
+            int index = Math.Min(found < 0 ? ~found : found, rows.Count - 1);
+            rows[index] = rows[index] with { Receiver = line };
+        }
+
         return
         [
             .. rows.Select(row => row with
@@ -51,13 +64,12 @@ internal static class Recording
         ];
     }
 
-    private static Dictionary<long, Vec3?> Velocities(string path)
+    private static IEnumerable<(long StampNs, Vec3 Velocity, double Deviation)> Velocities(string path)
     {
         static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
         IEnumerable<string[]> lines = File.Exists(path) ? File.ReadLines(path).Skip(1).Select(line => line.Split(',')) : [];
-        return lines.ToDictionary(
-            cells => long.Parse(cells[0], CultureInfo.InvariantCulture),
-            cells => (Vec3?)new Vec3(Number(cells[1]), Number(cells[2]), Number(cells[3])));
+        return lines.Select(cells =>
+            (long.Parse(cells[0], CultureInfo.InvariantCulture), new Vec3(Number(cells[1]), Number(cells[2]), Number(cells[3])), Number(cells[^1])));
     }
 
     private sealed class StrictListener : ITransportListener

@@ -60,11 +60,7 @@ public class AnyInputTests
             instant.Restamp(instant.Sample.StampNs - SimulatedRobot.StartNs + stampNs);
             rig.Transport.Wants = topic => topic == "/imu/attitude" && instant.T > 58;
         });
-        Assert.True(
-            rig.WorstError(from: 58) < 3,
-            $"The error is {rig.WorstError(from: 58):F1}°, {rig.WorstTilt(from: 58):F1}° of it in tilt. "
-            + $"Learnt: {rig.Node.Calibration}. "
-            + $"Sensors: {string.Join(", ", rig.Latest.Sensors.Select(sensor => (SensorState)sensor.State))}.");
+        AssertConverged(rig);
     });
 
     /// <summary>A world velocity defines north for good, so only a clean one can mend it.</summary>
@@ -84,8 +80,14 @@ public class AnyInputTests
             place += 0.02 * clean.Motion.VelocityInWorld(instant.T - 0.01);
             rig.Transport.Send("/fix", instant.Index % 10 == 0 ? gnss.Fix(instant.Sample.StampNs + delayNs, place, 0.01) : null);
         });
-        Assert.InRange(rig.WorstError(from: 58), 0, 3);
+        AssertConverged(rig);
     });
+
+    private static void AssertConverged(Rig rig) => Assert.True(
+        rig.WorstError(from: 58) < 3,
+        $"The error is {rig.WorstError(from: 58):F1}°, {rig.WorstTilt(from: 58):F1}° of it in tilt. "
+            + $"Learnt: {rig.Node.Calibration}. "
+            + $"Sensors: {string.Join(", ", rig.Latest.Sensors.Select(sensor => (SensorState)sensor.State))}.");
 
     private static long Torment(Rig rig, Random random)
     {

@@ -25,9 +25,6 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     private const double SlopeMetres = 50;
     private const double MostSlopes = 10;
 
-    /// <summary>In m/s²: a vertical force that is this far from gravity halves the trust in level ground.</summary>
-    private const double Shortfall = 0.5;
-
     protected override void Start()
     {
         Own = new() { Manoeuvre = new(1, 1), Slip = new(0, 1) };
@@ -65,11 +62,8 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
         Own.Metres += (1 - rest.Stillness) * speed * Seconds;
         double newSlopes = 1 + (MostSlopes * Saturated(Math.Abs(Own.Metres) / (MostSlopes * SlopeMetres))) - Own.SlopesSeen;
         Own.SlopesSeen += Math.Max(newSlopes, 0);
-
-        // On a steep ramp, or with a crooked mounting, the force along the vehicle's z axis falls short of gravity.
-        double shortfall = VehicleFromImu.Row2.Dot(Accelerometer.MeanForce) - Estimator.Gravity;
         Vec3 lean = vehicleFromWorld.Row2.Cross(Vec3.UnitZ);
-        double slopeNoise = Square(SlopeDeviation) * (1 + Square(Square(shortfall / Shortfall))) / Math.Max(newSlopes, 1e-9);
+        double slopeNoise = Square(SlopeDeviation) / Math.Max(newSlopes, 1e-9);
         X.Observe(lean, Mat3.Diagonal(slopeNoise, slopeNoise, Unmeasured), new Term(JointBelief.Error, Horizontal));
     }
 

@@ -13,9 +13,8 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
     /// <summary>The drag law's least noise, in m/s²/√Hz.</summary>
     private const double DragNoise = 0.02;
 
-    /// <summary>In m/s: the airspeed at the start, how fast the wind changes per √s, and how loosely airspeed is zero per √Hz.</summary>
+    /// <summary>In m/s: the airspeed at the start, and per √Hz how loosely it is zero, which alone bounds it along the thrust axis.</summary>
     private const double FirstSpeed = 4;
-    private const double WindWalk = 0.05;
     private const double AirspeedNoise = 10;
 
     protected override void Start()
@@ -27,7 +26,6 @@ internal sealed class MultirotorMotion(JointBelief belief, Settings settings, Gy
 
     protected override void Advance()
     {
-        X.AddNoise(Velocity, Mat3.Scalar(Seconds * WindWalk * WindWalk));
         X.AddNoise(Block, Mat3.Diagonal(X.Covariance(Block).Trace < Square(DragDeviation) ? Seconds * Square(DragWalk) : 0, 0, 0));
         X[Block] = new(Math.Clamp(X[Block].X, 0.05, 2), 0, 0);
     }

@@ -68,7 +68,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
     /// <summary>Near a magnetic pole the field shows no heading.</summary>
     public override North? North => _state.KnowsField && X[_state.Field].Horizontal.Length > 2 * DisturbanceDeviation * Strength
-        ? new(_state.Field, Math.Atan2(X[_state.Field].X, X[_state.Field].Y), UnseenIronVariance + UnevenVariance + Square(_state.MeanDeflection), Square(Declination))
+        ? new(_state.Field, Math.Atan2(X[_state.Field].X, X[_state.Field].Y), UnseenIronVariance + Square(_state.MeanDeflection), Square(Declination))
         : null;
 
     /// <summary>
@@ -88,9 +88,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);
         }
     }
-
-    /// <summary>Where the field has been uneven, its mean is not quite north either.</summary>
-    private double UnevenVariance => 0.5 * Math.Max(_state.Unevenness - Square(Tolerance), 0);
 
     /// <summary>Soft iron that scales all axes alike is no more than another strength.</summary>
     private static Mat3 Traceless => Mat3.Identity - Mat3.Outer(new(1.0 / 3, 1.0 / 3, 1.0 / 3), new(1, 1, 1));
@@ -138,13 +135,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         _state.Misfit = 0;
         _state.DeflectionSeconds = fault == NewField ? _state.DeflectionSeconds : 0;
         _state.KnowsField &= fault == Raw && _state.HasSeenIron;
-        if (fault == NewField && !gyro.BiasIsBounded)
-        {
-            // A false bias about the vertical may be what has turned heading away.
-            Vec3 bias = gyro.Axes.Row2.Dot(X[gyro.Bias.Block]) * gyro.Axes.Row2;
-            X.AddNoise(gyro.Bias.Block, Mat3.Outer(bias, bias));
-        }
-
         if (IsStarted && fault == Raw)
         {
             Iron.Reopen(X, RawHardIron * Math.Max(Strength, _state.LastReading.Length));
@@ -217,7 +207,6 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
         Innovation withMoreIron = innovation with { Residual = innovation.Residual - Iron.ShiftIfWider(X, DisturbanceDeviation * Strength) };
         double misfit = Square(Tolerance) * Math.Min(innovation.Nis(tolerance), withMoreIron.Nis(tolerance));
         _state.IsOnlyTurned = double.Hypot(field.Horizontal.Length - expected.Horizontal.Length, field.Z - expected.Z) < 2 * Tolerance * Strength;
-        _state.Unevenness += Share(Seconds * Moving, DisturbanceSeconds) * (Math.Min(misfit, 0.3) - _state.Unevenness);
         _state.Misfit = Math.Max(_state.Misfit, Math.Min(misfit, 1));
         _state.Status = !Belief.IsCoupled ? SensorStatus.Waiting : Misfit > 1 || North is null ? SensorStatus.Disturbed : SensorStatus.Used;
         NoteAxes(expected);
@@ -341,7 +330,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
 
         /// <summary>Whether the latest field had the expected strength and dip, as it has if heading is lost, and not beside a magnet.</summary>
         public bool IsOnlyTurned;
-        public double Unevenness;
+
+        /// <summary>In radians: the mean angle from the believed field to the readings, and the time that it stands for.</summary>
         public double MeanDeflection;
         public double DeflectionSeconds;
 

@@ -13,9 +13,6 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>Raw gyros are common, so that prior's tail is heavy.</summary>
     private const double BiasTailWeight = 10;
 
-    /// <summary>Noise that only disagreement shows may be a bias that wanders, by as much in this time.</summary>
-    private const double HiddenSeconds = 30;
-
     private const double MostRawness = 20;
 
     /// <summary>The usual deviation of S's elements.</summary>
@@ -171,7 +168,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.MeanRate = _state.RateFromReading * ((_state.Span.Reading / seconds) - LiveShare.Times(_state.BiasNow));
         _state.Moving = Math.Min(MeanRate.Length / MovingRate, 1);
         double unseen = _state.Span.UnseenVariance + Square(Clipping.TakeLostAngle());
-        Mat3 noise = (seconds * (Axes * NoiseInBody(Noise.DensitySquared(MeanRate)) * Axes.Transposed())) + Mat3.Scalar(unseen);
+        Mat3 noise = (seconds * (Axes * NoiseInBody(Noise.DensitySquared) * Axes.Transposed())) + Mat3.Scalar(unseen);
         X.Evolve(JointBelief.TurnError, ErrorTerms(turnByRate, settings.TimeDirection * LiveShare, ClearRate, stackalloc Term[4]));
         X.AddNoise(JointBelief.TurnError, noise);
         Belief.Propagate(settings.Options.Propagator, Mean, noise, seconds);
@@ -179,7 +176,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
         // A gyro that starts better than usual drifts less too.
         double quality = Math.Min((settings.Options.GyroBiasDeviation ?? BiasDeviation) / BiasDeviation, 1);
-        _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * (BiasWalk + (Math.Sqrt(Noise.Hidden) / HiddenSeconds)))));
+        _state.Bias.Wander(X, seconds * Square(settings.Options.GyroRandomWalk ?? (quality * BiasWalk)));
 
         // What turning has taught of S fades, so that no gait can pull it for good.
         if (_state.ScaleFading.Take(seconds * Moving) is > 0 and var share)

@@ -15,9 +15,6 @@ internal struct GyroNoise
     /// <summary>By this factor the variance that one rest measures may exceed another's by chance.</summary>
     private const double RestScatter = 3;
 
-    /// <summary>The density that each rad/s of turning adds.</summary>
-    private const double PerRate = 0.0004;
-
     /// <summary>
     /// The density suspected per unit of roughness, from sample to sample and from update to update.
     /// The lesser counts, since vibration raises only the first, and smooth motion only the second.
@@ -64,7 +61,7 @@ internal struct GyroNoise
     /// <summary>A rest with the motors idling is far noisier than the quietest, and must not pass that off as the gyro's own noise.</summary>
     private readonly double OwnWhite => Math.Min(White, RestScatter * (_quietestWhite ?? White));
 
-    public readonly double DensitySquared(in Vec3 rate) => White + Hidden + _suspected + (PerRate * PerRate * rate.LengthSquared);
+    public readonly double DensitySquared => White + Hidden + _suspected;
 
     public void MeasureAtRest(double densitySquared)
     {

@@ -9,7 +9,7 @@ namespace MfAttitude.Full;
 internal struct VelocityNoise
 {
     /// <summary>In m/s/√Hz: no source is taken to be better than this.</summary>
-    private const double LeastDensity = 0.01;
+    private const double LeastDensity = 0.02;
 
     /// <summary>How fast per second the velocity follows a jump or a slip.</summary>
     private const double FollowRate = 9;
