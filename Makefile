@@ -10,7 +10,7 @@ CYCLONE := 'libddsc.so=libddsc[0-9]*'
 # The executable looks for .NET here when the SDK is not in a standard place.
 export DOTNET_ROOT ?= $(dir $(realpath $(shell command -v dotnet)))
 
-.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live bench-ros endurance fuzz evaluate clean
+.PHONY: help build demo lint test test-ros dist dist-arm64 pack bench bench-live bench-ros endurance sensitivity fuzz evaluate clean
 
 help: ## List these targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' Makefile | expand -t 14
@@ -58,6 +58,9 @@ bench-ros: $(PEER) ## Compare the three transports with a bare echo, on the sour
 
 endurance: dist ## Check memory, drift and scaling over very long runs; ARGS go to it
 	dotnet run -c Release --project tests/Endurance -- dist/mf-attitude $(ARGS)
+
+sensitivity: ## Halve and double each constant of the full filter, against the laws and the hours; ARGS picks some
+	@scripts/sensitivity $(ARGS)
 
 fuzz: ## Give each parser a million mutated inputs
 	FUZZ_INPUTS=1000000 dotnet test -c Release --filter Fuzz --logger 'console;verbosity=detailed'

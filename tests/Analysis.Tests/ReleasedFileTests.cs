@@ -1,5 +1,6 @@
 using MfAttitude.Analysis;
 using MfAttitude.Node;
+using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Tests;
@@ -7,14 +8,34 @@ namespace MfAttitude.Tests;
 /// <summary>What a release offered and stored, as tests/released keeps it, still works.</summary>
 public class ReleasedFileTests
 {
+    public static TheoryData<string> Releases => ["adc1a56", "a4218ce"];
+
     [Theory]
-    [InlineData("default.yaml")]
-    [InlineData("ground_robot.yaml")]
-    [InlineData("manipulator.yaml")]
-    [InlineData("mavros_drone.yaml")]
-    [InlineData("calibration.yaml")]
-    public void A_parameter_file_loads_with_no_warning(string name) =>
-        Assert.Empty(ParameterTable.Load(["--params-file", Released(name)]).Arguments.Warnings);
+    [MemberData(nameof(Releases))]
+    public void Each_parameter_file_loads_with_no_warning(string release)
+    {
+        string[] files = Directory.GetFiles(Released("", release), "*.yaml");
+        Assert.Contains(Released("calibration.yaml", release), files);
+        Assert.All(files, file => Assert.Empty(ParameterTable.Load(["--params-file", file]).Arguments.Warnings));
+    }
+
+    [Fact]
+    public void A_calibration_of_version_2_is_saved_again_whole()
+    {
+        NodeSettings stored = ParameterTable.Load(["--params-file", Released("calibration.yaml", "a4218ce")]);
+        using var scratch = new Scratch();
+        var rig = new Rig(ParameterTable.Load(["--params-file", Released("calibration.yaml", "a4218ce"), "-p", $"save_calibration_to:={scratch["again.yaml"]}"]));
+        rig.Play(Rig.Resting.Run().Take(1)).Finish();
+
+        NodeSettings again = ParameterTable.Load(["--params-file", scratch["again.yaml"]]);
+        static double[] Values(NodeSettings settings) =>
+        [
+            .. SensorCatalog.Kinds.SelectMany(kind => kind.CalibrationParameters)
+                .SelectMany(parameter => settings.ValueOf(parameter) switch { double[] many => many, double one => [one], _ => [] }),
+        ];
+        Assert.InRange(Values(stored).Count(value => value != 0), 24, 100);
+        Assert.All(Values(stored).Zip(Values(again)), pair => Assert.InRange(Math.Abs(pair.Second - pair.First), 0, 1e-4 * Math.Abs(pair.First)));
+    }
 
     [Fact]
     public void A_calibration_keeps_its_meaning()
@@ -30,11 +51,12 @@ public class ReleasedFileTests
         Assert.Equal(-0.000401828, starts[0].Scale, 1e-8);
     }
 
-    [Fact]
-    public void A_bag_of_estimates_decodes_whole_and_agrees_with_todays()
+    [Theory]
+    [MemberData(nameof(Releases))]
+    public void A_bag_of_estimates_decodes_whole_and_agrees_with_todays(string release)
     {
         List<Rotation> stored = [];
-        Recording.Read(Released("output.mcap"), transport =>
+        Recording.Read(Released("output.mcap", release), transport =>
             transport.Subscribe<AttitudeEstimate>("/imu/attitude", default, estimate => stored.Add(estimate.Mean.Value())));
 
         Replayer run = Recordings.Run(Released("input.mcap"));
@@ -43,13 +65,14 @@ public class ReleasedFileTests
         Assert.InRange(stored[^1].Degrees(run.Latest.Mean.Value()), 0, 2);
     }
 
-    [Fact]
-    public void Every_public_member_is_still_offered()
+    [Theory]
+    [MemberData(nameof(Releases))]
+    public void Every_public_member_is_still_offered(string release)
     {
         // The analyzer holds the code to this list.
         string[] offered = File.ReadAllLines(Path.Combine(Folders.Checkout, "core", "PublicAPI.Shipped.txt"));
-        Assert.Empty(File.ReadAllLines(Released("public-api.txt")).Except(offered));
+        Assert.Empty(File.ReadAllLines(Released("public-api.txt", release)).Except(offered));
     }
 
-    private static string Released(string name) => Path.Combine(Folders.Checkout, "tests", "released", "adc1a56", name);
+    private static string Released(string name, string release = "adc1a56") => Path.Combine(Folders.Checkout, "tests", "released", release, name);
 }

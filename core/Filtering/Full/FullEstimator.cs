@@ -137,7 +137,7 @@ internal sealed class FullEstimator : Estimator
             hypothesis.Sensors.Sources.Add(source, reading);
         }
 
-        if (Sensors.Sources.HasNews)
+        if (Sensors.Sources.NeedsUpdate)
         {
             Update();
         }
@@ -169,7 +169,7 @@ internal sealed class FullEstimator : Estimator
             gyro.Clipping.TakeLostAngle();
             Coast(Math.PI / UnseenRate);
         }
-        else if (gyro.Seconds + gyro.StepSeconds > _state.SecondsToUpdate || (_state.AwaitsSensor && Sensors.HasNews))
+        else if (gyro.Seconds + gyro.StepSeconds > _state.SecondsToUpdate || (_state.AwaitsSensor && Sensors.NeedsUpdate))
         {
             Update();
         }

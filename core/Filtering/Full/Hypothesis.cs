@@ -39,7 +39,7 @@ internal sealed class Hypothesis
     /// <summary>As a challenger: by how much it has explained the readings better than the leader, and by how much it must.</summary>
     public double Lead { get; set; }
 
-    public double Handicap { get; set; }
+    public double Threshold { get; set; }
 
     /// <summary>Readings beyond all sense can overflow.</summary>
     public bool IsSound =>
@@ -117,7 +117,7 @@ internal sealed class Hypothesis
         Seconds = other.Seconds;
         SecondsOfFit = other.SecondsOfFit;
         Lead = other.Lead;
-        Handicap = other.Handicap;
+        Threshold = other.Threshold;
         Belief.CopyFrom(other.Belief);
         Heading.CopyFrom(other.Heading);
         for (int i = 0; i < _models.Length; i++)

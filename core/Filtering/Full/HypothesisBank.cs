@@ -2,7 +2,7 @@ namespace MfAttitude.Full;
 
 /// <summary>
 /// The one way to give up a wrong belief. When a sensor surprises the leader, a challenger starts for each thing that this may mean.
-/// It takes over once it has explained the readings better by its handicap, and is dropped once it does no better.
+/// It takes over once it has explained the readings better by its threshold, and is dropped once it does no better.
 /// So a settled filter runs one hypothesis.
 /// </summary>
 internal sealed class HypothesisBank
@@ -16,7 +16,7 @@ internal sealed class HypothesisBank
     private const double Margin = 0.3;
 
     /// <summary>
-    /// Below this misfit the leader has recovered, and a challenger's lead fades by this share of its handicap per second.
+    /// Below this misfit the leader has recovered, and a challenger's lead fades by this share of its threshold per second.
     /// </summary>
     private const double Recovered = 0.2;
     private const double Fading = 0.03;
@@ -29,6 +29,7 @@ internal sealed class HypothesisBank
     private int _count = 1;
     private double _secondsSinceSpin;
     private bool _wasSpinning;
+    private bool _doubtsPrior;
 
     public HypothesisBank(Settings settings)
     {
@@ -55,19 +56,20 @@ internal sealed class HypothesisBank
             foreach (Hypothesis challenger in Running[1..])
             {
                 Vec3 turn = (challenger.Mean * Leader.Mean.Inverse()).Log();
-                covariance += Mat3.Outer(0.5 * Math.Clamp(challenger.Lead / challenger.Handicap, 0, 1) * turn, turn);
+                covariance += Mat3.Outer(0.5 * Math.Clamp(challenger.Lead / challenger.Threshold, 0, 1) * turn, turn);
             }
 
             return covariance;
         }
     }
 
-    /// <summary>A prior that was given has no more proof than a belief that has been through a spin.</summary>
+    /// <summary>Until the readings confirm it, a prior has no more proof than a belief that has been through a spin.</summary>
     public void Reset(in Belief prior, in Rotation near)
     {
         DropChallengers();
         Leader.Reset(prior, near);
-        _secondsSinceSpin = prior.Kappa.Z > 0 ? double.Epsilon : double.PositiveInfinity;
+        _doubtsPrior = prior.Kappa.Z > 0;
+        _secondsSinceSpin = _doubtsPrior ? double.Epsilon : double.PositiveInfinity;
         _wasSpinning = false;
     }
 
@@ -87,13 +89,14 @@ internal sealed class HypothesisBank
 
     public void DropChallengers() => _count = 1;
 
-    public void NoteSpin() => _secondsSinceSpin = 0;
+    public void NoteSpin() => (_secondsSinceSpin, _doubtsPrior) = (0, false);
 
     public void CopyFrom(HypothesisBank other)
     {
         _count = other._count;
         _secondsSinceSpin = other._secondsSinceSpin;
         _wasSpinning = other._wasSpinning;
+        _doubtsPrior = other._doubtsPrior;
         for (int i = 0; i < _count; i++)
         {
             _hypotheses[i].CopyFrom(other._hypotheses[i]);
@@ -107,6 +110,8 @@ internal sealed class HypothesisBank
         bool spinHasEnded = _wasSpinning && _secondsSinceSpin > 0;
         _wasSpinning = _secondsSinceSpin == 0;
         _secondsSinceSpin += Leader.Misfit > 1 ? seconds / 3 : seconds;
+        bool confirmsPrior = _doubtsPrior && Leader.Seconds > SensorModel.BriefSeconds && Leader.Misfit < Recovered;
+        _secondsSinceSpin = confirmsPrior ? double.PositiveInfinity : _secondsSinceSpin;
         foreach (Hypothesis hypothesis in Running)
         {
             hypothesis.Update();
@@ -124,7 +129,7 @@ internal sealed class HypothesisBank
             }
 
             bool isNeeded = Score(challenger, challenger.Fault!, seconds);
-            if (isNeeded && challenger.Seconds > GraceSeconds && challenger.Lead > challenger.Handicap)
+            if (isNeeded && challenger.Seconds > GraceSeconds && challenger.Lead > challenger.Threshold)
             {
                 Promote(i);
                 return true;
@@ -160,7 +165,7 @@ internal sealed class HypothesisBank
 
         // A lead fades once the leader does about as well again.
         bool isNeeded = toBeat - loss > Margin * toBeat && Leader.Misfit > Recovered;
-        challenger.Lead -= isNeeded ? 0 : seconds * (Leader.Misfit < Recovered ? Fading * challenger.Handicap : loss);
+        challenger.Lead -= isNeeded ? 0 : seconds * (Leader.Misfit < Recovered ? Fading * challenger.Threshold : loss);
         challenger.Lead = Math.Max(challenger.Lead, 0);
         return isNeeded;
     }
@@ -180,7 +185,7 @@ internal sealed class HypothesisBank
         _count = othersAreLost ? 1 : _count;
         foreach (Hypothesis challenger in Running[1..])
         {
-            challenger.Lead = Math.Min(challenger.Lead, 0.1 * challenger.Handicap);
+            challenger.Lead = Math.Min(challenger.Lead, 0.1 * challenger.Threshold);
         }
     }
 
@@ -208,7 +213,7 @@ internal sealed class HypothesisBank
             challenger.Seconds = challenger.Lead = 0;
 
             // A leader that has hardly ever fitted has less to defend. But one that starts in hard motion must be given time.
-            challenger.Handicap = fault.Handicap * (fault.LosesAttitude || fault.KeepsCalibration ? 1 : Math.Max(Leader.Proof, 0.15));
+            challenger.Threshold = fault.Threshold * (fault.LosesAttitude || fault.KeepsCalibration ? 1 : Math.Max(Leader.Proof, 0.15));
         }
     }
 

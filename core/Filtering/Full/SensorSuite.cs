@@ -40,7 +40,7 @@ internal sealed class SensorSuite
     public SensorModel[] All { get; }
 
     /// <summary>Whether a sensor has given its first reading, which should not wait for the next update.</summary>
-    public bool HasNews =>
+    public bool NeedsUpdate =>
         (Accelerometer.Status == SensorStatus.NoData && Accelerometer.Seconds > 0) || (Compass.Status == SensorStatus.NoData && Compass.Seconds > 0);
 
     public Calibration Calibration(Gaussian x) => new(x[Gyro.Bias.Block], Gyro.ScaleError, Compass.HardIron)

@@ -62,6 +62,35 @@ public class ConsistencyTests
         Assert.InRange(outcome.WorstTilt(from: 5), 0, 5);
     }
 
+    [Fact]
+    public void Nor_does_a_brisk_turn_before_an_acceleration()
+    {
+        Motion robot = Motion.Driving(t => 2 * Math.Clamp(t - 22, 0, 5), t => 0.5 * Math.PI * (1 - Math.Cos(0.5 * Math.PI * Math.Clamp(t - 20, 0, 2))));
+        Trial.Outcome outcome = new Trial(new(robot) { DurationSeconds = 40, RateHz = 100 }) { UsesMagnetometer = false }.Run();
+        Assert.Equal(0, outcome.Filter.JumpCount);
+        Assert.InRange(outcome.WorstTilt(from: 5), 0, 5);
+    }
+
+    [Fact]
+    public void A_prior_that_gravity_has_confirmed_outlasts_an_acceleration()
+    {
+        var robot = new SimulatedRobot(Motion.Driving(t => 3 * Math.Clamp(t - 1, 0, 5), _ => 0)) { DurationSeconds = 20, RateHz = 100 };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false, Options = new() { InitialF = Mat3.Scalar(1e4) } }.Run();
+        Assert.Equal(0, outcome.Filter.JumpCount);
+        Assert.InRange(outcome.Coverage(), 0.88, 1);
+    }
+
+    [Theory]
+    [InlineData(0.003, 0)]
+    [InlineData(0.03, -0.03)]
+    public void A_slow_turn_that_a_source_sees_is_no_rest(double rate, double bias)
+    {
+        var robot = new SimulatedRobot(Motion.Turn(rate)) { DurationSeconds = 200, RateHz = 100, Errors = new() { GyroBias = bias * Vec3.UnitZ } };
+        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false, OtherSensors = Trial.Tracker(Trial.Degree, 10) }.Run();
+        Assert.InRange(outcome.WorstTotal(from: 20), 0, 1);
+        Assert.InRange(outcome.Coverage(), 0.88, 1);
+    }
+
     private static Trial RandomTrial(int seed)
     {
         var random = new Random(seed);

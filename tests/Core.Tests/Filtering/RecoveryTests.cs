@@ -180,6 +180,20 @@ public class RecoveryTests
         Assert.Equal(1, outcome.Filter.JumpCount);
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(5)]
+    public void So_is_a_slow_source_within_three_of_its_readings(int periodSeconds)
+    {
+        var trial = new Trial(new(Motion.Handheld(0.5)) { DurationSeconds = 90, RateHz = 100 })
+        {
+            UsesMagnetometer = false,
+            Fault = s => s.Seconds < 41 ? s : s with { WorldFromBody = Rotation.Exp(0.5 * Vec3.UnitZ) * s.WorldFromBody },
+            OtherSensors = Trial.Tracker(0.3 * Trial.Degree, 100 * periodSeconds),
+        };
+        Assert.InRange(trial.Run().WorstTotal(from: 42 + (3 * periodSeconds)), 0, 1.5);
+    }
+
     [Fact]
     public void From_one_lost_half_turn_after_another_without_forgetting_the_bias()
     {

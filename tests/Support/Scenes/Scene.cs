@@ -30,7 +30,7 @@ internal sealed record Scene(Motion Motion, double TiltDegrees, double HeadingDe
         window.TiltDegrees <= TiltDegrees && window.HeadingDegrees <= HeadingDegrees && window.Coverage >= 0.85 && window.Jumps == 0;
 
     /// <summary>Scores each window but the first, in which the filter starts.</summary>
-    public IEnumerable<Window> Run(double hours, int seed = 1)
+    public IEnumerable<Window> Run(double hours, int seed = 2)
     {
         var random = new Random(seed);
         var filter = new AttitudeFilter(new() { MotionModel = Model });

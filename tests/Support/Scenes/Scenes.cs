@@ -62,7 +62,7 @@ internal static class Scenes
         {
             double hills = speed.Integral(t) / hillMetres;
             Vec3 lean = slope * new Vec3(Math.Sin((0.6 * hills) + 1), Math.Sin((0.8 * hills) + 3), 0);
-            Vec3 shaking = 0.001 * Math.Tanh(3 * speed.At(t)) * new Vec3(Math.Sin(11 * t), Math.Sin(17 * t), Math.Sin(23 * t));
+            Vec3 shaking = 0.0015 * Math.Tanh(3 * speed.At(t)) * new Vec3(Math.Sin(11 * t), Math.Sin(17 * t), Math.Sin(23 * t));
             return Rotation.Exp(lean + shaking) * Rotation.Exp(yaw(t) * Vec3.UnitZ);
         }
 

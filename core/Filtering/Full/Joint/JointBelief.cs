@@ -23,7 +23,7 @@ internal sealed class JointBelief
     public const double SmallHeading = 0.02;
 
     /// <summary>In rad²: sources that know tilt or heading this well hold it.</summary>
-    public const double HeldVariance = 0.001;
+    private const double HeldVariance = 0.001;
 
     private State _state;
 
@@ -50,6 +50,8 @@ internal sealed class JointBelief
 
     /// <summary>In 1/rad² about each world axis: what the attitude sources have said in about the last second.</summary>
     public Vec3 SourceInformation => _state.SourceInformation;
+
+    public bool SourcesHoldHeading => SourceInformation.Z * HeldVariance > 1;
 
     /// <summary>From 0 to 1: how far the sources, rather than the motion model, hold tilt.</summary>
     public double Aiding => SensorModel.Saturated(HeldVariance * Math.Min(_state.TiltInformation.X, _state.TiltInformation.Y));

@@ -10,7 +10,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 {
     /// <summary>In m/s²: the noise per √Hz, and the bias's random walk per √s and its usual deviation.</summary>
     private const double Noise = 0.02;
-    private const double BiasWalk = 5e-4;
+    private const double BiasWalk = 6e-4;
     private const double BiasDeviation = 0.05;
 
     /// <summary>A lasting manoeuvre looks like a bias, so that prior's tail is light.</summary>
@@ -157,8 +157,8 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
 
     public override void Observe()
     {
-        _state.Bias.Review(X, gyro.Rawness);
-        _state.Scale.Review(X, gyro.Rawness);
+        _state.Bias.Review(X, gyro.PriorScale);
+        _state.Scale.Review(X, gyro.PriorScale);
     }
 
     public override void Conclude()

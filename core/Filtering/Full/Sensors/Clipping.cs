@@ -25,9 +25,10 @@ internal struct Clipping
     private double _approach;
     private double _heldSeconds;
     private int _repeats;
+    private bool _isFast;
 
     /// <summary>Whether the latest reading came near enough to the largest that it may have been clipped, unnoticed.</summary>
-    public readonly bool IsNearRange => _lastPeak > Math.Max(SmallestRange, NearShare * _range);
+    public readonly bool IsNearRange => _isFast && _lastPeak > NearShare * _range;
 
     /// <summary>The deviation in radians of the angle that was lost, from the end of a spell until it is taken.</summary>
     public double LostAngle { readonly get; private set; }
@@ -44,8 +45,9 @@ internal struct Clipping
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(in Vec3 reading, in Vec3 change, double seconds)
     {
-        if (reading.LengthSquared > SmallestRange * SmallestRange || _lastPeak > SmallestRange)
+        if (reading.LengthSquared > SmallestRange * SmallestRange || _lastPeak > SmallestRange || _isFast)
         {
+            _isFast = reading.Length > 1.5 * SmallestRange;
             Follow(Math.Max(Math.Abs(reading.X), Math.Max(Math.Abs(reading.Y), Math.Abs(reading.Z))), change.Length, seconds);
         }
     }

@@ -13,7 +13,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>Raw gyros are common, so that prior's tail is heavy.</summary>
     private const double BiasTailWeight = 10;
 
-    private const double MostRawness = 20;
+    private const double MostPriorScale = 20;
 
     /// <summary>The usual deviation of S's elements.</summary>
     public const double ScaleDeviation = 0.002;
@@ -57,7 +57,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public Vec3 ClearRate => Moving * MeanRate;
 
     /// <summary>An IMU whose gyro has a large bias was never calibrated. The usual variances of its other errors are this many times larger.</summary>
-    public double Rawness => Math.Clamp(Bias.Offset(X).LengthSquared / Square(BiasDeviation), 1, MostRawness);
+    public double PriorScale => Math.Clamp(Bias.Offset(X).LengthSquared / Square(BiasDeviation), 1, MostPriorScale);
 
     /// <summary>Whether the user has said how large the bias can be, which nothing may then widen.</summary>
     public bool BiasIsBounded => settings.Options.GyroBiasDeviation is not null;
@@ -193,7 +193,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         _state.Bias.Review(X);
         foreach (ref Prior column in _state.Scale)
         {
-            column.Review(X, Rawness);
+            column.Review(X, PriorScale);
         }
     }
 

@@ -29,7 +29,7 @@ internal struct GyroNoise
     /// How fast per second an excess of corrections changes the noise, and how many times faster still with a source.
     /// </summary>
     private const double LearningRate = 0.03;
-    private const double SourceHaste = 4;
+    private const double SourceSpeedUp = 4;
 
     private Vec3 _lastRate;
     private Vec3 _lastChange;
@@ -99,7 +99,7 @@ internal struct GyroNoise
     /// <summary>Takes a correction, the square of tilt that the belief expected of it, and how far a source was behind it.</summary>
     public void NoteCorrection(in Mat3 correction, double expectedSquare, double seconds, double sourceShare)
     {
-        seconds = Math.Min(seconds, 0.2) * (1 + (sourceShare * SourceHaste));
+        seconds = Math.Min(seconds, 0.2) * (1 + (sourceShare * SourceSpeedUp));
         double keep = 1 - Share(seconds, RecentSeconds);
         _corrections = correction * ((keep * _corrections) + correction.Row2.Cross(Vec3.UnitZ));
         _expected = (keep * keep * _expected) + Math.Max(expectedSquare, 0);

@@ -83,8 +83,8 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
         int block = gyro.Bias.Block;
         Vec3 residual = Residual(rest);
 
-        // A vehicle that is believed to drive round a bend is not at rest.
-        if (residual.Length * X[accelerometer.Velocity].Length > Cornering)
+        // A vehicle that is believed to drive round a bend is not at rest. And sources that hold heading need no such guess.
+        if (residual.Length * X[accelerometer.Velocity].Length > Cornering || Belief.SourcesHoldHeading)
         {
             return;
         }

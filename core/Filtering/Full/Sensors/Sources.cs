@@ -12,8 +12,11 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     private const double MountingDeviation = 0.06;
     private const double DelayDeviation = 0.02;
 
+    /// <summary>In seconds. A measurement speaks for its source until the next is due.</summary>
+    private const double LongestPeriod = 10;
+
     /// <summary>Whether the measurements so far outweigh the belief, and so should not wait for the next update.</summary>
-    public bool HasNews => _state.HasNews;
+    public bool NeedsUpdate => _state.NeedsUpdate;
 
     public override double Misfit => _state.Misfit;
 
@@ -50,6 +53,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         double nis = Math.Max(Innovation.Gate / verdict.Weight, LastingNis(ref record, verdict.IsOutlier ? default : loosened, seconds));
         record.Misfit = verdict.IsOutlier ? 100 : (nis / Innovation.Gate) - 1;
         record.OutlierShare += Share(seconds, RecentSeconds) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
+        record.Period = Math.Min(record.Seconds + gyro.Seconds, LongestPeriod);
         record.Seconds = -gyro.Seconds;
         if (verdict.IsOutlier)
         {
@@ -64,14 +68,14 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         double headingInformation = double.Hypot(loosened.Row0.Length, loosened.Row1.Length);
         bool outweighsTilt = !isHeading && 2 * Belief.TiltVariance * record.Weight > 1;
         bool outweighsHeading = headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1;
-        _state.HasNews = Belief.IsCoupled ? outweighsTilt || outweighsHeading : loosened.Norm > 1;
+        _state.NeedsUpdate = Belief.IsCoupled ? outweighsTilt || outweighsHeading : loosened.Norm > 1;
     }
 
     public override void Assume(FailureMode fault)
     {
         foreach (ref Record record in InUse)
         {
-            (record.Pull, record.Information) = (default, 0);
+            (record.Gradient, record.Information) = (default, 0);
         }
     }
 
@@ -88,12 +92,12 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override void Begin()
     {
-        (_state.Misfit, _state.Inflation, _state.HasNews) = (0, default, false);
+        (_state.Misfit, _state.Inflation, _state.NeedsUpdate) = (0, default, false);
         foreach (ref Record record in InUse)
         {
             (record.Evidence, record.Rates, record.Weight) = (default, default, 0);
             record.Seconds += gyro.Seconds;
-            if (record.Seconds < BriefSeconds)
+            if (record.Seconds < BriefSeconds + record.Period)
             {
                 // A source that is contradicted all the time may be the one that is right.
                 _state.Misfit += record.Misfit;
@@ -110,11 +114,11 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     private double LastingNis(ref Record record, in Mat3 evidence, double seconds)
     {
         double keep = 1 - Share(seconds, BriefSeconds);
-        Vec3 pull = new(evidence.Row2.Y - evidence.Row1.Z, evidence.Row0.Z - evidence.Row2.X, evidence.Row1.X - evidence.Row0.Y);
-        record.Pull = (keep * record.Pull) + pull;
+        Vec3 gradient = new(evidence.Row2.Y - evidence.Row1.Z, evidence.Row0.Z - evidence.Row2.X, evidence.Row1.X - evidence.Row0.Y);
+        record.Gradient = (keep * record.Gradient) + gradient;
         record.Information = (keep * record.Information) + evidence.Norm;
         double variance = Belief.Covariance.Trace + Math.Min(Belief.HeadingExcess, 1);
-        return record.Pull.LengthSquared / (1 + record.Information + (Square(record.Information) * variance));
+        return record.Gradient.LengthSquared / (1 + record.Information + (Square(record.Information) * variance));
     }
 
     private double CalibrationVariance(in Record record) =>
@@ -190,7 +194,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public double Misfit;
 
         /// <summary>Fading sums of the log likelihoods' gradients, and of their curvatures.</summary>
-        public Vec3 Pull;
+        public Vec3 Gradient;
         public double Information;
 
         /// <summary>Sums since the last update: of the evidence, of the rates about world axes by its weight, and of that weight.</summary>
@@ -198,8 +202,9 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public Vec3 Rates;
         public double Weight;
 
-        /// <summary>The time from its latest measurement to the last update.</summary>
+        /// <summary>The time from its latest measurement to the last update, and that from the one before.</summary>
         public double Seconds;
+        public double Period;
 
         /// <summary>The share of its recent measurements that were outliers, and the turn about world axes to the latest of those.</summary>
         public double OutlierShare;
@@ -218,6 +223,6 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public int Count;
         public double Misfit;
         public Mat3 Inflation;
-        public bool HasNews;
+        public bool NeedsUpdate;
     }
 }

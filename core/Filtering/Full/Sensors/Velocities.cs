@@ -21,7 +21,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private const double ScaleWalk = 0.03;
 
     /// <summary>In m/s²: an acceleration that is more than the IMU's errors.</summary>
-    private const double FeltAcceleration = 0.1;
+    private const double ExcitingAcceleration = 0.1;
 
     public override double Misfit => IsRunning ? _state.Misfit : 0;
 
@@ -33,7 +33,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private bool IsRunning => _state.SecondsToRun > 0;
 
     /// <summary>From 0 to 1: how far the IMU feels the velocity change. Where it does not, Jacobians would hold only noise.</summary>
-    private double Felt => Saturated(Square(accelerometer.BriefAcceleration.Horizontal.LengthSquared / Square(FeltAcceleration)));
+    private double Excitation => Saturated(Square(accelerometer.BriefAcceleration.Horizontal.LengthSquared / Square(ExcitingAcceleration)));
 
     public override double Loss(FailureMode fault) => fault == FailureMode.LostTurn ? 3 * accelerometer.Calm * Saturated(Square(Misfit)) : 0;
 
@@ -48,7 +48,14 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
     }
 
-    public override void ReverseTime() => _state.SecondsToRun = 0;
+    public override void ReverseTime()
+    {
+        _state.SecondsToRun = 0;
+        foreach (ref Record record in _state.Records)
+        {
+            (record.Held, record.Given) = (-record.Held, -record.Given);
+        }
+    }
 
     public void Add(int source, in VelocityReading reading)
     {
@@ -117,7 +124,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         Prediction predicted = new(
             Velocity: (sourceFromWorld * (atStamps - duringDelay)) + (share * sums.Gained),
             ByTilt: sourceFromWorld * Mat3.Hat(age * Accelerometer.Gravity),
-            ByDelay: -settings.TimeDirection * Felt * (sourceFromWorld * acceleration));
+            ByDelay: -settings.TimeDirection * Excitation * (sourceFromWorld * acceleration));
         (Innovation innovation, Mat3 statedNoise) = sums.IsInWorld
             ? InWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted)
             : InBody(record, share * sums.Velocity, share * sums.Covariance, predicted, sourceFromWorld);
@@ -171,7 +178,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
             given - (sourceFromBody * velocity),
             new(_state.Velocity, sourceFromBody * bodyFromWorld),
             new(JointBelief.Error, predicted.ByTilt),
-            new(record.Errors, new Mat3(predicted.ByDelay + (Felt * turning), known, default).Transposed()),
+            new(record.Errors, new Mat3(predicted.ByDelay + (Excitation * turning), known, default).Transposed()),
             new(record.Mounting, Mat3.Hat(-known)));
         return (innovation, covariance + (1 / Limits.UnmeasuredVariance * covariance * covariance));
     }
@@ -182,7 +189,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         // Only a change of velocity shows east. So that noise or a jump cannot pass for one, the Jacobian follows only what the IMU feels.
         double plausible = 1 + (Innovation.Gate * covariance.Row0.X) + Square(2 * accelerometer.Acceleration.Length * record.Seconds);
         double jump = (given - record.Given).LengthSquared / plausible;
-        record.Held += Felt / (1 + Square(jump)) * (given - record.Held);
+        record.Held += Excitation / (1 + Square(jump)) * (given - record.Held);
         record.Given = given;
         int east = _state.East.Block;
         Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);

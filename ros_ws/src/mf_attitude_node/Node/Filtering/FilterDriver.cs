@@ -8,8 +8,9 @@ internal sealed class FilterDriver
     /// <summary>A third recovery within this time is no accident.</summary>
     private const long RestlessNs = 30_000_000_000;
 
-    /// <summary>In radians.</summary>
+    /// <summary>In radians, and in rad/s a rate that may be bias and noise.</summary>
     private const double StillAngle = 0.02;
+    private const double StillRate = 0.05;
 
     private readonly Mat3 _initialF;
     private readonly Func<FilterOptions> _options;
@@ -116,7 +117,7 @@ internal sealed class FilterDriver
     public void EndSample(long filterNs, in Vec3 rate, in Vec3? force, double rateNoiseDensity)
     {
         Filter.AddImu(filterNs, rate, force, rateNoiseDensity);
-        _turnedSinceStart += rate.Length * 1e-9 * Math.Max(filterNs - (_latestNs ?? filterNs), 0);
+        _turnedSinceStart += Math.Max(rate.Length - StillRate, 0) * 1e-9 * Math.Max(filterNs - (_latestNs ?? filterNs), 0);
         _latestNs = filterNs;
         _smoothed = _role.NextSmoothed();
         if (!_sawHeading)
