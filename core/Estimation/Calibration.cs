@@ -14,4 +14,9 @@ public readonly record struct Calibration(Vec3 GyroBias, Mat3 GyroScaleError, Ve
 
     /// <summary>s on each axis.</summary>
     public Vec3 AccelScaleError { get; init; }
+
+    /// <summary>An exact zero comes from a driver's dead band, and has no bias.</summary>
+    internal Vec3 CorrectRate(in Vec3 reading) => reading == default ? reading : (Mat3.Identity - GyroScaleError) * (reading - GyroBias);
+
+    internal Vec3 CorrectForce(in Vec3 reading) => (reading - AccelBias).Times(Vec3.Ones - AccelScaleError);
 }

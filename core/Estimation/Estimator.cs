@@ -44,6 +44,12 @@ internal abstract class Estimator
 
     public virtual int JumpCount => 0;
 
+    /// <summary>That of the latest jump.</summary>
+    public virtual JumpCause JumpCause => JumpCause.None;
+
+    /// <summary>How often the mean was corrected, and by what turn about world axes in all. Null if that happens at every sample.</summary>
+    public virtual (int Count, Rotation Product)? Corrections => null;
+
     /// <summary>How often the gyro was seen to clip.</summary>
     public virtual int ClipCount => 0;
 
@@ -55,6 +61,9 @@ internal abstract class Estimator
     /// <summary>In (rad/s)²: the covariance of the latest rate, once the calibration is taken out of it.</summary>
     public virtual Mat3 RateCovariance => default;
 
+    /// <summary>In (m/s²)²: the noise of one reading of the force.</summary>
+    public virtual double ForceVariance => 0;
+
     public abstract SensorStatus AccelerometerStatus { get; }
 
     public abstract SensorStatus MagnetometerStatus { get; }
@@ -62,6 +71,16 @@ internal abstract class Estimator
     public abstract SensorStatus SourceStatus(int source);
 
     public virtual SensorStatus VelocityStatus(int source) => SensorStatus.NoData;
+
+    /// <summary>In (m/s²)² and the body's axes: what the errors of the calibration and of tilt leave in a force less gravity.</summary>
+    /// <param name="force">Corrected.</param>
+    /// <param name="mean">The published attitude.</param>
+    /// <param name="covariance">Its covariance.</param>
+    public virtual Mat3 AccelerationCovariance(in Vec3 force, in Rotation mean, in Mat3 covariance)
+    {
+        Mat3 byTurn = mean.Inverse().ToMatrix() * Mat3.Hat(Gravity * Vec3.UnitZ);
+        return byTurn * covariance * byTurn.Transposed();
+    }
 
     /// <summary>What was learnt of a source on top of a rough calibration.</summary>
     public virtual SourceCalibration Refinement(int source, int revision) => new(Rotation.Identity, 0);
@@ -92,8 +111,8 @@ internal abstract class Estimator
     /// <summary>Carries the belief along a body rate in rad/s.</summary>
     public abstract void Predict(in Vec3 rate, double seconds);
 
-    /// <summary>Widens the belief by a turn that the gyro may have missed, in rad² about each axis.</summary>
-    public abstract void AddUnseenTurn(double variance);
+    /// <summary>Widens the belief by noise beyond the usual, in rad²/s, over the step that was just predicted.</summary>
+    public abstract void AddRateNoise(double densitySquared, double seconds);
 
     /// <summary>Widens the belief for a time in which nothing was seen.</summary>
     public abstract void Coast(double seconds);

@@ -71,6 +71,11 @@ public sealed record FilterOptions
     /// <summary>The sensor errors that the full filter starts from, as saved from <see cref="AttitudeFilter.Calibration"/>.</summary>
     public Calibration InitialCalibration { get; init; }
 
+    /// <summary>
+    /// The full filter eases each correction into its outputs over this long, up to 10 s. With 0 it is applied at once. A jump is never eased.
+    /// </summary>
+    public double CorrectionSeconds { get; init; } = 0.2;
+
     /// <summary>How late a measurement may be and still be applied at its own stamp, up to 60 s.</summary>
     public double HistorySeconds { get; init; } = 1;
 
@@ -101,6 +106,7 @@ public sealed record FilterOptions
         Require(InitialCalibration.SoftIron.Norm <= 0.9, "InitialCalibration.SoftIron must be finite, with a norm of at most 0.9");
         Require(InitialCalibration.AccelBias.Length <= 20, "InitialCalibration.AccelBias must be finite, and at most 20 m/s²");
         Require(InitialCalibration.AccelScaleError.Length <= 0.9, "InitialCalibration.AccelScaleError must be finite, and at most 0.9");
+        Require(CorrectionSeconds is >= 0 and <= 10, "CorrectionSeconds must be from 0 to 10");
         Require(HistorySeconds is >= 0 and <= 60, "HistorySeconds must be from 0 to 60");
         Require(MaxStepSeconds is > 0 and <= 60, "MaxStepSeconds must be above 0 and at most 60");
     }

@@ -24,10 +24,11 @@ public sealed class AttitudeFilter
     internal const double SmallestField = Limits.SmallestField;
 
     private readonly CalibratingSources _calibrating = new();
+    private readonly Easing _easing = new();
     private readonly IRecorder? _recorder;
     private FilterOptions _options;
     private Timeline _timeline;
-    private Rotation _mean = Rotation.Identity;
+    private (Vec3 Rate, Vec3? Force) _latest;
     private int _earlierJumps;
 
     /// <summary>A filter that believes <see cref="FilterOptions.InitialF"/>.</summary>
@@ -43,6 +44,7 @@ public sealed class AttitudeFilter
         _options = options ?? new();
         _options.Validate();
         _timeline = new(_options, _options.InitialF, Rotation.Identity, recorder);
+        _easing.Restart(_timeline, Rotation.Identity);
     }
 
     /// <summary>The settings. Changing them keeps the belief.</summary>
@@ -60,34 +62,35 @@ public sealed class AttitudeFilter
             }
             else
             {
-                _earlierJumps = JumpCount;
+                _earlierJumps += _timeline.JumpCount;
                 Mat3 f = F;
                 Rotation mean = Mean;
                 _timeline.EndRecording();
                 _timeline = new(value, f, mean, _recorder);
+                _easing.Restart(_timeline, mean);
             }
 
             _options = value;
         }
     }
 
-    /// <summary>The belief's parameter, at the latest IMU sample.</summary>
-    public Mat3 F => _timeline.Present.F;
+    /// <summary>The belief's parameter, at the latest IMU sample. It allows for the part of a correction that is not yet in the mean.</summary>
+    public Mat3 F => _easing.F(_timeline.Present);
 
     /// <summary>The mean attitude, body to world. It is continuous in sign, and in yaw while heading is unknown.</summary>
-    public Rotation Mean => _mean = _timeline.Present.Mean.SignedLike(_mean);
+    /// <remarks>The full filter eases its corrections in: see <see cref="FilterOptions.CorrectionSeconds"/>.</remarks>
+    public Rotation Mean => _easing.Mean;
 
     /// <summary>The covariance in rad² of the mean's error, about the world's axes.</summary>
-    public Mat3 CovarianceInWorld => _timeline.Present.CovarianceInWorld;
+    public Mat3 CovarianceInWorld => _easing.Covariance(_timeline.Present);
 
-    /// <summary>Whether heading is known. Until something measures it, yaw is relative to the start.</summary>
-    /// <remarks>With <see cref="FilterKind.Full"/> it is false again while heading is looser than about 30°, as after a gap.</remarks>
-    public bool HeadingKnown => _timeline.Present.HeadingKnown;
+    /// <summary>Whether heading is known to about 30°. Until something measures it, yaw is relative to the start.</summary>
+    public bool HeadingKnown => _timeline.Present.HeadingKnown && CovarianceInWorld.Row2.Z < Curvature.LooseHeading;
 
     /// <summary>
-    /// How often the mean has jumped, rather than moved: at each reset, and each recovery of the full filter. It never falls.
+    /// How often the mean has jumped, rather than moved: at a reset, a gap, a recovery, and a correction of over 30°. It never falls.
     /// </summary>
-    public int JumpCount => _earlierJumps + _timeline.JumpCount;
+    public int JumpCount => _earlierJumps + _timeline.JumpCount + _easing.JumpCount;
 
     /// <summary>The sensor errors that the full filter has learnt.</summary>
     public Calibration Calibration => _timeline.Present.Calibration;
@@ -98,11 +101,20 @@ public sealed class AttitudeFilter
     /// <summary>What became of the latest field.</summary>
     public SensorStatus MagnetometerStatus => _timeline.Present.MagnetometerStatus;
 
-    /// <summary>
-    /// In (rad/s)²: the noise of the latest corrected rate, and the doubt in the calibration. It is zero for the basic filter, which learns
-    /// neither.
-    /// </summary>
-    internal Mat3 RateCovariance => _timeline.Present.RateCovariance;
+    /// <summary>In rad/s: the latest rate, less the bias and the scale error that the full filter has learnt.</summary>
+    public Vec3 CorrectedRate => Calibration.CorrectRate(_latest.Rate);
+
+    /// <summary>In (rad/s)²: that rate's noise, and the errors of the calibration. It is zero for the basic filter, which learns neither.</summary>
+    public Mat3 RateCovariance => _timeline.Present.RateCovariance;
+
+    /// <summary>In m/s² and the IMU's axes: the latest specific force, corrected likewise, less gravity. Null if that sample had none.</summary>
+    public Vec3? LinearAcceleration => _latest.Force is { } force ? WithoutGravity(force, Mean) : null;
+
+    /// <summary>In (m/s²)²: that acceleration's noise, and the errors of the calibration and of tilt. The basic filter knows only the last.</summary>
+    public Mat3 LinearAccelerationCovariance => AccelerationCovariance(_latest.Force.GetValueOrDefault(), Mean, CovarianceInWorld, noise: null);
+
+    /// <summary>Those of the jumps that the estimator has counted itself, and the cause of the latest.</summary>
+    internal (int Count, JumpCause Cause) Recoveries => (_earlierJumps + _timeline.JumpCount, _timeline.Present.JumpCause);
 
     /// <summary>What became of the latest measurement of an attitude or direction source.</summary>
     public SensorStatus SourceStatus(int source) => _timeline.Present.SourceStatus(CheckedSource(source));
@@ -121,10 +133,11 @@ public sealed class AttitudeFilter
     public void Reset(in Mat3 f)
     {
         CheckF(f, nameof(f));
-        _earlierJumps = JumpCount + 1;
+        _earlierJumps += _timeline.JumpCount + 1;
         _timeline.Reset(f, Rotation.Identity);
         _calibrating.Reset();
-        _mean = Rotation.Identity;
+        _easing.Restart(_timeline, Rotation.Identity);
+        _latest = default;
     }
 
     /// <summary>Advances the belief to an IMU sample. A stamp that does not advance is a step of no time.</summary>
@@ -149,8 +162,16 @@ public sealed class AttitudeFilter
         }
 
         _timeline.AddImu(stampNs, rate, force, specificForce.HasValue, rateNoiseDensity);
+        _easing.AfterSample(_timeline, stampNs, rate, _options.CorrectionSeconds);
         _calibrating.AddImu(stampNs, rate, _timeline.Present);
+        _latest = (rate, specificForce);
     }
+
+    internal Vec3 WithoutGravity(in Vec3 force, in Rotation mean) => Calibration.CorrectForce(force) - (mean.Inverse() * (Estimator.Gravity * Vec3.UnitZ));
+
+    /// <summary>Of <see cref="WithoutGravity"/>, for an attitude with this covariance. Without a noise, the learnt one is taken.</summary>
+    internal Mat3 AccelerationCovariance(in Vec3 force, in Rotation mean, in Mat3 covariance, in Mat3? noise) =>
+        _timeline.Present.AccelerationCovariance(force, mean, covariance) + (noise ?? Mat3.Scalar(_timeline.Present.ForceVariance));
 
     /// <summary>Adds a magnetometer's reading, in the IMU's frame and in any one unit.</summary>
     /// <exception cref="ArgumentException">The field is zero or not finite.</exception>
@@ -161,7 +182,7 @@ public sealed class AttitudeFilter
             Refuse(nameof(field), field, "finite, with a length from 1e-20 to 1e20");
         }
 
-        return _timeline.AddField(stampNs, field);
+        return Eased(_timeline.AddField(stampNs, field));
     }
 
     /// <summary>Adds a measured attitude Z, where RᵀZ follows the matrix Fisher distribution of <paramref name="noiseF"/>.</summary>
@@ -174,7 +195,7 @@ public sealed class AttitudeFilter
     {
         CheckF(noiseF, nameof(noiseF));
         CheckRotation(worldFromBody, nameof(worldFromBody));
-        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed()));
+        return Add(Reading.OfEvidence(stampNs, CheckedSource(source), worldFromBody.ToMatrix() * noiseF.Transposed()));
     }
 
     /// <summary>
@@ -199,7 +220,7 @@ public sealed class AttitudeFilter
         }
 
         return _calibrating.Add(stampNs, worldFromSource, noiseF, CheckedSource(source), start, _timeline.Present) is { } reading
-            ? _timeline.Add(reading)
+            ? Add(reading)
             : Admission.Accepted;
     }
 
@@ -233,12 +254,20 @@ public sealed class AttitudeFilter
         }
 
         Mat3 evidence = Mat3.Outer(Unit(directionInWorld, nameof(directionInWorld)), Unit(directionInBody, nameof(directionInBody)));
-        return _timeline.Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence));
+        return Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence));
     }
 
     /// <summary>Adds the yaw of a unit axis of the body, anticlockwise from east, with a variance above 0. It says nothing of tilt.</summary>
     internal Admission AddHeading(long stampNs, double yaw, double variance, in Vec3 axisInBody, int source) =>
-        _timeline.Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / variance, axisInBody));
+        Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / variance, axisInBody));
+
+    private Admission Add(in Reading measurement) => Eased(_timeline.Add(measurement));
+
+    private Admission Eased(Admission admission)
+    {
+        _easing.AfterMeasurement(_timeline, _options.CorrectionSeconds);
+        return admission;
+    }
 
     private Admission AddVelocity(long stampNs, bool isInWorld, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm, int source)
     {
@@ -259,7 +288,7 @@ public sealed class AttitudeFilter
         }
 
         VelocityReading reading = new(isInWorld, velocity, capped, leverArm);
-        return _timeline.Add(Reading.OfVelocity(stampNs, CheckedSource(source, MaxVelocitySources), reading));
+        return Add(Reading.OfVelocity(stampNs, CheckedSource(source, MaxVelocitySources), reading));
     }
 
     /// <summary>A larger variance says no more, and would swamp the other axes in rounding.</summary>

@@ -166,7 +166,7 @@ internal sealed class Timeline
 
     /// <summary>Stamps may be any two longs, whose difference can overflow one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Seconds(long fromNs, long toNs) =>
+    public static double Seconds(long fromNs, long toNs) =>
         1e-9 * ((fromNs ^ toNs) >= 0 ? toNs - fromNs : (double)toNs - fromNs);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -263,7 +263,7 @@ internal sealed class Timeline
                 Present.Predict(imu.First, Seconds(reachedNs, reading.StampNs));
                 if (imu.RateNoiseDensity > 0)
                 {
-                    Present.AddUnseenTurn(imu.RateNoiseDensity * imu.RateNoiseDensity * Seconds(reachedNs, reading.StampNs));
+                    Present.AddRateNoise(imu.RateNoiseDensity * imu.RateNoiseDensity, Seconds(reachedNs, reading.StampNs));
                 }
 
                 reachedNs = reading.StampNs;

@@ -5,7 +5,7 @@ namespace MfAttitude;
 /// <param name="Mean">The mean attitude, body to world.</param>
 /// <param name="F">The matrix Fisher parameter.</param>
 /// <param name="CovarianceInWorld">The covariance in rad² of the mean's error, about the world's axes.</param>
-/// <param name="HeadingKnown">Whether anything, earlier or later, has measured heading.</param>
+/// <param name="HeadingKnown">Whether earlier or later readings show heading to about 30°.</param>
 public readonly record struct SmoothedAttitude(long StampNs, Rotation Mean, Mat3 F, Mat3 CovarianceInWorld, bool HeadingKnown);
 
 /// <summary>
@@ -64,7 +64,8 @@ public sealed class AttitudeSmoother
             Mat3 concentration = belief.Concentration;
             mean = belief.Mean.SignedLike(mean);
             Mat3 f = Curvature.Spread(concentration) * mean.ToMatrix();
-            yield return new(belief.StampNs, mean, f, Curvature.Covariance(concentration), belief.HeadingKnown);
+            Mat3 covariance = Curvature.Covariance(concentration);
+            yield return new(belief.StampNs, mean, f, covariance, belief.HeadingKnown && covariance.Row2.Z < Curvature.LooseHeading);
         }
     }
 }

@@ -35,6 +35,8 @@ internal sealed class BasicEstimator : Estimator
 
     public override bool HeadingKnown => _state.HeadingKnown;
 
+    public override int JumpCount => _state.Gaps;
+
     public override SensorStatus AccelerometerStatus => _state.Accelerometer;
 
     public override SensorStatus MagnetometerStatus => _state.Magnetometer;
@@ -67,10 +69,13 @@ internal sealed class BasicEstimator : Estimator
 
     public override void Predict(in Vec3 rate, double seconds) => Advance(Rotation.Exp(seconds * rate), seconds * _gyroNoisePerSecond);
 
-    public override void AddUnseenTurn(double variance) => Advance(Rotation.Identity, Mat3.Scalar(variance));
+    public override void AddRateNoise(double densitySquared, double seconds) => Advance(Rotation.Identity, Mat3.Scalar(densitySquared * seconds));
 
-    public override void Coast(double seconds) =>
+    public override void Coast(double seconds)
+    {
         Advance(Rotation.Identity, (seconds * _gyroNoisePerSecond) + (Math.Pow(UnseenRate * seconds, 2) * Mat3.Identity));
+        _state.Gaps++;
+    }
 
     /// <summary>
     /// The exact likelihood of gravity plus Gaussian noise. It is linear in the force, so accelerations that average to zero cancel.
@@ -148,6 +153,7 @@ internal sealed class BasicEstimator : Estimator
         public ProperSvd Svd;
         public Rotation Mean;
         public bool HeadingKnown;
+        public int Gaps;
         public SensorStatus Accelerometer;
         public SensorStatus Magnetometer;
         public uint SourcesSeen;

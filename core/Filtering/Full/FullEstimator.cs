@@ -42,6 +42,12 @@ internal sealed class FullEstimator : Estimator
 
     public override int JumpCount => _state.Jumps;
 
+    public override JumpCause JumpCause => _state.JumpCause;
+
+    public override (int Count, Rotation Product)? Corrections => _state.Corrections;
+
+    public override double ForceVariance => Sensors.Accelerometer.ReadingVariance;
+
     public override Calibration Calibration => Sensors.Calibration(Leader.Belief.X);
 
     public override int ClipCount => Sensors.Gyro.Clipping.Count;
@@ -65,13 +71,22 @@ internal sealed class FullEstimator : Estimator
 
     public override SourceCalibration Refinement(int source, int revision) => Sensors.Sources.Refinement(source, revision);
 
+    /// <summary>At rest an error of the bias and one of tilt cancel. So x gives their joint part, and only what is published beyond it is added.</summary>
+    public override Mat3 AccelerationCovariance(in Vec3 force, in Rotation mean, in Mat3 covariance)
+    {
+        // The IMU's mounting and its stamps do not matter to its own reading.
+        Mat3 beyond = covariance - Sensors.Gyro.OwnError - (Leader.Belief.IsCoupled ? Leader.Belief.Covariance : default);
+        Mat3 tilt = 0.5 * Math.Max(beyond.Row0.X + beyond.Row1.Y, 0) * SensorModel.Horizontal;
+        return Sensors.Accelerometer.AccelerationCovariance(force) + base.AccelerationCovariance(force, mean, tilt);
+    }
+
     public override void Configure(FilterOptions options) => _settings.Options = options;
 
     public override void MakeRoomForSources() => _bank.MakeRoomForSources();
 
     public override void Reset(in Mat3 f, in Rotation near)
     {
-        _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true };
+        _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true, Corrections = (0, Rotation.Identity) };
         _bank.Reset(Belief.Of(f), near);
         Publish(default);
     }
@@ -106,11 +121,11 @@ internal sealed class FullEstimator : Estimator
         }
     }
 
-    public override void AddUnseenTurn(double variance)
+    public override void AddRateNoise(double densitySquared, double seconds)
     {
         foreach (Hypothesis hypothesis in _bank.Running)
         {
-            hypothesis.Sensors.Gyro.AddUnseenTurn(variance);
+            hypothesis.Sensors.Gyro.AddNoise(densitySquared, seconds);
         }
     }
 
@@ -186,6 +201,8 @@ internal sealed class FullEstimator : Estimator
         Leader.Assume(FailureMode.LostTurn, widened);
         Leader.Seconds = 0;
         _state.Jumps++;
+        _state.JumpCause = JumpCause.None;
+        _state.Corrections.Count++;
         _state.SecondsToUpdate = -1;
         Publish(default);
     }
@@ -196,7 +213,8 @@ internal sealed class FullEstimator : Estimator
         double seconds = Sensors.Gyro.Seconds;
         Rotation before = Mean;
         bool wasSettled = Leader.Belief.IsCoupled;
-        bool leaderChanged = _bank.Update(seconds);
+        FailureMode? proved = _bank.Update(seconds);
+        bool leaderChanged = proved is not null;
         Sensors = Leader.Sensors;
         Mat3 inflation = Leader.Belief.IsCoupled ? Leader.Inflation + _bank.Disagreement : default;
         if (!Leader.IsSound || !inflation.IsFinite)
@@ -206,10 +224,17 @@ internal sealed class FullEstimator : Estimator
             leaderChanged = true;
         }
 
-        Vec3 turn = (Leader.Mean * before.Inverse()).Log();
+        Rotation correction = Leader.Mean * before.Inverse();
+        _state.Corrections = (_state.Corrections.Count + 1, (correction * _state.Corrections.Product).Normalized());
+        Vec3 turn = correction.Log();
         double allowed = leaderChanged ? 0 : 16 * turn.Dot(_state.Covariance * turn) / turn.LengthSquared;
         bool jumped = wasSettled && turn.LengthSquared > SensorModel.Square(leaderChanged ? JumpAngle : 3 * JumpAngle) + allowed;
-        _state.Jumps += jumped && (leaderChanged || !_state.HasJustJumped) ? 1 : 0;
+        if (jumped && (leaderChanged || !_state.HasJustJumped))
+        {
+            _state.Jumps++;
+            _state.JumpCause = proved?.Cause ?? JumpCause.None;
+        }
+
         _state.HasJustJumped = jumped;
         _state.SecondsToUpdate = 1e-6 + (_bank.IsSettled ? SettledUpdateSeconds : UpdateSeconds);
         _state.AwaitsSensor = AccelerometerStatus == SensorStatus.NoData || MagnetometerStatus == SensorStatus.NoData;
@@ -236,6 +261,8 @@ internal sealed class FullEstimator : Estimator
         public Mat3 Concentration;
         public Mat3 Covariance;
         public int Jumps;
+        public JumpCause JumpCause;
+        public (int Count, Rotation Product) Corrections;
         public bool HasJustJumped;
         public bool AwaitsSensor;
         public double SecondsToUpdate;

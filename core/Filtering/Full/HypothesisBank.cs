@@ -103,8 +103,8 @@ internal sealed class HypothesisBank
         }
     }
 
-    /// <summary>Updates every hypothesis over the given time. Returns whether the leader has changed.</summary>
-    public bool Update(double seconds)
+    /// <summary>Updates every hypothesis over the given time. If the leader has changed, returns what the new one assumed.</summary>
+    public FailureMode? Update(double seconds)
     {
         bool hasJustSpun = _secondsSinceSpin < AfterSpinSeconds;
         bool spinHasEnded = _wasSpinning && _secondsSinceSpin > 0;
@@ -131,8 +131,9 @@ internal sealed class HypothesisBank
             bool isNeeded = Score(challenger, challenger.Fault!, seconds);
             if (isNeeded && challenger.Seconds > GraceSeconds && challenger.Lead > challenger.Threshold)
             {
+                FailureMode? proved = challenger.Fault;
                 Promote(i);
-                return true;
+                return proved;
             }
 
             if (challenger.Seconds > GraceSeconds && !(challenger.Lead > 0 || isNeeded))
@@ -154,7 +155,7 @@ internal sealed class HypothesisBank
             }
         }
 
-        return false;
+        return null;
     }
 
     private bool Score(Hypothesis challenger, FailureMode fault, double seconds)

@@ -11,6 +11,8 @@ internal sealed record FieldTrial(Row[] Rows)
 
     private FilterOptions Options { get; init; } = new();
 
+    private bool MeasuresKicks { get; init; }
+
     private long ScoredFromNs { get; init; }
 
     /// <summary>Adds a source's measurements after a sample.</summary>
@@ -26,6 +28,7 @@ internal sealed record FieldTrial(Row[] Rows)
     public FieldTrial As(string kind, Random random) => kind switch
     {
         "as_recorded" => this,
+        "steering" => this with { MeasuresKicks = true },
         "ground_vehicle" => this with { Options = new() { MotionModel = MotionModel.GroundVehicle } },
         "multirotor" => this with { Options = new() { MotionModel = MotionModel.Multirotor } },
         "once_moved" => OnceMoved,
@@ -45,7 +48,7 @@ internal sealed record FieldTrial(Row[] Rows)
         _ => throw new ArgumentException(kind),
     };
 
-    /// <summary>The RMS errors in degrees, by name; the jumps from 5 s on; and the coverage from the first sample on.</summary>
+    /// <summary>The RMS errors in degrees, by name; the jumps and the largest kick from 5 s on; and the coverage from the first sample on.</summary>
     public Dictionary<string, double> Run(Propagator propagator)
     {
         List<(AttitudeError Error, double Turn)> errors = [];
@@ -72,6 +75,7 @@ internal sealed record FieldTrial(Row[] Rows)
             ["heading"] = Rms(each => each.Error.Heading),
             ["drift"] = Rms(each => Math.IEEERemainder(each.Turn - errors[0].Turn, 2 * Math.PI)),
             ["jumps"] = beliefs[^1].Jumps - beliefs[Array.FindIndex(Rows, IsAfter(Rows[0].StampNs + (5 * Second)))].Jumps,
+            ["kick"] = MeasuresKicks ? double.RadiansToDegrees(LargestKick(beliefs)) : double.NaN,
             ["coverage"] = covered.Average(isCovered => isCovered ? 1 : 0),
         };
     }
@@ -107,6 +111,32 @@ internal sealed record FieldTrial(Row[] Rows)
                 measure(filter, row);
             }
         };
+    }
+
+    /// <summary>The largest step that is no counted jump, and stands out from the gyro's turn and from the ten steps around it.</summary>
+    private double LargestKick((Rotation Mean, Mat3 F, int Jumps)[] beliefs)
+    {
+        Vec3[] beyond =
+        [
+            .. Rows.Skip(1).Select((row, i) => (beliefs[i].Mean.Inverse() * beliefs[i + 1].Mean).Log() - (1e-9 * (row.StampNs - Rows[i].StampNs) * row.Rate)),
+        ];
+        Span<double> around = stackalloc double[33];
+        double largest = 0;
+        for (int i = Array.FindIndex(Rows, IsAfter(Rows[0].StampNs + (5 * Second))); i < beyond.Length - 5; i++)
+        {
+            for (int k = 0; k < 11; k++)
+            {
+                (around[k], around[11 + k], around[22 + k]) = beyond[i + k - 5];
+            }
+
+            around[..11].Sort();
+            around[11..22].Sort();
+            around[22..].Sort();
+            double kick = (beyond[i] - new Vec3(around[5], around[16], around[27])).Length;
+            largest = beliefs[i + 1].Jumps == beliefs[i].Jumps ? Math.Max(largest, kick) : largest;
+        }
+
+        return largest;
     }
 
     private FieldTrial Changed(Func<Row, Row> change) => this with { Rows = [.. Rows.Select(change)] };

@@ -31,6 +31,10 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("smoothed", "broad", "total", 1.55, "tilt", 0.53)]
     [InlineData("smoothed", "drone", "tilt", 2.8)]
     [InlineData("smoothed_worst", "broad", "total", 2.2, "tilt", 0.56)]
+    [InlineData("steering", "broad", "kick", 0.03, "jumps", 0.3)]
+    [InlineData("steering", "drone", "kick", 0.05, "jumps", 0.3)]
+    [InlineData("steering", "kitti", "kick", 0.05, "jumps", 0.3)]
+    [InlineData("steering", "phones", "kick", 0.1, "jumps", 0.3)]
     public void The_target_is_met(string trial, string set, string error, double degrees, string? other = null, double otherDegrees = 0) =>
         Assert.InRange(CoverageWithin(trial, set, error, degrees, other, otherDegrees), 0.88, 0.995);
 
@@ -86,7 +90,7 @@ public class FieldTrialTests(ITestOutputHelper output)
     private Dictionary<string, double> Means(string trial, string set, Propagator propagator = Propagator.FirstOrder, bool smooths = false)
     {
         IEnumerable<FieldTrial> trials =
-            from draw in Enumerable.Range(0, trial is "gnss" or "cheap_imu" or "slight_iron" ? Draws : 1)
+            from draw in Enumerable.Range(0, trial is "gnss" or "cheap_imu" ? Draws : 1)
             from each in Recording.Set(set).Index()
             select new FieldTrial(each.Item) { Smooths = smooths }.As(trial, new Random((100 * draw) + each.Index));
         Dictionary<string, double>[] runs = [.. trials.Select(each => each.Run(propagator))];

@@ -34,7 +34,7 @@ public class AttitudeFilterTests
     {
         Mat3 FinalF(Func<int, int> delayInSamples)
         {
-            var filter = new AttitudeFilter(new() { Kind = kind, Propagator = propagator });
+            var filter = new AttitudeFilter(Trial.Uneased with { Kind = kind, Propagator = propagator });
             ILookup<int, int> due = Enumerable.Range(1, 130).Select(n => 10 * n).ToLookup(index => index + delayInSamples(index));
             for (int index = 0; index < Samples.Length; index++)
             {
@@ -183,7 +183,7 @@ public class AttitudeFilterTests
                 }
             }
 
-            _ = (filter.F, filter.Mean, filter.CovarianceInWorld, filter.Calibration);
+            _ = (filter.F, filter.Mean, filter.CovarianceInWorld, filter.Calibration, filter.LinearAcceleration, filter.LinearAccelerationCovariance);
         }
     }
 }

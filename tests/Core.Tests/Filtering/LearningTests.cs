@@ -128,7 +128,7 @@ public class LearningTests
         // A smooth error, of about 0.02 rad/s, that neither a bias nor roughness reveals.
         static RobotSample Wander(RobotSample s) => s with { Rate = s.Rate + (0.02 * new Vec3(Math.Sin(1.1 * s.Seconds), Math.Sin(0.7 * s.Seconds), Math.Cos(1.7 * s.Seconds))) };
         var robot = new SimulatedRobot(Motion.Handheld(0.3)) { DurationSeconds = 60 };
-        Trial.Outcome outcome = new Trial(robot) { UsesMagnetometer = false, Fault = Wander, OtherSensors = Trial.Tracker(0.5 * Trial.Degree, 10) }.Run();
+        Trial.Outcome outcome = new Trial(robot) { Options = Trial.Uneased, UsesMagnetometer = false, Fault = Wander, OtherSensors = Trial.Tracker(0.5 * Trial.Degree, 10) }.Run();
         Assert.InRange(outcome.WorstTotal(from: 20), 0, 1.3);
         Assert.InRange(outcome.From(20).Average(moment => moment.ChiSquared), 1.5, 5);
     }
@@ -145,7 +145,7 @@ public class LearningTests
             var random = new Random(seed);
             Mat3 scale = new(SimulatedRobot.Gaussian(random, Gyro.ScaleDeviation), SimulatedRobot.Gaussian(random, Gyro.ScaleDeviation), SimulatedRobot.Gaussian(random, Gyro.ScaleDeviation));
             var robot = new SimulatedRobot(Motion.Handheld(0.5).AfterRest(3)) { DurationSeconds = 60, RateHz = 100, GyroNoiseDensity = gyroNoise, Errors = new(SimulatedRobot.Gaussian(random, 0.05), scale, default) };
-            var options = new FilterOptions { Propagator = propagator, GyroNoiseDensity = isToldTheNoise ? new(gyroNoise, gyroNoise, gyroNoise) : null };
+            FilterOptions options = Trial.Uneased with { Propagator = propagator, GyroNoiseDensity = isToldTheNoise ? new(gyroNoise, gyroNoise, gyroNoise) : null };
             Vec3 drift = default;
             RobotSample Drift(RobotSample s) => s with { Rate = s.Rate + (drift += SimulatedRobot.Gaussian(random, Gyro.BiasWalk / Math.Sqrt(robot.RateHz))) };
             var trial = new Trial(robot) { Seed = seed, Options = options, Fault = Drift, UsesAccelerometer = false, UsesMagnetometer = false, OtherSensors = Trial.Tracker(Trial.Degree, 10, seed: 100 + seed) };

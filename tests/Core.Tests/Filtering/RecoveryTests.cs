@@ -53,7 +53,7 @@ public class RecoveryTests
         Trial.Outcome outcome = new Trial(new(gentle with { WorldFromBody = Attitude }) { DurationSeconds = 40 }) { UsesMagnetometer = usesField, Fault = Clip }.Run();
         Assert.InRange(outcome.At(20.45).TiltDegrees, 5, 25);
         Assert.InRange(usesField ? outcome.WorstTotal(from: 25.5) : outcome.WorstTilt(from: 25.5), 0, 2);
-        Assert.Equal(1, outcome.Filter.JumpCount);
+        Assert.Equal(1, outcome.Filter.Recoveries.Count);
     }
 
     [Theory]
@@ -139,7 +139,7 @@ public class RecoveryTests
         var robot = new SimulatedRobot(Motion.Handheld(1, 0.1));
         Trial.Outcome outcome = new Trial(robot) { Fault = s => s.Seconds < 15 ? s : s with { StampNs = s.StampNs + 4_000_000_000, WorldFromBody = Rotation.Exp(2 * Vec3.UnitZ) * s.WorldFromBody, Field = s.WorldFromBody.Inverse() * (Rotation.Exp(-2 * Vec3.UnitZ) * SimulatedRobot.EarthField) } }.Run();
         Assert.InRange(outcome.WorstTotal(from: 20), 0, 2);
-        Assert.Equal(1, outcome.Filter.JumpCount);
+        Assert.Equal(1, outcome.Filter.Recoveries.Count);
     }
 
     [Fact]

@@ -7,6 +7,9 @@ internal sealed record Trial(SimulatedRobot Robot)
 {
     public const double Degree = Math.PI / 180;
 
+    /// <summary>For tests of the belief itself.</summary>
+    public static FilterOptions Uneased { get; } = new() { CorrectionSeconds = 0 };
+
     public FilterOptions Options { get; init; } = new();
 
     public bool UsesAccelerometer { get; init; } = true;

@@ -136,7 +136,7 @@ public class FrameTests
         var rig = new Rig(args, isLive: true);
         rig.Play(
             Rig.Resting,
-            instant => rig.Transport.Send(topic, instant.Index == 50 ? Make.Tf(instant.Sample.StampNs, parent, child, Mounting) : null));
+            instant => rig.Transport.Send(topic, instant.Index % 100 == 50 ? Make.Tf(instant.Sample.StampNs, parent, child, Mounting) : null));
         Assert.Equal([published], rig.Transforms.Select(tf => tf.ChildFrameId).Distinct());
         rig.AssertSays("/tf", "frames renamed", "already has a parent", published);
     }

@@ -79,7 +79,7 @@ public class SentVelocityTests
     [Fact]
     public void A_lever_arm_is_summed_up_and_down_the_tree()
     {
-        var tree = new FrameTree(new Rig().Node.Findings);
+        var tree = new FrameTree(new Rig().Node.Findings, new(new MemoryTransport()), prefix: "");
         Rotation left = Rotation.Exp(new(0, 0, Math.PI / 2));
         tree.Add(Make.Tf(0, "base", "imu", left, new(1, 0, 0)).Transforms[0], isStatic: true);
         tree.Add(Make.Tf(0, "base", "mast", left, new(-1, 0, 1)).Transforms[0], isStatic: true);

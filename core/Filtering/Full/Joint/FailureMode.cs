@@ -3,18 +3,20 @@ namespace MfAttitude.Full;
 /// <summary>
 /// A way in which a belief may be wrong. A challenger that assumes it must explain the readings better, by this many seconds of misfit.
 /// </summary>
-internal sealed class FailureMode(double threshold)
+internal sealed class FailureMode(JumpCause cause, double threshold)
 {
     /// <summary>What a second of readings costs that flatly contradict the attitude.</summary>
     public const double GrossLoss = 20;
 
     /// <summary>The attitude is lost. The challenger starts from the uniform distribution.</summary>
-    public static FailureMode Lost { get; } = new(threshold: 20);
+    public static FailureMode Lost { get; } = new(JumpCause.LostAttitude, threshold: 20);
 
     /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
-    public static FailureMode LostTurn { get; } = new(threshold: 2);
+    public static FailureMode LostTurn { get; } = new(JumpCause.LostAttitude, threshold: 2);
 
-    public bool LosesAttitude => this == Lost || this == LostTurn;
+    public bool LosesAttitude => cause == JumpCause.LostAttitude;
+
+    public JumpCause Cause => cause;
 
     /// <summary>Whether its challenger builds on what was learnt, proved or not.</summary>
     public bool KeepsCalibration { get; init; }

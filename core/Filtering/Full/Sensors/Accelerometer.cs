@@ -55,6 +55,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     /// <summary>In m/s²: how far the smoothed force exceeds gravity.</summary>
     public double ExcessForce => _state.Smooth.Length - Estimator.Gravity;
 
+    /// <summary>In (m/s²)²: the noise of one reading. Motion only adds to their roughness, so the smoothest so far bound it.</summary>
+    public double ReadingVariance => _state.LeastRoughness;
+
     public override Prior[] Priors => [_state.Bias, _state.Scale];
 
     public override double Misfit => VerticalMisfit + Square(Lasting / HorizontalTolerance);
@@ -90,6 +93,12 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         _state.Age = fault == FailureMode.LostTurn ? 0 : _state.Age;
     }
 
+    /// <summary>Of a corrected force less gravity, in the body, as far as x holds its errors.</summary>
+    public Mat3 AccelerationCovariance(in Vec3 force) => X.Project(
+        Term.Of(Bias),
+        new(_state.Scale.Block, Mat3.Diagonal(force)),
+        new(JointBelief.Error, Belief.IsCoupled ? gyro.Axes.Transposed() * Mat3.Hat(Gravity) : default));
+
     /// <summary>The velocity gained in some seconds up to now, which may be negative, and the acceleration when they began.</summary>
     public (Vec3 Gained, Vec3 Acceleration) Since(double seconds)
     {
@@ -111,6 +120,10 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         Vec3 impulse = seconds * (reading - _state.BiasNow).Times(_state.ForceFromReading);
         _state.InWorld += gyro.Axes * (impulse - (0.5 * Math.Min(seconds, gyro.Seconds) * gyro.Rate.Cross(impulse)));
         _state.InBody += impulse;
+        Vec3 change = reading - _state.LastReading;
+        _state.Kinks += ++_state.Readings > 2 ? seconds * (change - _state.LastChange).LengthSquared : 0;
+        _state.LastReading = reading;
+        _state.LastChange = change;
         _state.Seconds += seconds;
     }
 
@@ -127,6 +140,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             _state.Smooth += quick * (_state.HalfSmooth - _state.Smooth);
             _state.Lasting += slow * (_state.HalfSmooth - _state.Lasting);
             _state.Cornering += slow * (cornering - _state.Cornering);
+            NoteRoughness();
         }
 
         _state.Bias.Wander(X, Seconds * Square(settings.Options.AccelRandomWalk ?? BiasWalk));
@@ -188,7 +202,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         Span<(Vec3, double)> past = _state.Past;
         past[..^1].CopyTo(past[1..]);
         past[0] = ((correction * (Acceleration + Gravity)) - Gravity, gyro.Seconds);
-        _state.Seconds = 0;
+        _state.Seconds = _state.Kinks = 0;
         _state.InBody = _state.InWorld = Vec3.Zero;
         _state.BiasNow = X[Bias];
         _state.ForceFromReading = Vec3.Ones - ScaleError;
@@ -198,6 +212,13 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     {
         _state.Bias.Restart(X, settings.Options.InitialCalibration.AccelBias, BiasDeviation, BiasTailWeight);
         _state.Scale.Restart(X, settings.Options.InitialCalibration.AccelScaleError, Gyro.ScaleDeviation);
+    }
+
+    /// <summary>White noise gives each axis second differences of six times its variance.</summary>
+    private void NoteRoughness()
+    {
+        double roughness = _state.Roughness.Add(_state.Kinks / (18 * Seconds), Seconds, RecentSeconds);
+        _state.LeastRoughness = _state.Age < RecentSeconds ? roughness : Math.Min(_state.LeastRoughness, roughness);
     }
 
     /// <summary>The paper's direction measurement. It is linear in the force, so accelerations that average to zero cancel.</summary>
@@ -230,6 +251,14 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         public Vec3 InWorld;
         public Vec3 InBody;
         public double Seconds;
+        public long Readings;
+        public Vec3 LastReading;
+        public Vec3 LastChange;
+
+        /// <summary>The integral since the last update of the readings' squared second differences; its running mean, and the least of that.</summary>
+        public double Kinks;
+        public MeanSquare Roughness;
+        public double LeastRoughness;
         public Prior Bias;
         public Prior Scale;
         public int Velocity;

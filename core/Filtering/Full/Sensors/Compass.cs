@@ -31,8 +31,8 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private const double Declination = 0.1;
 
     /// <summary>The field is another; or the iron has changed, or was never right.</summary>
-    private static readonly FailureMode NewField = new(threshold: 20);
-    private static readonly FailureMode Raw = new(threshold: 2) { KeepsCalibration = true };
+    private static readonly FailureMode NewField = new(JumpCause.NewField, threshold: 20);
+    private static readonly FailureMode Raw = new(JumpCause.NewIron, threshold: 2) { KeepsCalibration = true };
     private static readonly FailureMode[] Explanations = [NewField, Raw];
 
     public SensorStatus Status => _state.Status;

@@ -72,7 +72,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     /// <summary>In (rad/s)²: of the latest corrected rate.</summary>
     public Mat3 RateCovariance =>
-        X.Project(ErrorTerms(Mat3.Identity, Vec3.Ones, Rate, stackalloc Term[4])) + (1 / Math.Max(StepSeconds, 1e-4) * NoiseInBody(Noise.OfOneReading));
+        X.Project(ErrorTerms(Mat3.Identity, Vec3.Ones, Rate, stackalloc Term[4])) + (1 / Math.Max(StepSeconds, 1e-4) * (NoiseInBody(Noise.OfOneReading) + Mat3.Scalar(_state.ExtraNoise)));
 
     /// <summary>In rad² about world axes: how far the IMU's axes may be from the body's, and its stamps, by half a step, from the time.</summary>
     public Mat3 OwnError => Mat3.Scalar(Square(MountingError) + (Square(0.5 * StepSeconds) * Rate.LengthSquared / 3));
@@ -122,13 +122,18 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         state.Mean *= Rotation.Exp(seconds * state.Rate);
         state.Axes = state.Mean.ToMatrix();
         state.SecondsInSample += seconds;
+        state.ExtraNoise = 0;
         state.Span.Seconds += seconds;
         state.Span.Reading += seconds * reading;
         state.Span.Axes += seconds * state.Axes;
     }
 
-    /// <summary>In rad² about each axis: a turn that the gyro may have missed.</summary>
-    public void AddUnseenTurn(double variance) => _state.Span.UnseenVariance += variance;
+    /// <summary>In rad²/s: noise beyond the usual, in the step that was just turned.</summary>
+    public void AddNoise(double densitySquared, double seconds)
+    {
+        _state.ExtraNoise = densitySquared;
+        _state.Span.UnseenVariance += densitySquared * seconds;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void EndSample()
@@ -260,6 +265,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Mat3 MeanAxes;
         public Vec3 MeanRate;
         public double Moving;
+        public double ExtraNoise;
         public double TiltVarianceBefore;
         public GyroNoise Noise;
         public Prior Bias;

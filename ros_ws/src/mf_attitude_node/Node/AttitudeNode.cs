@@ -40,7 +40,7 @@ internal sealed class AttitudeNode : ITransportListener
 
         var endpoints = new Endpoints(settings, transport);
         SensorFindings imuFindings = Findings.Of(ImuKind.GyroName, ImuKind.Topic(settings));
-        var frames = new PublishedFrames(settings, new FrameTree(Findings), Findings, imuFindings);
+        var frames = new PublishedFrames(settings, new FrameTree(Findings, _clock, settings.Get(FrameParameters.FramePrefix)), Findings, imuFindings);
         var imuClock = new ImuClock(settings, _clock, imuFindings);
         _driver = new(settings, () => ParameterTable.FilterOptions(settings), frames, Findings, imuFindings.Topic, role);
 

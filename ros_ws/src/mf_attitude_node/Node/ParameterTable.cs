@@ -36,6 +36,7 @@ internal static class ParameterTable
             FilterParameters.Filter,
             FilterParameters.Propagator,
             FilterParameters.MotionModel,
+            FilterParameters.CorrectionSeconds,
             .. OfSensors(kind => kind.NoiseParameters),
             FilterParameters.InitialF,
         ];

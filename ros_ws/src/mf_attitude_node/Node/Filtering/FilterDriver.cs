@@ -5,9 +5,6 @@ namespace MfAttitude.Node;
 /// <summary>Owns the filter: starts and restarts it, keeps its options current, and counts the jumps of the published attitude.</summary>
 internal sealed class FilterDriver
 {
-    /// <summary>A third recovery within this time is no accident.</summary>
-    private const long RestlessNs = 30_000_000_000;
-
     /// <summary>In radians, and in rad/s a rate that may be bias and noise.</summary>
     private const double StillAngle = 0.02;
     private const double StillRate = 0.05;
@@ -15,11 +12,9 @@ internal sealed class FilterDriver
     private readonly Mat3 _initialF;
     private readonly Func<FilterOptions> _options;
     private readonly PublishedFrames _frames;
-    private readonly Finding _recovered;
-    private readonly Finding _restless;
+    private readonly JumpFindings _findings;
     private readonly RunRole _role;
     private SmoothedAttitude? _smoothed;
-    private (long? Earlier, long? Latest) _recoveredNs;
     private Mat3 _prior;
     private double _turnedSinceStart;
     private long? _latestNs;
@@ -28,7 +23,6 @@ internal sealed class FilterDriver
     private bool _hasJumped;
     private bool _sawForce;
     private bool _sawHeading;
-    private bool _jumpsAreExplained;
 
     /// <param name="options">Gives the options that the settings stand for at present.</param>
     /// <param name="imuTopic">Where contradictions among the sensors are reported.</param>
@@ -41,12 +35,7 @@ internal sealed class FilterDriver
         _frames = frames;
         Filter = role.CreateFilter(options());
         settings.Changed += Configure;
-        _recovered = findings.Declare(settings.Arguments.Resolve("imu/attitude"), "recoveries", count =>
-            $"the estimate jumped {Plural.Of(count, "time")}, to a sensor that kept contradicting it. "
-            + "A wrong initial_f, a saturated gyro or a moved sensor does that.", isWarning: false);
-        _restless = findings.Declare(imuTopic, "repeated recoveries", _ =>
-            "the estimate keeps jumping, as the sensors keep contradicting each other. "
-            + "Turn the body about all its axes, so that the sensor at fault can be named.");
+        _findings = new(findings, settings.Arguments.Resolve("imu/attitude"), imuTopic);
         StartFrom();
     }
 
@@ -63,11 +52,7 @@ internal sealed class FilterDriver
     public uint JumpCount { get; private set; }
 
     /// <summary>Call when a cause has been named, after which the jumps need no warning of their own.</summary>
-    public void ExplainJumps()
-    {
-        _jumpsAreExplained = true;
-        _restless.Retract();
-    }
+    public void ExplainJumps() => _findings.Explain();
 
     /// <summary>Has the next IMU sample start from an F in the published frames; by default from initial_f.</summary>
     public void StartFrom(Mat3? prior = null)
@@ -101,7 +86,7 @@ internal sealed class FilterDriver
             _sawForce = false;
             _sawHeading = false;
             _filterJumps = Filter.JumpCount;
-            _recoveredNs = default;
+            _findings.Restart(Filter);
         }
     }
 
@@ -110,7 +95,7 @@ internal sealed class FilterDriver
     {
         Filter.AddImu(filterNs, default);
         _role.NextSmoothed();
-        _filterJumps = Filter.JumpCount;
+        _findings.Skip(Filter);
         _hasJumped = true;
     }
 
@@ -125,19 +110,9 @@ internal sealed class FilterDriver
             AnchorYaw(force.HasValue);
         }
 
-        if (Filter.JumpCount != _filterJumps)
-        {
-            _filterJumps = Filter.JumpCount;
-            _hasJumped = true;
-            _recovered.Note();
-            if (filterNs - _recoveredNs.Earlier < RestlessNs && !_jumpsAreExplained)
-            {
-                _restless.Note();
-            }
-
-            _recoveredNs = (_recoveredNs.Latest, filterNs);
-        }
-
+        _hasJumped |= Filter.JumpCount != _filterJumps;
+        _filterJumps = Filter.JumpCount;
+        _findings.Note(Filter, filterNs);
         JumpCount += _hasJumped && _hasStarted ? 1u : 0;
         _hasStarted = true;
     }
@@ -146,11 +121,11 @@ internal sealed class FilterDriver
     private void AnchorYaw(bool hasForce)
     {
         _sawHeading = _smoothed?.HeadingKnown ?? Filter.HeadingKnown;
-        _hasJumped |= _sawHeading || (hasForce && !_sawForce);
+        _hasJumped |= hasForce && !_sawForce;
         _sawForce |= hasForce;
-        if (_hasJumped)
+        if (_sawHeading || _hasJumped)
         {
-            _frames.CountYawFrom(_sawHeading ? null : Estimate.Mean);
+            _hasJumped |= _frames.CountYawFrom(_sawHeading ? null : Estimate.Mean);
         }
     }
 

@@ -15,8 +15,11 @@ internal static class FilterParameters
         "How the belief is carried along the gyro's rotation.").Live().AlwaysLogged();
 
     public static readonly Parameter<string> MotionModel = Parameter.Choice("motion_model", ["general", "multirotor", "ground_vehicle"],
-        "What full may assume of the motion. The body's x must point forward and its z up, so set body_frame if the IMU's do not.")
+        "What full may assume of the motion. The body's x must point forward and its z up, so set body_frame or imu_mounting if the IMU's do not.")
         .Live().AlwaysLogged();
+
+    public static readonly Parameter<double> CorrectionSeconds = Parameter.Number("correction_seconds", 0.2, 0, 10,
+        "full eases each correction into every output over this long. 0 applies it at once. A counted jump is never eased.").Live();
 
     public static readonly Parameter<double[]?> InitialF = Parameter.Numbers(
         "initial_f", new double[9], [9], -LargestFElement, LargestFElement,
@@ -27,6 +30,7 @@ internal static class FilterParameters
     {
         Kind = settings.Get(Filter) == "basic" ? FilterKind.Basic : FilterKind.Full,
         Propagator = settings.Get(Propagator) == "unscented" ? MfAttitude.Propagator.Unscented : MfAttitude.Propagator.FirstOrder,
+        CorrectionSeconds = settings.Get(CorrectionSeconds),
         MotionModel = settings.Get(MotionModel) switch
         {
             "multirotor" => MfAttitude.MotionModel.Multirotor,

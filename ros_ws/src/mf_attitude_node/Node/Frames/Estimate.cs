@@ -19,10 +19,12 @@ internal readonly record struct Estimate(Rotation Mean, Mat3 F, Mat3 Covariance,
 
         double Wider(double kappa) => kappa / (1 + (variance * kappa));
         ProperSvd svd = ProperSvd.Of(F);
+        Mat3 covariance = Covariance + Mat3.Diagonal(variance, variance, HeadingKnown ? variance : 0);
         return this with
         {
+            HeadingKnown = HeadingKnown && covariance.Row2.Z < Curvature.LooseHeading,
             F = (svd with { Kappa = new(Wider(svd.Kappa.X), Wider(svd.Kappa.Y), Wider(svd.Kappa.Z)) }).ToMatrix(),
-            Covariance = Covariance + Mat3.Diagonal(variance, variance, HeadingKnown ? variance : 0),
+            Covariance = covariance,
         };
     }
 

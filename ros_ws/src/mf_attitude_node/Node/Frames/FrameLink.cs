@@ -15,6 +15,9 @@ internal sealed class FrameLink(string parent, bool isStatic)
     /// <summary>Where the frame is in its parent, in metres. It is kept up to date for a static link only.</summary>
     public Vec3 Origin { get; init; }
 
+    /// <summary>The node's uptime in seconds when it was last heard of.</summary>
+    public double HeardAt { get; set; }
+
     public Rotation Latest => At(_count - 1).Rotation;
 
     public long LatestNs => At(_count - 1).StampNs;

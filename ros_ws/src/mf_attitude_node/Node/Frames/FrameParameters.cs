@@ -18,7 +18,13 @@ internal static class FrameParameters
     public static readonly Parameter<string> FixedFrame = Parameter.Text("fixed_frame", "odom",
         "The name of the world, in TF and in imu/attitude.");
 
-    public static readonly Parameter[] All = [WorldFrame, YawOffset, Declination, BodyFrame, FixedFrame];
+    public static readonly Parameter<double[]?> ImuMounting = Parameter.Numbers("imu_mounting", null, [3], -7, 7,
+        "Roll, pitch and yaw in radians of the IMU in body_frame, where /tf_static has none. An empty body_frame then means base_link.");
+
+    public static readonly Parameter<string> FramePrefix = Parameter.Text("frame_prefix", "",
+        "Put before every frame that the node publishes, unless it begins so already, as in robot_state_publisher. For example, robot1/.");
+
+    public static readonly Parameter[] All = [WorldFrame, YawOffset, Declination, BodyFrame, ImuMounting, FixedFrame, FramePrefix];
 
     /// <summary>The axes that world_frame names, without the offsets.</summary>
     public static Rotation AxesFromEnu(NodeSettings settings) => settings.Get(WorldFrame) switch

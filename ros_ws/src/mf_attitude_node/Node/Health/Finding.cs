@@ -49,6 +49,9 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
         }
     }
 
+    /// <summary>Call while it lasts, so that the diagnostics go on showing it.</summary>
+    public void KeepCurrent() => _notedAt = clock.Uptime;
+
     /// <summary>Call when its text has news, so that the log does not keep it back for long.</summary>
     public void LogSoon() => _logPauseSeconds = ShortestLogPauseSeconds;
 

@@ -16,21 +16,34 @@ internal sealed class DiagnosticsOutput(
     private const long PeriodNs = 1_000_000_000;
 
     private readonly IPublisher<DiagnosticArray> _publisher = endpoints.Advertise<DiagnosticArray>("/diagnostics");
+    private readonly InputTraffic[] _inputs = [.. pipeline.Sensors.Select(sensor => new InputTraffic(sensor))];
     private long _dueNs;
+    private double _tickedAt;
 
     /// <summary>Goes by the transport's time, so that diagnostics continue while a simulation is paused.</summary>
     public void PublishIfDue(long nowNs)
     {
+        foreach (InputTraffic input in _inputs)
+        {
+            input.Tick(clock.Uptime - _tickedAt);
+        }
+
+        _tickedAt = clock.Uptime;
         if (nowNs < _dueNs && nowNs >= _dueNs - (2 * PeriodNs))
         {
             return;
         }
 
         _dueNs = (nowNs >= _dueNs && nowNs < _dueNs + PeriodNs ? _dueNs : nowNs) + PeriodNs;
+        foreach (InputTraffic input in _inputs)
+        {
+            input.Report(clock.Uptime);
+        }
+
         if (_publisher.IsWanted)
         {
             var message = new DiagnosticArray { Header = { Stamp = { TotalNs = clock.NowNs } } };
-            message.Status.AddRange([EstimateStatus(), .. pipeline.Sensors.Select(StatusOf)]);
+            message.Status.AddRange([EstimateStatus(), .. _inputs.Select(StatusOf)]);
             _publisher.Publish(message);
         }
     }
@@ -60,8 +73,9 @@ internal sealed class DiagnosticsOutput(
         return status;
     }
 
-    private DiagnosticStatus StatusOf(ISensor sensor)
+    private DiagnosticStatus StatusOf(InputTraffic input)
     {
+        ISensor sensor = input.Sensor;
         (DiagnosticLevel level, string summary) = sensor.State switch
         {
             SensorState.NoData when !sensor.IsExpected => (DiagnosticLevel.Ok, "Not used: it is optional, and nothing has come."),
@@ -78,6 +92,8 @@ internal sealed class DiagnosticsOutput(
         DiagnosticStatus status = Create(sensor.Name, level, summary, finding => Concerns(finding, sensor));
         Add(status, "topic", $"{sensor.Topic}");
         Add(status, "received", $"{sensor.Received}");
+        Add(status, "rate (Hz)", $"{input.Rate:0.0}");
+        Add(status, "age (s)", $"{(input.AgeSeconds is { } age ? Math.Round(age, 1) : (object)"never")}");
         foreach ((string label, double[] values) in sensor.Details)
         {
             Add(status, label, $"{string.Join(", ", values.Select(value => FormattableString.Invariant($"{value:G4}")))}");

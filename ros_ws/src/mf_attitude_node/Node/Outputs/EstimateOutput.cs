@@ -29,8 +29,8 @@ internal sealed class EstimateOutput
         }
 
         _message.Header.Stamp.TotalNs = stampNs;
-        _message.Header.FrameId = _frames.FixedFrame;
-        _message.ChildFrameId = _frames.BodyFrame;
+        _message.Header.FrameId = _frames.PublishedFixedFrame;
+        _message.ChildFrameId = _frames.PublishedBodyFrame;
         _message.Mean.Set(estimate.Mean);
         estimate.F.CopyTo(_message.F);
         estimate.Covariance.CopyTo(_message.Covariance);

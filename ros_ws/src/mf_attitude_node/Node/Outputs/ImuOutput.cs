@@ -28,7 +28,7 @@ internal sealed class ImuOutput
         settings.Follow(OutputParameters.OrientationStddev, stddev => _fixedStddev = stddev);
     }
 
-    public void Publish(long stampNs, in ImuSample sample, in Estimate estimate, in Rotation enuFromImu)
+    public void Publish(long stampNs, in ImuSample sample, in Estimate estimate, in Estimate ofImu)
     {
         if (!_publisher.IsWanted)
         {
@@ -36,11 +36,11 @@ internal sealed class ImuOutput
         }
 
         _message.Header.Stamp.TotalNs = stampNs;
-        _message.Header.FrameId = _frames.BodyFrame == _frames.ImuFrame ? sample.Message.Header.FrameId : _frames.BodyFrame;
+        _message.Header.FrameId = _frames.PublishedBodyFrame == _frames.ImuFrame ? sample.Message.Header.FrameId : _frames.PublishedBodyFrame;
         Mat3 bodyFromImu = _frames.ImuFromBody.Inverse().ToMatrix();
         SetOrientation(estimate);
         SetRate(sample, bodyFromImu);
-        SetAcceleration(sample, bodyFromImu, enuFromImu);
+        SetAcceleration(sample, bodyFromImu, ofImu);
         _publisher.Publish(_message);
     }
 
@@ -66,7 +66,7 @@ internal sealed class ImuOutput
             return;
         }
 
-        Vec3 rate = _removesGyroBias ? Corrected(sample.Rate) : sample.Rate;
+        Vec3 rate = _removesGyroBias ? _filter.Calibration.CorrectRate(sample.Rate) : sample.Rate;
         _message.AngularVelocity.Value = bodyFromImu * rate;
 
         // The basic filter learns no covariance, so there the driver's stays.
@@ -76,14 +76,7 @@ internal sealed class ImuOutput
         EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.AngularVelocityCovariance);
     }
 
-    /// <summary>An exact zero comes from a driver's dead band, and has no bias.</summary>
-    private Vec3 Corrected(in Vec3 reading)
-    {
-        Calibration learnt = _filter.Calibration;
-        return reading == default ? reading : (Mat3.Identity - learnt.GyroScaleError) * (reading - learnt.GyroBias);
-    }
-
-    private void SetAcceleration(in ImuSample sample, in Mat3 bodyFromImu, in Rotation enuFromImu)
+    private void SetAcceleration(in ImuSample sample, in Mat3 bodyFromImu, in Estimate ofImu)
     {
         if (sample.Force is not { } force)
         {
@@ -92,9 +85,14 @@ internal sealed class ImuOutput
             return;
         }
 
-        Vec3 gravity = _removesGravity && sample.HasGravity ? Estimator.Gravity * (enuFromImu.Inverse() * Vec3.UnitZ) : default;
-        _message.LinearAcceleration.Value = bodyFromImu * (force - gravity);
-        Mat3 covariance = CovarianceOf(sample.Message.LinearAccelerationCovariance);
-        EulerAxes.Transform(bodyFromImu * _forceAxes, covariance).CopyTo(_message.LinearAccelerationCovariance);
+        Mat3 covariance = EulerAxes.Transform(_forceAxes, CovarianceOf(sample.Message.LinearAccelerationCovariance));
+        if (_removesGravity && sample.HasGravity)
+        {
+            covariance = _filter.AccelerationCovariance(force, ofImu.Mean, ofImu.Covariance, noise: covariance.Trace > 0 ? covariance : null);
+            force = _filter.WithoutGravity(force, ofImu.Mean);
+        }
+
+        _message.LinearAcceleration.Value = bodyFromImu * force;
+        EulerAxes.Transform(bodyFromImu, covariance).CopyTo(_message.LinearAccelerationCovariance);
     }
 }

@@ -14,7 +14,7 @@ internal static class OutputParameters
         "If positive, imu/data reports this deviation in radians about each axis, in place of the filter's covariance.").Live();
 
     public static readonly Parameter<bool> RemoveGravityVector = Parameter.Flag("remove_gravity_vector", false,
-        "Take gravity out of the acceleration in imu/data.");
+        "Take gravity and the learnt bias and scale error out of the acceleration in imu/data, and give it the filter's covariance.");
 
     public static readonly Parameter<bool> RemoveGyroBias = Parameter.Flag("remove_gyro_bias", false,
         "Take the learnt bias and scale error out of the rate in imu/data, and give it the filter's covariance.");

@@ -27,7 +27,7 @@ internal sealed class SampleOutputs
         _driver = driver;
         _pipeline = pipeline;
         _tf = tf;
-        _markers = new(endpoints, frames.FixedFrame);
+        _markers = new(endpoints, frames.PublishedFixedFrame);
         _imu = new(settings, endpoints, frames, driver.Filter);
         _estimate = new(endpoints, frames, driver, pipeline);
         _isStateless = settings.Get(OutputParameters.Stateless);
@@ -43,7 +43,7 @@ internal sealed class SampleOutputs
         _latestGravity = sample is { HasGravity: true, Force: { } force } ? force : _latestGravity;
         Estimate ofImu = _isStateless ? Stateless() : _driver.Estimate.Widened(_pipeline.Doubt);
         Estimate estimate = _frames.ToPublished(ofImu, isRelative: !_isStateless);
-        _imu.Publish(stampNs, sample, estimate, enuFromImu: ofImu.Mean);
+        _imu.Publish(stampNs, sample, estimate, ofImu);
         _estimate.Publish(stampNs, estimate);
         _tf?.Publish(stampNs, estimate.Mean);
         _markers.PublishIfDue(stampNs, estimate);
@@ -68,7 +68,7 @@ internal sealed class SampleOutputs
     private void PublishAngles(IPublisher<Vector3Stamped> publisher, long stampNs, in Rotation attitude)
     {
         _angles.Header.Stamp.TotalNs = stampNs;
-        _angles.Header.FrameId = _frames.BodyFrame;
+        _angles.Header.FrameId = _frames.PublishedBodyFrame;
         _angles.Vector.Value = attitude.ToRollPitchYaw();
         publisher.Publish(_angles);
     }

@@ -23,6 +23,9 @@ internal sealed class TfOutput
     private (int Version, string Body) _chosenFor = (-1, "");
     private string _takenFrame = "";
 
+    /// <summary>The frames whose parents keep this node from its own name; empty while it has that.</summary>
+    private List<string> _obstacles = [];
+
     public TfOutput(
         NodeSettings settings, Endpoints endpoints, Findings findings, PublishedFrames frames, ITransport transport, bool isLive)
     {
@@ -35,7 +38,8 @@ internal sealed class TfOutput
         _renamed = findings.Declare("/tf", "frames renamed", _ =>
             $"the frame {UserText.Quote(_takenFrame)} already has a parent or is the root of this tree, "
             + $"so {UserText.Quote(Transform.ChildFrameId)} is published instead. "
-            + "Set body_frame to the root of the robot's tree, or publish_tf to false.");
+            + "If several robots share /tf, give each a frame_prefix. "
+            + "Otherwise set body_frame to the root of the robot's tree, or publish_tf to false.");
     }
 
     private TransformStamped Transform => _message.Transforms[0];
@@ -71,7 +75,13 @@ internal sealed class TfOutput
         }
 
         _listensSinceNs = null;
-        if (_chosenFor != (_frames.Tree.Version, _frames.BodyFrame))
+        foreach (string frame in _obstacles)
+        {
+            _frames.Tree.ForgetIfSilent(frame);
+            _renamed.KeepCurrent();
+        }
+
+        if (_chosenFor != (_frames.Tree.Version, _frames.PublishedBodyFrame))
         {
             ChooseFrames();
         }
@@ -88,9 +98,9 @@ internal sealed class TfOutput
     private void ChooseFrames()
     {
         FrameTree tree = _frames.Tree;
-        _chosenFor = (tree.Version, _frames.BodyFrame);
-        string parent = _isReversed ? _frames.BodyFrame : _frames.FixedFrame;
-        string wanted = _isReversed ? _frames.FixedFrame : _frames.BodyFrame;
+        _chosenFor = (tree.Version, _frames.PublishedBodyFrame);
+        string parent = _isReversed ? _frames.PublishedBodyFrame : _frames.PublishedFixedFrame;
+        string wanted = _isReversed ? _frames.PublishedFixedFrame : _frames.PublishedBodyFrame;
         List<string> above = tree.Lineage(parent);
         string child = wanted;
         while (tree.ParentOf(child) is not null || above.Contains(child))
@@ -98,6 +108,7 @@ internal sealed class TfOutput
             child += Suffix;
         }
 
+        _obstacles = child == wanted ? [] : above.Contains(wanted) ? above[..(above.IndexOf(wanted) + 1)] : [wanted];
         bool isNewName = child != wanted && child != Transform.ChildFrameId;
         Transform.Header.FrameId = parent;
         Transform.ChildFrameId = child;

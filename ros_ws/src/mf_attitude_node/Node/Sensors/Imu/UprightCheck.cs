@@ -15,6 +15,7 @@ internal sealed class UprightCheck
     private Vec3 _impulse;
     private double _seconds;
     private double _cosine;
+    private Vec3 _upInImu;
 
     public UprightCheck(NodeSettings settings, SensorFindings findings, PublishedFrames frames)
     {
@@ -23,12 +24,23 @@ internal sealed class UprightCheck
         _finding = findings.Declare(
             "spells not upright",
             _ => $"the body is {(IsUpsideDown ? "upside down" : "on its side")}, which motion_model rules out. "
-                + "If the IMU is mounted so, set body_frame and publish the mounting on /tf_static. "
+                + $"If the IMU is mounted so, set body_frame and publish the mounting on /tf_static, or set {Mounting()}, "
+                + "whose yaw gravity cannot show. "
                 + (IsUpsideDown ? $"If it is upright, gravity has the wrong sign: set {Reversed()}." : "If not, check accel_axes."),
-            advise: () => IsUpsideDown ? [Reversed()] : []);
+            advise: () => IsUpsideDown ? [Reversed()] : [Mounting()]);
     }
 
     private bool IsUpsideDown => _cosine < -UprightCosine;
+
+    /// <summary>The roll and pitch that make the body upright. Most mountings are square, and the ground is seldom quite level.</summary>
+    private Setting Mounting()
+    {
+        static double Squared(double angle) =>
+            Math.Round(Math.Abs(Math.IEEERemainder(angle, Math.PI / 2)) < 0.1 ? angle - Math.IEEERemainder(angle, Math.PI / 2) : angle, 4) + 0.0;
+        double pitch = Squared(Math.Atan2(-_upInImu.X, double.Hypot(_upInImu.Y, _upInImu.Z)));
+        double roll = Math.Abs(pitch) > 1.57 ? 0 : Squared(Math.Atan2(_upInImu.Y, _upInImu.Z));
+        return new(FrameParameters.ImuMounting, (double[])[roll < -3.14 ? -roll : roll, pitch, 0]) { IsGuess = true };
+    }
 
     /// <param name="forceInImu">In m/s².</param>
     /// <param name="seconds">The step that it holds over.</param>
@@ -50,6 +62,7 @@ internal sealed class UprightCheck
         else if (cosine < UprightCosine && !_frames.LacksBody)
         {
             _cosine = cosine;
+            _upInImu = _impulse;
             _finding.Note();
         }
 

@@ -1,0 +1,113 @@
+using System.Runtime.CompilerServices;
+
+namespace MfAttitude;
+
+/// <summary>
+/// The belief as it is published. A correction is held back as an offset that shrinks to nothing at a steady rate, so the mean has no
+/// steps but its counted jumps. F and the covariance are centred on that mean, and widened by the offset.
+/// </summary>
+internal sealed class Easing
+{
+    /// <summary>In radians: a larger correction would pass for a violent turn, and so is a jump.</summary>
+    private const double LargestEased = 0.5;
+
+    /// <summary>About world axes: the turn from the estimator's mean to the published one at the latest correction, and what is left of it.</summary>
+    private Vec3 _offset;
+    private double _share;
+    private double _sharePerSecond;
+
+    /// <summary>F = (W − weight·ΔW)·mean. The offset's χ² gives the weight.</summary>
+    private Mat3 _spread;
+    private Mat3 _spreadAlongOffset;
+    private double _offsetNis;
+
+    /// <summary>The estimator as it was last seen.</summary>
+    private Rotation _target;
+    private (int Count, Rotation Product) _corrections;
+    private int _estimatorJumps;
+    private long? _stampNs;
+
+    public Rotation Mean { get; private set; } = Rotation.Identity;
+
+    /// <summary>The jumps that the estimator has not counted itself.</summary>
+    public int JumpCount { get; private set; }
+
+    public Mat3 F(Estimator estimator)
+    {
+        double nis = _share * _share * _offsetNis;
+        return _share > 0 ? (_spread - (nis / (1 + nis) * _spreadAlongOffset)).TimesInline(Mean.ToMatrix()) : estimator.F;
+    }
+
+    public Mat3 Covariance(Estimator estimator)
+    {
+        Vec3 offset = _share * (estimator.HeadingKnown ? _offset : _offset.Horizontal);
+        return estimator.CovarianceInWorld + Mat3.Outer(offset, offset);
+    }
+
+    /// <summary>The next sample has none before it to be continuous with.</summary>
+    public void Restart(Timeline timeline, in Rotation signedLike)
+    {
+        (_stampNs, _share, Mean) = (null, 0, signedLike);
+        Follow(timeline);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AfterSample(Timeline timeline, long stampNs, in Vec3 rate, double easingSeconds)
+    {
+        Estimator estimator = timeline.Present;
+        double seconds = _stampNs is { } before ? Math.Max(Timeline.Seconds(before, stampNs), 0) : 0;
+        if (estimator.Corrections is not { } corrections)
+        {
+            // The paper's filter corrects at every sample, and is not eased.
+            double step = Math.Abs(estimator.Mean.Dot(_target)) > 0.99 ? 0 : estimator.Mean.AngleTo(_target);
+            JumpCount += step > LargestEased + (seconds * rate.Length) && !IsCounted(timeline) ? 1 : 0;
+        }
+        else if (corrections.Count != _corrections.Count)
+        {
+            Take(timeline, corrections.Product * _corrections.Product.Inverse(), easingSeconds);
+        }
+
+        _stampNs = Math.Max(stampNs, _stampNs ?? stampNs);
+        _share = Math.Max(_share - (seconds * _sharePerSecond), 0);
+        Follow(timeline);
+    }
+
+    /// <summary>A measurement leaves the time as it is, so all that it changes is a correction, however far it rewound.</summary>
+    public void AfterMeasurement(Timeline timeline, double easingSeconds)
+    {
+        Estimator estimator = timeline.Present;
+        if (estimator.Mean != _target || estimator.Corrections.GetValueOrDefault() != _corrections)
+        {
+            Take(timeline, estimator.Mean * _target.Inverse(), estimator.Corrections is null ? 0 : easingSeconds);
+            Follow(timeline);
+        }
+    }
+
+    private bool IsCounted(Timeline timeline) => timeline.JumpCount != _estimatorJumps || _stampNs is null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Follow(Timeline timeline)
+    {
+        _target = timeline.Present.Mean;
+        _estimatorJumps = timeline.JumpCount;
+        _corrections = timeline.Present.Corrections.GetValueOrDefault();
+        Mean = (_share > 0 ? Rotation.Exp(_share * _offset) * _target : _target).SignedLike(Mean);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Take(Timeline timeline, in Rotation correction, double easingSeconds)
+    {
+        _offset = (Rotation.Exp(_share * _offset) * correction.Inverse()).Log();
+        bool isCounted = IsCounted(timeline);
+        bool isLarge = _offset.Length > LargestEased;
+        JumpCount += isLarge && !isCounted ? 1 : 0;
+        (_share, _sharePerSecond) = isCounted || isLarge || easingSeconds == 0 ? (0, 0) : (1, 1 / easingSeconds);
+
+        // By Sherman and Morrison, the offset θ takes (Kθ)(Kθ)ᵀ/(1 + θᵀKθ) from K. Without a heading, a tilt has no known direction.
+        Mat3 concentration = timeline.Present.Concentration;
+        Vec3 gradient = concentration * _offset;
+        _offsetNis = Math.Max(gradient.Dot(_offset), 1e-30);
+        _spread = Curvature.Spread(concentration);
+        _spreadAlongOffset = Curvature.Spread(timeline.Present.HeadingKnown ? Mat3.Outer(gradient / _offsetNis, gradient) : concentration);
+    }
+}
