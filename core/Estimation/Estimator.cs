@@ -47,8 +47,10 @@ internal abstract class Estimator
     /// <summary>That of the latest jump.</summary>
     public virtual JumpCause JumpCause => JumpCause.None;
 
-    /// <summary>How often the mean was corrected, and by what turn about world axes in all. Null if that happens at every sample.</summary>
-    public virtual (int Count, Rotation Product)? Corrections => null;
+    /// <summary>How often the mean was corrected, and by what turn about world axes in all. The count is −1 if that happens at every sample.</summary>
+    public virtual long CorrectionCount => -1;
+
+    public virtual Rotation Corrections => Rotation.Identity;
 
     /// <summary>How often the gyro was seen to clip.</summary>
     public virtual int ClipCount => 0;

@@ -28,7 +28,6 @@ public sealed class AttitudeFilter
     private readonly IRecorder? _recorder;
     private FilterOptions _options;
     private Timeline _timeline;
-    private (Vec3 Rate, Vec3? Force) _latest;
     private int _earlierJumps;
 
     /// <summary>A filter that believes <see cref="FilterOptions.InitialF"/>.</summary>
@@ -79,7 +78,7 @@ public sealed class AttitudeFilter
 
     /// <summary>The mean attitude, body to world. It is continuous in sign, and in yaw while heading is unknown.</summary>
     /// <remarks>The full filter eases its corrections in: see <see cref="FilterOptions.CorrectionSeconds"/>.</remarks>
-    public Rotation Mean => _easing.Mean;
+    public Rotation Mean => _easing.Mean(_timeline.Present);
 
     /// <summary>The covariance in rad² of the mean's error, about the world's axes.</summary>
     public Mat3 CovarianceInWorld => _easing.Covariance(_timeline.Present);
@@ -102,16 +101,16 @@ public sealed class AttitudeFilter
     public SensorStatus MagnetometerStatus => _timeline.Present.MagnetometerStatus;
 
     /// <summary>In rad/s: the latest rate, less the bias and the scale error that the full filter has learnt.</summary>
-    public Vec3 CorrectedRate => Calibration.CorrectRate(_latest.Rate);
+    public Vec3 CorrectedRate => Calibration.CorrectRate(_timeline.LatestSample.First);
 
     /// <summary>In (rad/s)²: that rate's noise, and the errors of the calibration. It is zero for the basic filter, which learns neither.</summary>
     public Mat3 RateCovariance => _timeline.Present.RateCovariance;
 
     /// <summary>In m/s² and the IMU's axes: the latest specific force, corrected likewise, less gravity. Null if that sample had none.</summary>
-    public Vec3? LinearAcceleration => _latest.Force is { } force ? WithoutGravity(force, Mean) : null;
+    public Vec3? LinearAcceleration => _timeline.LatestSample is { Kind: ReadingKind.RateAndForce } sample ? WithoutGravity(sample.Second, Mean) : null;
 
     /// <summary>In (m/s²)²: that acceleration's noise, and the errors of the calibration and of tilt. The basic filter knows only the last.</summary>
-    public Mat3 LinearAccelerationCovariance => AccelerationCovariance(_latest.Force.GetValueOrDefault(), Mean, CovarianceInWorld, noise: null);
+    public Mat3 LinearAccelerationCovariance => AccelerationCovariance(_timeline.LatestSample.Second, Mean, CovarianceInWorld, noise: null);
 
     /// <summary>Those of the jumps that the estimator has counted itself, and the cause of the latest.</summary>
     internal (int Count, JumpCause Cause) Recoveries => (_earlierJumps + _timeline.JumpCount, _timeline.Present.JumpCause);
@@ -137,7 +136,6 @@ public sealed class AttitudeFilter
         _timeline.Reset(f, Rotation.Identity);
         _calibrating.Reset();
         _easing.Restart(_timeline, Rotation.Identity);
-        _latest = default;
     }
 
     /// <summary>Advances the belief to an IMU sample. A stamp that does not advance is a step of no time.</summary>
@@ -164,7 +162,6 @@ public sealed class AttitudeFilter
         _timeline.AddImu(stampNs, rate, force, specificForce.HasValue, rateNoiseDensity);
         _easing.AfterSample(_timeline, stampNs, rate, _options.CorrectionSeconds);
         _calibrating.AddImu(stampNs, rate, _timeline.Present);
-        _latest = (rate, specificForce);
     }
 
     internal Vec3 WithoutGravity(in Vec3 force, in Rotation mean) => Calibration.CorrectForce(force) - (mean.Inverse() * (Estimator.Gravity * Vec3.UnitZ));
@@ -182,7 +179,10 @@ public sealed class AttitudeFilter
             Refuse(nameof(field), field, "finite, with a length from 1e-20 to 1e20");
         }
 
-        return Eased(_timeline.AddField(stampNs, field));
+        // The full filter only gathers a field, unless it has to rewind for it.
+        return _options.Kind == FilterKind.Full && stampNs >= _timeline.StampNs
+            ? _timeline.AddField(stampNs, field)
+            : Add(new() { StampNs = stampNs, Kind = ReadingKind.Field, First = field });
     }
 
     /// <summary>Adds a measured attitude Z, where RᵀZ follows the matrix Fisher distribution of <paramref name="noiseF"/>.</summary>
@@ -261,11 +261,11 @@ public sealed class AttitudeFilter
     internal Admission AddHeading(long stampNs, double yaw, double variance, in Vec3 axisInBody, int source) =>
         Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / variance, axisInBody));
 
-    private Admission Add(in Reading measurement) => Eased(_timeline.Add(measurement));
-
-    private Admission Eased(Admission admission)
+    private Admission Add(in Reading measurement)
     {
-        _easing.AfterMeasurement(_timeline, _options.CorrectionSeconds);
+        Rotation before = _timeline.Present.Mean;
+        Admission admission = _timeline.Add(measurement);
+        _easing.AfterMeasurement(_timeline, before, _options.CorrectionSeconds);
         return admission;
     }
 

@@ -21,21 +21,25 @@ internal sealed class Easing
     private Mat3 _spreadAlongOffset;
     private double _offsetNis;
 
-    /// <summary>The estimator as it was last seen.</summary>
-    private Rotation _target;
-    private (int Count, Rotation Product) _corrections;
+    /// <summary>The estimator as it was last seen. Its mean is kept only if it corrects at every sample.</summary>
+    private long _correctionCount;
+    private Rotation _corrections;
+    private Rotation _estimatorMean;
     private int _estimatorJumps;
-    private long? _stampNs;
 
-    public Rotation Mean { get; private set; } = Rotation.Identity;
+    private long? _stampNs;
+    private Rotation _lastMean;
 
     /// <summary>The jumps that the estimator has not counted itself.</summary>
     public int JumpCount { get; private set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Rotation Mean(Estimator estimator) => _lastMean = Eased(estimator).SignedLike(_lastMean);
+
     public Mat3 F(Estimator estimator)
     {
         double nis = _share * _share * _offsetNis;
-        return _share > 0 ? (_spread - (nis / (1 + nis) * _spreadAlongOffset)).TimesInline(Mean.ToMatrix()) : estimator.F;
+        return _share > 0 ? (_spread - (nis / (1 + nis) * _spreadAlongOffset)).TimesInline(Eased(estimator).ToMatrix()) : estimator.F;
     }
 
     public Mat3 Covariance(Estimator estimator)
@@ -47,7 +51,7 @@ internal sealed class Easing
     /// <summary>The next sample has none before it to be continuous with.</summary>
     public void Restart(Timeline timeline, in Rotation signedLike)
     {
-        (_stampNs, _share, Mean) = (null, 0, signedLike);
+        (_stampNs, _share, _lastMean) = (null, 0, signedLike);
         Follow(timeline);
     }
 
@@ -56,42 +60,54 @@ internal sealed class Easing
     {
         Estimator estimator = timeline.Present;
         double seconds = _stampNs is { } before ? Math.Max(Timeline.Seconds(before, stampNs), 0) : 0;
-        if (estimator.Corrections is not { } corrections)
+        long count = estimator.CorrectionCount;
+        if (count < 0)
         {
-            // The paper's filter corrects at every sample, and is not eased.
-            double step = Math.Abs(estimator.Mean.Dot(_target)) > 0.99 ? 0 : estimator.Mean.AngleTo(_target);
-            JumpCount += step > LargestEased + (seconds * rate.Length) && !IsCounted(timeline) ? 1 : 0;
+            CountStep(timeline, seconds * rate.Length);
         }
-        else if (corrections.Count != _corrections.Count)
+        else if (count != _correctionCount)
         {
-            Take(timeline, corrections.Product * _corrections.Product.Inverse(), easingSeconds);
+            Take(timeline, estimator.Corrections * _corrections.Inverse(), easingSeconds);
         }
 
         _stampNs = Math.Max(stampNs, _stampNs ?? stampNs);
         _share = Math.Max(_share - (seconds * _sharePerSecond), 0);
-        Follow(timeline);
     }
 
     /// <summary>A measurement leaves the time as it is, so all that it changes is a correction, however far it rewound.</summary>
-    public void AfterMeasurement(Timeline timeline, double easingSeconds)
+    public void AfterMeasurement(Timeline timeline, in Rotation meanBefore, double easingSeconds)
     {
         Estimator estimator = timeline.Present;
-        if (estimator.Mean != _target || estimator.Corrections.GetValueOrDefault() != _corrections)
+        if (estimator.CorrectionCount < 0)
         {
-            Take(timeline, estimator.Mean * _target.Inverse(), estimator.Corrections is null ? 0 : easingSeconds);
-            Follow(timeline);
+            CountStep(timeline, 0);
+        }
+        else if (estimator.Mean != meanBefore || estimator.CorrectionCount != _correctionCount)
+        {
+            Take(timeline, estimator.Mean * meanBefore.Inverse(), easingSeconds);
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Rotation Eased(Estimator estimator) => _share > 0 ? Rotation.Exp(_share * _offset) * estimator.Mean : estimator.Mean;
+
     private bool IsCounted(Timeline timeline) => timeline.JumpCount != _estimatorJumps || _stampNs is null;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Follow(Timeline timeline)
     {
-        _target = timeline.Present.Mean;
+        _correctionCount = timeline.Present.CorrectionCount;
+        _corrections = timeline.Present.Corrections;
+        _estimatorMean = timeline.Present.Mean;
         _estimatorJumps = timeline.JumpCount;
-        _corrections = timeline.Present.Corrections.GetValueOrDefault();
-        Mean = (_share > 0 ? Rotation.Exp(_share * _offset) * _target : _target).SignedLike(Mean);
+    }
+
+    /// <summary>The paper's filter is not eased. A step beyond the gyro's turn is only counted.</summary>
+    private void CountStep(Timeline timeline, double turnAngle)
+    {
+        Rotation mean = timeline.Present.Mean;
+        double step = Math.Abs(mean.Dot(_estimatorMean)) > 0.99 ? 0 : mean.AngleTo(_estimatorMean);
+        JumpCount += step > LargestEased + turnAngle && !IsCounted(timeline) ? 1 : 0;
+        Follow(timeline);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -102,6 +118,7 @@ internal sealed class Easing
         bool isLarge = _offset.Length > LargestEased;
         JumpCount += isLarge && !isCounted ? 1 : 0;
         (_share, _sharePerSecond) = isCounted || isLarge || easingSeconds == 0 ? (0, 0) : (1, 1 / easingSeconds);
+        Follow(timeline);
 
         // By Sherman and Morrison, the offset θ takes (Kθ)(Kθ)ᵀ/(1 + θᵀKθ) from K. Without a heading, a tilt has no known direction.
         Mat3 concentration = timeline.Present.Concentration;

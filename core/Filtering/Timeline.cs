@@ -58,6 +58,24 @@ internal sealed class Timeline
 
     public int JumpCount => Present.JumpCount + _jumpsUndone;
 
+    /// <summary>That of the latest IMU sample.</summary>
+    public long StampNs => _cursor.ImuNs;
+
+    /// <summary>Before the first, one of no rate and no force.</summary>
+    public Reading LatestSample
+    {
+        get
+        {
+            long position = _cursor.Position - 1;
+            while (position >= _log.Start && !_log[position].IsImu)
+            {
+                position--;
+            }
+
+            return position >= _log.Start ? _log[position] : new() { Kind = ReadingKind.Rate };
+        }
+    }
+
     public void Configure(FilterOptions options)
     {
         _recorder?.NoteChange(_cursor.ImuNs, _options, options);

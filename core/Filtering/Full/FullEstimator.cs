@@ -44,7 +44,9 @@ internal sealed class FullEstimator : Estimator
 
     public override JumpCause JumpCause => _state.JumpCause;
 
-    public override (int Count, Rotation Product)? Corrections => _state.Corrections;
+    public override long CorrectionCount => _state.CorrectionCount;
+
+    public override Rotation Corrections => _state.Corrections;
 
     public override double ForceVariance => Sensors.Accelerometer.ReadingVariance;
 
@@ -86,7 +88,7 @@ internal sealed class FullEstimator : Estimator
 
     public override void Reset(in Mat3 f, in Rotation near)
     {
-        _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true, Corrections = (0, Rotation.Identity) };
+        _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true, Corrections = Rotation.Identity };
         _bank.Reset(Belief.Of(f), near);
         Publish(default);
     }
@@ -202,7 +204,7 @@ internal sealed class FullEstimator : Estimator
         Leader.Seconds = 0;
         _state.Jumps++;
         _state.JumpCause = JumpCause.None;
-        _state.Corrections.Count++;
+        _state.CorrectionCount++;
         _state.SecondsToUpdate = -1;
         Publish(default);
     }
@@ -225,7 +227,8 @@ internal sealed class FullEstimator : Estimator
         }
 
         Rotation correction = Leader.Mean * before.Inverse();
-        _state.Corrections = (_state.Corrections.Count + 1, (correction * _state.Corrections.Product).Normalized());
+        _state.Corrections = (correction * _state.Corrections).Normalized();
+        _state.CorrectionCount++;
         Vec3 turn = correction.Log();
         double allowed = leaderChanged ? 0 : 16 * turn.Dot(_state.Covariance * turn) / turn.LengthSquared;
         bool jumped = wasSettled && turn.LengthSquared > SensorModel.Square(leaderChanged ? JumpAngle : 3 * JumpAngle) + allowed;
@@ -262,7 +265,8 @@ internal sealed class FullEstimator : Estimator
         public Mat3 Covariance;
         public int Jumps;
         public JumpCause JumpCause;
-        public (int Count, Rotation Product) Corrections;
+        public long CorrectionCount;
+        public Rotation Corrections;
         public bool HasJustJumped;
         public bool AwaitsSensor;
         public double SecondsToUpdate;

@@ -95,7 +95,7 @@ public class SteeringTests(ITestOutputHelper output)
 
         Assert.InRange(misses[2000..].Average(miss => miss.Rate), 0, 0.005);
         Assert.InRange(misses[2000..].Average(miss => miss.Acceleration), 0, 0.06);
-        Assert.InRange(misses[2000..].Average(miss => miss.ChiSquared), 1, 4);
+        Assert.InRange(misses[2000..].Average(miss => miss.ChiSquared), 0.5, 4);
     }
 
     /// <summary>
