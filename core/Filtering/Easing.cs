@@ -28,18 +28,29 @@ internal sealed class Easing
     private int _estimatorJumps;
 
     private long? _stampNs;
-    private Rotation _lastMean;
+    private Rotation _mean;
+    private bool _meanIsCurrent;
 
     /// <summary>The jumps that the estimator has not counted itself.</summary>
     public int JumpCount { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Rotation Mean(Estimator estimator) => _lastMean = Eased(estimator).SignedLike(_lastMean);
+    public ref readonly Rotation Mean(Estimator estimator)
+    {
+        if (!_meanIsCurrent)
+        {
+            _mean = (_share > 0 ? Rotation.Exp(_share * _offset) * estimator.Mean : estimator.Mean).SignedLike(_mean);
+            _meanIsCurrent = true;
+        }
 
+        return ref _mean;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Mat3 F(Estimator estimator)
     {
         double nis = _share * _share * _offsetNis;
-        return _share > 0 ? (_spread - (nis / (1 + nis) * _spreadAlongOffset)).TimesInline(Eased(estimator).ToMatrix()) : estimator.F;
+        return _share > 0 ? (_spread - (nis / (1 + nis) * _spreadAlongOffset)).TimesInline(Mean(estimator).ToMatrix()) : estimator.F;
     }
 
     public Mat3 Covariance(Estimator estimator)
@@ -51,7 +62,7 @@ internal sealed class Easing
     /// <summary>The next sample has none before it to be continuous with.</summary>
     public void Restart(Timeline timeline, in Rotation signedLike)
     {
-        (_stampNs, _share, _lastMean) = (null, 0, signedLike);
+        (_stampNs, _share, _mean) = (null, 0, signedLike);
         Follow(timeline);
     }
 
@@ -72,6 +83,7 @@ internal sealed class Easing
 
         _stampNs = Math.Max(stampNs, _stampNs ?? stampNs);
         _share = Math.Max(_share - (seconds * _sharePerSecond), 0);
+        _meanIsCurrent = false;
     }
 
     /// <summary>A measurement leaves the time as it is, so all that it changes is a correction, however far it rewound.</summary>
@@ -88,9 +100,6 @@ internal sealed class Easing
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Rotation Eased(Estimator estimator) => _share > 0 ? Rotation.Exp(_share * _offset) * estimator.Mean : estimator.Mean;
-
     private bool IsCounted(Timeline timeline) => timeline.JumpCount != _estimatorJumps || _stampNs is null;
 
     private void Follow(Timeline timeline)
@@ -99,6 +108,7 @@ internal sealed class Easing
         _corrections = timeline.Present.Corrections;
         _estimatorMean = timeline.Present.Mean;
         _estimatorJumps = timeline.JumpCount;
+        _meanIsCurrent = false;
     }
 
     /// <summary>The paper's filter is not eased. A step beyond the gyro's turn is only counted.</summary>

@@ -26,7 +26,7 @@ internal sealed class DamageCheck
     private readonly ZeroRateCheck _zeroRate;
     private FreezeCheck _rateFreeze = new();
     private FreezeCheck _forceFreeze = new();
-    private SpikeCheck _rateSpikes = new(smallestLeap: 1, smallestJolt: 0.05);
+    private SpikeCheck _rateSpikes = new(smallestLeap: 2, smallestJolt: 0.05);
     private SpikeCheck _forceSpikes = new(smallestLeap: 15, smallestJolt: 1);
     private MixedStreamsCheck _streams;
     private Vec3 _latestForce;
