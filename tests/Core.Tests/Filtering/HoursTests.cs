@@ -14,4 +14,12 @@ public class HoursTests
         Assert.Equal(11, windows.Length);
         Assert.DoesNotContain(windows, window => !scene.Allows(window));
     }
+
+    /// <summary>There the force's scale, its bias and tilt cannot be told apart, so the slightest pull on them adds up.</summary>
+    [Fact]
+    public void So_does_a_plane_that_circles_for_nine_hours()
+    {
+        Scene scene = Scenes.All["loiter"];
+        Assert.DoesNotContain(scene.Run(hours: 9), window => !scene.Allows(window));
+    }
 }

@@ -56,6 +56,9 @@ internal struct Prior
         _usualVariance += variance;
     }
 
+    /// <summary>The same, but drawn back so that it stays within the prior.</summary>
+    public readonly void WanderWithin(Gaussian x, double variance) => Fade(x, Math.Min(variance / (2 * _variance), 1));
+
     /// <summary>A Gauss–Markov step, which forgets this share of what was learnt.</summary>
     public readonly void Fade(Gaussian x, double share)
     {

@@ -13,6 +13,9 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
     private const double BiasWalk = 6e-4;
     private const double BiasDeviation = 0.05;
 
+    /// <summary>For how long what was learnt of the scale is remembered.</summary>
+    private const double ScaleMemorySeconds = 2000;
+
     /// <summary>A lasting manoeuvre looks like a bias, so that prior's tail is light.</summary>
     private const double BiasTailWeight = 0.03;
 
@@ -143,7 +146,14 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             NoteRoughness();
         }
 
-        _state.Bias.Wander(X, Seconds * Square(settings.Options.AccelRandomWalk ?? BiasWalk));
+        // What no motion shows must fade. Otherwise the slightest pull on it adds up in a day.
+        if (_state.Fading.Take(Seconds) is > 0 and var share)
+        {
+            _state.Scale.Fade(X, share * LongSeconds / ScaleMemorySeconds);
+            _state.Bias.WanderWithin(X, settings.Options.AccelRandomWalk is null ? share * LongSeconds * Square(BiasWalk) : 0);
+        }
+
+        _state.Bias.Wander(X, Seconds * Square(settings.Options.AccelRandomWalk ?? 0));
         Carry(Velocity);
     }
 
@@ -155,8 +165,10 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             return;
         }
 
-        // The measured force holds the residual's noise, so a Jacobian built from it would bias the scale.
-        Vec3 gravityInBody = gyro.MeanAxes.TransposeTimes(Gravity);
+        // The measured force holds the residual's noise, which would bias the scale. So only a clear, lasting acceleration joins gravity.
+        Vec3 lasting = _state.Lasting - Gravity;
+        double clarity = Saturated(Square(lasting.LengthSquared / Square(HorizontalTolerance)));
+        Vec3 forceInBody = gyro.MeanAxes.TransposeTimes(Gravity + (clarity * lasting));
         Mat3 byBias = -Seconds * gyro.MeanAxes;
         X.Evolve(
             velocity,
@@ -164,7 +176,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
             new(JointBelief.Error, Mat3.Hat(-Seconds * Gravity)),
             new(JointBelief.TurnError, Mat3.Hat(-X[velocity])),
             new(Bias, byBias),
-            new(_state.Scale.Block, byBias.TimesDiagonal(gravityInBody)));
+            new(_state.Scale.Block, byBias.TimesDiagonal(forceInBody)));
         X.AddNoise(velocity, Mat3.Scalar(Seconds * Square(settings.Options.AccelNoiseDensity ?? Noise)));
         X[velocity] += Seconds * Acceleration;
     }
@@ -261,6 +273,7 @@ internal sealed class Accelerometer(JointBelief belief, Settings settings, Gyro 
         public double LeastRoughness;
         public Prior Bias;
         public Prior Scale;
+        public SlowFading Fading;
         public int Velocity;
         public Vec3 HalfSmooth;
         public Vec3 Smooth;
