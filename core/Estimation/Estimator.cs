@@ -66,13 +66,13 @@ internal abstract class Estimator
     /// <summary>In (m/s²)²: the noise of one reading of the force.</summary>
     public virtual double ForceVariance => 0;
 
-    public abstract SensorStatus AccelerometerStatus { get; }
+    public abstract SensorCheck AccelerometerCheck { get; }
 
-    public abstract SensorStatus MagnetometerStatus { get; }
+    public abstract SensorCheck MagnetometerCheck { get; }
 
-    public abstract SensorStatus SourceStatus(int source);
+    public abstract SensorCheck SourceCheck(int source);
 
-    public virtual SensorStatus VelocityStatus(int source) => SensorStatus.NoData;
+    public virtual SensorCheck VelocityCheck(int source) => new(SensorStatus.NoData);
 
     /// <summary>In (m/s²)² and the body's axes: what the errors of the calibration and of tilt leave in a force less gravity.</summary>
     /// <param name="force">Corrected.</param>

@@ -95,10 +95,10 @@ public sealed class AttitudeFilter
     public Calibration Calibration => _timeline.Present.Calibration;
 
     /// <summary>What became of the latest specific force.</summary>
-    public SensorStatus AccelerometerStatus => _timeline.Present.AccelerometerStatus;
+    public SensorStatus AccelerometerStatus => AccelerometerCheck.Status;
 
     /// <summary>What became of the latest field.</summary>
-    public SensorStatus MagnetometerStatus => _timeline.Present.MagnetometerStatus;
+    public SensorStatus MagnetometerStatus => MagnetometerCheck.Status;
 
     /// <summary>In rad/s: the latest rate, less the bias and the scale error that the full filter has learnt.</summary>
     public Vec3 CorrectedRate => Calibration.CorrectRate(_timeline.LatestSample.First);
@@ -115,14 +115,18 @@ public sealed class AttitudeFilter
     /// <summary>Those of the jumps that the estimator has counted itself, and the cause of the latest.</summary>
     internal (int Count, JumpCause Cause) Recoveries => (_earlierJumps + _timeline.JumpCount, _timeline.Present.JumpCause);
 
+    internal SensorCheck AccelerometerCheck => _timeline.Present.AccelerometerCheck;
+
+    internal SensorCheck MagnetometerCheck => _timeline.Present.MagnetometerCheck;
+
     /// <summary>What became of the latest measurement of an attitude or direction source.</summary>
-    public SensorStatus SourceStatus(int source) => _timeline.Present.SourceStatus(CheckedSource(source));
+    public SensorStatus SourceStatus(int source) => SourceCheck(source).Status;
 
     /// <summary>How often the full filter has seen the gyro clip, since the last reset.</summary>
     internal int ClipCount => _timeline.Present.ClipCount;
 
     /// <summary>What became of the latest measurement of a velocity source.</summary>
-    public SensorStatus VelocityStatus(int source) => _timeline.Present.VelocityStatus(CheckedSource(source, MaxVelocitySources));
+    public SensorStatus VelocityStatus(int source) => VelocityCheck(source).Status;
 
     /// <summary>What was learnt of a source of <see cref="AddUncalibratedAttitude"/>; null until the motion has shown it.</summary>
     public SourceCalibration? SourceCalibration(int source) => _calibrating.Learnt(CheckedSource(source), _timeline.Present);
@@ -163,6 +167,10 @@ public sealed class AttitudeFilter
         _easing.AfterSample(_timeline, stampNs, rate, _options.CorrectionSeconds);
         _calibrating.AddImu(stampNs, rate, _timeline.Present);
     }
+
+    internal SensorCheck SourceCheck(int source) => _timeline.Present.SourceCheck(CheckedSource(source));
+
+    internal SensorCheck VelocityCheck(int source) => _timeline.Present.VelocityCheck(CheckedSource(source, MaxVelocitySources));
 
     internal Vec3 WithoutGravity(in Vec3 force, in Rotation mean) => Calibration.CorrectForce(force) - (mean.Inverse() * (Estimator.Gravity * Vec3.UnitZ));
 

@@ -37,11 +37,11 @@ internal sealed class BasicEstimator : Estimator
 
     public override int JumpCount => _state.Gaps;
 
-    public override SensorStatus AccelerometerStatus => _state.Accelerometer;
+    public override SensorCheck AccelerometerCheck => new(_state.Accelerometer);
 
-    public override SensorStatus MagnetometerStatus => _state.Magnetometer;
+    public override SensorCheck MagnetometerCheck => new(_state.Magnetometer);
 
-    public override SensorStatus SourceStatus(int source) => (_state.SourcesSeen & (1u << source)) != 0 ? SensorStatus.Used : SensorStatus.NoData;
+    public override SensorCheck SourceCheck(int source) => new((_state.SourcesSeen & (1u << source)) != 0 ? SensorStatus.Used : SensorStatus.NoData);
 
     public override void Configure(FilterOptions options)
     {

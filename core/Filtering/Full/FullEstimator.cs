@@ -58,18 +58,18 @@ internal sealed class FullEstimator : Estimator
 
     public override Mat3 RateCovariance => Sensors.Gyro.RateCovariance;
 
-    public override SensorStatus AccelerometerStatus => Sensors.Accelerometer.Status;
+    public override SensorCheck AccelerometerCheck => new(Sensors.Accelerometer.Status, Sensors.Accelerometer.Misfit);
 
-    public override SensorStatus MagnetometerStatus => Sensors.Compass.Status;
+    public override SensorCheck MagnetometerCheck => new(Sensors.Compass.Status, Sensors.Compass.Misfit);
 
     private Hypothesis Leader => _bank.Leader;
 
     /// <summary>The leader's, kept at hand since every sample needs them.</summary>
     private SensorSuite Sensors { get; set; }
 
-    public override SensorStatus SourceStatus(int source) => Sensors.Sources.Status(source);
+    public override SensorCheck SourceCheck(int source) => Sensors.Sources.Check(source);
 
-    public override SensorStatus VelocityStatus(int source) => Sensors.Velocities.Status(source);
+    public override SensorCheck VelocityCheck(int source) => Sensors.Velocities.Check(source);
 
     public override SourceCalibration Refinement(int source, int revision) => Sensors.Sources.Refinement(source, revision);
 
@@ -240,7 +240,7 @@ internal sealed class FullEstimator : Estimator
 
         _state.HasJustJumped = jumped;
         _state.SecondsToUpdate = 1e-6 + (_bank.IsSettled ? SettledUpdateSeconds : UpdateSeconds);
-        _state.AwaitsSensor = AccelerometerStatus == SensorStatus.NoData || MagnetometerStatus == SensorStatus.NoData;
+        _state.AwaitsSensor = Sensors.Accelerometer.Status == SensorStatus.NoData || Sensors.Compass.Status == SensorStatus.NoData;
         Publish(inflation);
         _bank.NoteUpdated(before);
     }

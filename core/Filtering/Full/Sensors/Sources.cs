@@ -28,7 +28,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override double Loss(FailureMode fault) => FailureMode.GrossLoss * Saturated(Misfit);
 
-    public SensorStatus Status(int source) => _state.Records[source].Status;
+    public SensorCheck Check(int source) => new(_state.Records[source].Status, _state.Records[source].TestRatio);
 
     /// <summary>What was learnt of a source on top of its rough calibration.</summary>
     public SourceCalibration Refinement(int source, int revision)
@@ -50,8 +50,9 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         var verdict = Verdict.On(loosened * Belief.Mean.ToMatrix(), Belief.Whole);
         record.Status = verdict.IsOutlier ? SensorStatus.Outlier : SensorStatus.Used;
         double seconds = Math.Min(record.Seconds + gyro.Seconds, BriefSeconds);
-        double nis = Math.Max(Innovation.Gate / verdict.Weight, LastingNis(ref record, verdict.IsOutlier ? default : loosened, seconds));
+        double nis = Math.Max(Math.Max(Innovation.Gate, verdict.Nis), LastingNis(ref record, verdict.IsOutlier ? default : loosened, seconds));
         record.Misfit = verdict.IsOutlier ? 100 : (nis / Innovation.Gate) - 1;
+        record.TestRatio = verdict.Nis / Innovation.Gate;
         record.OutlierShare += Share(seconds, RecentSeconds) * ((verdict.IsOutlier ? 1 : 0) - record.OutlierShare);
         record.Period = Math.Min(record.Seconds + gyro.Seconds, LongestPeriod);
         record.Seconds = -gyro.Seconds;
@@ -192,6 +193,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public int Mounting;
         public int Delay;
         public double Misfit;
+        public double TestRatio;
 
         /// <summary>Fading sums of the log likelihoods' gradients, and of their curvatures.</summary>
         public Vec3 Gradient;

@@ -37,7 +37,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override double Loss(FailureMode fault) => fault == FailureMode.LostTurn ? 3 * accelerometer.Calm * Saturated(Square(Misfit)) : 0;
 
-    public SensorStatus Status(int source) => _state.Records[source].Status;
+    public SensorCheck Check(int source) => new(_state.Records[source].Status, _state.Records[source].Noise.Misfit);
 
     public override void Assume(FailureMode fault)
     {

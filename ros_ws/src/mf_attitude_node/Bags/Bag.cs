@@ -24,6 +24,9 @@ internal sealed class Bag : IDisposable
 
     public IEnumerable<string> FilePaths => _files.Select(file => file.Context.Path);
 
+    /// <summary>Sentences on how it was read, which are no warnings.</summary>
+    public List<string> Notes { get; } = [];
+
     /// <summary>How far <see cref="Read"/> has come, from 0 to 1.</summary>
     public double Progress { get; private set; }
 
@@ -31,8 +34,8 @@ internal sealed class Bag : IDisposable
 
     /// <summary>Damage that leaves the rest readable goes to <paramref name="warn"/> as a sentence, now or while reading.</summary>
     /// <exception cref="InputException">It is no bag, or is past a limit.</exception>
-    public static Bag Open(string path, Action<string> warn, CancellationToken cancellation = default) =>
-        new Bag(warn, cancellation).Add(BagFolder.FilesOf(path, warn), BagFile.OpenRead);
+    public static Bag Open(BagSource source, Action<string> warn, CancellationToken cancellation = default) =>
+        new Bag(warn, cancellation).Add(BagFolder.FilesOf(source.Path, warn), BagFile.OpenRead);
 
     /// <summary>Opens the bytes of an MCAP file, a ROS 1 bag or a ULog.</summary>
     public static Bag Open(Stream stream, string name, Action<string> warn) => new Bag(warn, default).Add([name], _ => stream);

@@ -64,6 +64,10 @@ internal sealed class AttitudeNode : ITransportListener
 
     public Findings Findings { get; }
 
+    public SensorPipeline Pipeline => _pipeline;
+
+    public FilterDriver Driver => _driver;
+
     public Calibration Calibration => _pipeline.Calibration;
 
     /// <summary>How many IMU samples have been accepted, each with one output.</summary>

@@ -15,6 +15,7 @@ internal sealed class Replayer : IDisposable
 {
     private const int MostRemarks = 100;
 
+    private readonly BagSource _source;
     private readonly ILogger _log;
     private readonly CancellationToken _cancellation;
     private readonly AttitudeNode _node;
@@ -26,7 +27,7 @@ internal sealed class Replayer : IDisposable
     private long _latestNs;
     private long _elapsedNs;
 
-    /// <param name="path">A bag's file or folder.</param>
+    /// <param name="source">A bag's file or folder.</param>
     /// <param name="settings">The node's settings, whose input topics may be changed to the bag's.</param>
     /// <param name="truthTopic">A topic to score against, or null.</param>
     /// <param name="log">The node's log.</param>
@@ -34,15 +35,16 @@ internal sealed class Replayer : IDisposable
     /// <param name="cancellation">Makes this or <see cref="Run"/> throw.</param>
     /// <exception cref="InputException">The bag or the settings cannot be used.</exception>
     public Replayer(
-        string path, NodeSettings settings, string? truthTopic, ILogger log, bool smooths = false, CancellationToken cancellation = default)
+        BagSource source, NodeSettings settings, string? truthTopic, ILogger log, bool smooths = false, CancellationToken cancellation = default)
     {
-        Path = path;
+        _source = source;
         Settings = settings;
         _log = log;
         _cancellation = cancellation;
-        Bag = Bag.Open(path, warning => Note(new(warning, IsWarning: true)), cancellation);
+        Bag = Bag.Open(source, warning => Note(new(warning, IsWarning: true)), cancellation);
         try
         {
+            Bag.Notes.ForEach(note => Note(new(note, IsWarning: false)));
             TopicChoice.ChooseInputs(Bag, settings, Note);
             _truthTopic = truthTopic is null ? null : TopicChoice.FindTruth(Bag, truthTopic);
             Transport = new(Bag);
@@ -74,7 +76,7 @@ internal sealed class Replayer : IDisposable
 
     public event Action<Comparison>? Compared;
 
-    public string Path { get; }
+    public string Path => _source.Path;
 
     public NodeSettings Settings { get; }
 
@@ -110,7 +112,7 @@ internal sealed class Replayer : IDisposable
     {
         // Preparing takes about three fifths of the time.
         double prepared = _smoothing is null ? 0 : 0.6;
-        _smoothing?.Prepare(Path, Settings, fraction => showProgress?.Invoke(prepared * fraction), _cancellation);
+        _smoothing?.Prepare(_source, Settings, fraction => showProgress?.Invoke(prepared * fraction), _cancellation);
         if (showProgress is not null)
         {
             Estimated += _ => showProgress(prepared + ((1 - prepared) * Bag.Progress));

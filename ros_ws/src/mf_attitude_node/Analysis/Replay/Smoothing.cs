@@ -25,9 +25,9 @@ internal sealed class Smoothing : RunRole, IDisposable
 
     /// <param name="showProgress">Is told, from 0 to 1, how far this is.</param>
     /// <exception cref="InputException">The bag or the settings cannot be used, or the temporary folder is full.</exception>
-    public void Prepare(string bagPath, NodeSettings settings, Action<double> showProgress, CancellationToken cancellation)
+    public void Prepare(BagSource source, NodeSettings settings, Action<double> showProgress, CancellationToken cancellation)
     {
-        using Bag bag = Bag.Open(bagPath, _ => { }, cancellation);
+        using Bag bag = Bag.Open(source, _ => { }, cancellation);
         using var transport = new BagTransport(bag);
         var feeding = new Feeding(_scratch, cancellation);
         var node = new AttitudeNode(settings, transport, Logger.None, role: feeding);

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MfAttitude.Analysis;
+using MfAttitude.Bags;
 using MfAttitude.Node;
 using MfAttitude.Ros;
 using Serilog.Core;
@@ -10,20 +11,20 @@ internal static class BenchCommand
 {
     public static Command Create(IReadOnlyList<string> rosArgs)
     {
-        Argument<string> bag = ReplayCommand.BagArgument();
         var json = new Option<bool>("--json") { Description = "Print one JSON object." };
         const string Description = "Measure what one IMU sample of a bag costs the filter on this computer. Takes --ros-args.";
-        var command = new Command("bench", Description) { bag, json };
+        var command = new Command("bench", Description) { json };
+        var bag = new BagInput(command);
         command.SetAction(parsed => Interruptible.Run(cancellation =>
-            Run(parsed.GetRequiredValue(bag), parsed.GetValue(json), rosArgs, cancellation)));
+            Run(bag.Read(parsed), parsed.GetValue(json), rosArgs, cancellation)));
         return command;
     }
 
-    private static void Run(string bagPath, bool asJson, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
+    private static void Run(BagSource source, bool asJson, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
-        using var run = new Replayer(bagPath, settings, truthTopic: null, log, cancellation: cancellation);
+        using var run = new Replayer(source, settings, truthTopic: null, log, cancellation: cancellation);
         SampleCost cost = SampleCost.Measure(run, cancellation);
         string filter = settings.Get(FilterParameters.Filter);
         string propagator = settings.Get(FilterParameters.Propagator);

@@ -14,7 +14,7 @@ internal static class EvaluateCommand
         {
             Description = "Folders of bags, each of which gets a table.",
             Arity = ArgumentArity.OneOrMore,
-            Validators = { ReplayCommand.RefuseFlags },
+            Validators = { BagInput.RefuseFlags },
         };
         var truth = new Option<string>("--truth")
         {

@@ -11,7 +11,6 @@ internal static class ReplayCommand
 {
     public static Command Create(IReadOnlyList<string> rosArgs)
     {
-        Argument<string> bag = BagArgument();
         var output = new Option<string>("--output")
         {
             Description = "Write the estimates to a .csv, or the node's output topics to an .mcap.",
@@ -24,11 +23,12 @@ internal static class ReplayCommand
         };
         var report = new Option<string>("--report") { Description = "Write a page of findings and plots.", HelpName = "FILE.html" };
         Option<bool> smooth = SmoothOption();
-        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { bag, output, truth, report, smooth };
+        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { output, truth, report, smooth };
+        var bag = new BagInput(command);
         command.SetAction(parsed =>
         {
             Request request = new(
-                parsed.GetRequiredValue(bag), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), parsed.GetValue(smooth));
+                bag.Read(parsed), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), parsed.GetValue(smooth));
             return Interruptible.Run(cancellation => Run(request, rosArgs, cancellation));
         });
         return command;
@@ -36,25 +36,9 @@ internal static class ReplayCommand
 
     public static Option<bool> SmoothOption() => new("--smooth") { Description = "Let each estimate use later readings too." };
 
-    public static Argument<string> BagArgument()
-    {
-        var bag = new Argument<string>("BAG") { Description = "A rosbag2 folder, or an .mcap, .db3, ROS 1 .bag or PX4 .ulg file." };
-        bag.Validators.Add(RefuseFlags);
-        return bag;
-    }
-
-    /// <summary>The parser would take a misspelt flag for a bag's name.</summary>
-    public static void RefuseFlags(System.CommandLine.Parsing.ArgumentResult result)
-    {
-        if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !Path.Exists(token.Value)) is { } flag)
-        {
-            result.AddError($"There is no option {UserText.Quote(flag.Value)}.");
-        }
-    }
-
     private static void Run(Request request, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
-        (string bagPath, string? outputPath, string? truthTopic, string? reportPath, bool smooths) = request;
+        (BagSource source, string? outputPath, string? truthTopic, string? reportPath, bool smooths) = request;
         string? format = outputPath is null ? null : OutputFile.ExtensionOf(outputPath, "--output", ".csv", ".mcap");
         if (reportPath is not null)
         {
@@ -63,10 +47,10 @@ internal static class ReplayCommand
 
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
-        using var run = new Replayer(bagPath, settings, truthTopic, log, smooths, cancellation);
+        using var run = new Replayer(source, settings, truthTopic, log, smooths, cancellation);
         string[] inputs = [.. run.Bag.FilePaths, .. settings.Arguments.Files];
         using OutputFile? output = outputPath is null ? null : OutputFile.Create(outputPath, inputs);
-        using OutputFile? report = reportPath is null ? null : OutputFile.Create(reportPath, [.. inputs, outputPath ?? bagPath]);
+        using OutputFile? report = reportPath is null ? null : OutputFile.Create(reportPath, [.. inputs, outputPath ?? source.Path]);
 
         CsvWriter? csv = format == ".csv" ? RecordCsv(run, output!.Stream) : null;
         using McapWriter? mcap = format == ".mcap" ? RecordMcap(run, output!.Stream) : null;
@@ -111,5 +95,5 @@ internal static class ReplayCommand
         run.Run(progress is null ? null : progress.Show);
     }
 
-    private sealed record Request(string BagPath, string? OutputPath, string? TruthTopic, string? ReportPath, bool Smooths);
+    private sealed record Request(BagSource Source, string? OutputPath, string? TruthTopic, string? ReportPath, bool Smooths);
 }

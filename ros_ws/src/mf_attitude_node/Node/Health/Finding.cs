@@ -31,6 +31,11 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
 
     public long Count { get; private set; }
 
+    /// <summary>The node's uptime in seconds when it was first seen, and last.</summary>
+    public double FirstSeconds { get; private set; }
+
+    public double LastSeconds => _notedAt;
+
     /// <summary>In plain words, without the topic: "3 gaps, the longest 4.2 s. …".</summary>
     public string Text => describe(Count);
 
@@ -39,6 +44,7 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
     /// <summary>Counts it, and logs it ever more rarely.</summary>
     public void Note(long count = 1)
     {
+        FirstSeconds = Count > 0 ? FirstSeconds : _suspected > 0 ? _suspectedSince : clock.Uptime;
         Count += count;
         _notedAt = clock.Uptime;
         if (_notedAt >= _loggedAt + _logPauseSeconds)

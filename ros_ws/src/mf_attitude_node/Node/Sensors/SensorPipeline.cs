@@ -62,6 +62,9 @@ internal sealed class SensorPipeline
     /// <summary>The latest usable magnetic field in the IMU's frame, for the unfiltered outputs.</summary>
     public Vec3? LatestField => _magnetometer?.Latest;
 
+    /// <summary>The latest reading of the field in the magnetometer's frame, with no calibration applied.</summary>
+    public Vec3? RawField => _magnetometer?.Raw;
+
     /// <summary>What the filter has learnt, with the iron as the parameters would give it.</summary>
     public Calibration Calibration => _magnetometer?.WithWholeIron(_driver.Filter.Calibration) ?? _driver.Filter.Calibration;
 

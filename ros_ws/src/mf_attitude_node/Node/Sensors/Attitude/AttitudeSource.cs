@@ -88,7 +88,7 @@ internal sealed class AttitudeSource : AidingSensor
 
     public override IEnumerable<(string Label, double[] Values)> Details => _calibrator.Details;
 
-    protected override SensorStatus Status => Driver.Filter.SourceStatus(_index);
+    protected override SensorCheck Check => Driver.Filter.SourceCheck(_index);
 
     public override void OnTurn(in Vec3 rate, double seconds) => _freeze.OnTurn(rate, seconds);
 

@@ -71,6 +71,8 @@ internal abstract class AidingSensor : ISensor
 
     public SensorState State => _ownState ?? (Status == SensorStatus.NoData ? SensorState.Waiting : ISensor.StateOf(Status));
 
+    public double TestRatio => _ownState is null && Status is not (SensorStatus.NoData or SensorStatus.Waiting) ? Check.TestRatio : double.NaN;
+
     public virtual IEnumerable<(string Label, double[] Values)> Details => [];
 
     protected ImuClock Clock { get; }
@@ -79,7 +81,9 @@ internal abstract class AidingSensor : ISensor
 
     protected long HistoryNs { get; }
 
-    protected abstract SensorStatus Status { get; }
+    protected abstract SensorCheck Check { get; }
+
+    private SensorStatus Status => Check.Status;
 
     /// <summary>Call once the clock has the new sample's stamp, and before the filter has the sample.</summary>
     public void OnImuSample(ClockStep step)

@@ -13,6 +13,9 @@ internal interface ISensor
 
     long Received { get; }
 
+    /// <summary>Its latest innovation squared, over the bound of what is expected; NaN if the filter has tested none.</summary>
+    double TestRatio => double.NaN;
+
     /// <summary>False for the default attitude source, which most robots lack.</summary>
     bool IsExpected => true;
 

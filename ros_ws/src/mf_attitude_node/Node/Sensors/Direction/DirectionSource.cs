@@ -44,7 +44,7 @@ internal sealed class DirectionSource : AidingSensor
         endpoints.Subscribe<Vector3Stamped>(Topic, OnMessage);
     }
 
-    protected override SensorStatus Status => Driver.Filter.SourceStatus(_index);
+    protected override SensorCheck Check => Driver.Filter.SourceCheck(_index);
 
     protected override Admission? Apply(long filterNs)
     {

@@ -205,6 +205,8 @@ internal sealed class ImuSensor
 
         public long Received => imu._reader.ForcesReceived;
 
+        public double TestRatio => imu._driver.Filter.AccelerometerCheck.TestRatio;
+
         public SensorState State =>
             imu._forceIsInvalid || imu._damage.ForceIsFrozen || imu._damage.IsMixed ? SensorState.Invalid
             : imu._forceSuspect.IsDistrusted ? SensorState.Outlier

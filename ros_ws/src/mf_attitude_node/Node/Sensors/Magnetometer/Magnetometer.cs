@@ -89,7 +89,9 @@ internal sealed class Magnetometer : AidingSensor
     /// <summary>The latest usable field, in the IMU's frame.</summary>
     public Vec3? Latest { get; private set; }
 
-    protected override SensorStatus Status => Driver.Filter.MagnetometerStatus;
+    public Vec3? Raw => _reading == default ? null : _reading;
+
+    protected override SensorCheck Check => Driver.Filter.MagnetometerCheck;
 
     /// <summary>The whole hard and soft iron in the magnetometer's frame, from what the filter has learnt on top of the parameters.</summary>
     public Calibration WithWholeIron(in Calibration learnt)

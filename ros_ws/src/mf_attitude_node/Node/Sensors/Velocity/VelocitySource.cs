@@ -75,7 +75,7 @@ internal sealed class VelocitySource : AidingSensor
         }
     }
 
-    protected override SensorStatus Status => Driver.Filter.VelocityStatus(_index);
+    protected override SensorCheck Check => Driver.Filter.VelocityCheck(_index);
 
     public override void OnSample(in Vec3 rate, in Vec3? force) => _axesCheck.AddImu(rate, force, Clock.StepSeconds);
 

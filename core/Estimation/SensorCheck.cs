@@ -1,0 +1,4 @@
+namespace MfAttitude;
+
+/// <summary>What became of a sensor's latest reading, and its innovation's test ratio, which is 1 at the bound of what is expected.</summary>
+internal readonly record struct SensorCheck(SensorStatus Status, double TestRatio = double.NaN);
