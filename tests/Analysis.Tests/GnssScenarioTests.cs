@@ -1,4 +1,3 @@
-using System.Text.Json;
 using MfAttitude.Analysis;
 using MfAttitude.Ros.Messages;
 
@@ -9,7 +8,7 @@ public sealed class GnssScenarioTests : IDisposable
     private const double DrivesOffSeconds = 10;
 
     private readonly Scratch _scratch = new();
-    private readonly RunHistory _history = new();
+    private readonly RunRecorder _recorder;
     private readonly Replayer _run;
 
     public GnssScenarioTests()
@@ -17,8 +16,7 @@ public sealed class GnssScenarioTests : IDisposable
         Scenario scenario = Scenario.All.Single(candidate => candidate.Name == "gnss");
         string path = Recordings.Write(_scratch["gnss.mcap"], bag => scenario.Write(bag, 1));
         _run = Recordings.Open(path, "truth", [.. scenario.Parameters.SelectMany(parameter => new[] { "-p", parameter })]);
-        _run.Estimated += _history.Add;
-        _run.Compared += comparison => _history.Add(comparison);
+        _recorder = new(_run, []);
         _run.Run();
     }
 
@@ -32,20 +30,27 @@ public sealed class GnssScenarioTests : IDisposable
     [Fact]
     public void Heading_goes_from_unknown_to_known_as_the_car_drives_off()
     {
-        IReadOnlyList<HistoryPoint> points = _history.Points;
+        Point[] points =
+        [
+            .. Enumerable.Range(0, _recorder.History.Count).Select(point => new Point(
+                _recorder.History.Times[point][0],
+                _recorder.Belief.IsHeadingKnown(point),
+                Error: TrackOf("other0.errors")[point][1],
+                Bound: TrackOf("bounds")[point][1])),
+        ];
 
-        Assert.All(points.Where(point => point.Seconds < DrivesOffSeconds), point => Assert.InRange(Bound(point), 120, 180));
+        Assert.All(points.Where(point => point.Seconds < DrivesOffSeconds), point => Assert.InRange(point.Bound, 120, 180));
         Assert.InRange(points.First(point => point.HeadingKnown).Seconds, DrivesOffSeconds, DrivesOffSeconds + 4);
-        Assert.All(points.Where(point => point.Seconds > 20), point => Assert.InRange(Error(point), 0, 2));
+        Assert.All(points.Where(point => point.Seconds > 20), point => Assert.InRange(point.Error, 0, 2));
         Assert.InRange(_run.Score.KnownHeadingDegrees.Value, 0, 3);
         Assert.InRange(_run.Score.Coverage, 0.88, 1);
         if (Environment.GetEnvironmentVariable("MF_UPDATE_DOCS") == "1")
         {
-            HistoryPoint[] drawn = [.. points.Where((_, index) => index % 8 == 0)];
+            Point[] drawn = [.. points.Where((_, index) => index % 8 == 0)];
             Curve[] curves =
             [
-                new("error", LineChart.Red, drawn.Select(point => (point.Seconds, Math.Max(Error(point), 0.01)))),
-                new("published 95% bound", LineChart.Blue, drawn.Select(point => (point.Seconds, Bound(point)))),
+                new("error", LineChart.Red, drawn.Select(point => (point.Seconds, Math.Max(point.Error, 0.01)))),
+                new("published 95% bound", LineChart.Blue, drawn.Select(point => (point.Seconds, point.Bound))),
             ];
             Panel chart = LineChart.Draw("Heading of a car with no compass, in degrees", "seconds", curves, logarithmic: true);
             Svg.Save(Path.Combine(Folders.Checkout, "docs/images/heading.svg"), Svg.Document(1, chart));
@@ -55,15 +60,14 @@ public sealed class GnssScenarioTests : IDisposable
     [Fact]
     public void The_report_plots_the_source_like_any_sensor()
     {
-        using var plots = JsonDocument.Parse(PlotData.Of(_history));
+        int row = Array.FindIndex(_recorder.Sensors, each => each.Sensor.Name == "gnss");
 
-        int row = plots.RootElement.GetProperty("sensors").EnumerateArray().Select(name => name.GetString()).ToList().IndexOf("gnss");
-        JsonElement last = plots.RootElement.GetProperty("points").EnumerateArray().Last();
-        Assert.Equal(1 << (int)SensorState.Used, last.GetProperty("states")[row].GetInt32());
+        Assert.True(TrackOf($"sensor{row}.{(int)SensorState.Used}").Has(_recorder.History.Count - 1));
+        Assert.Contains(TrackOf($"sensor{row}.ratio").Take(_recorder.History.Count).ToArray(), ratio => ratio > 0);
     }
 
-    private static double Error(HistoryPoint point) => double.RadiansToDegrees(point.LargestError.Heading);
+    private Track TrackOf(string name) => _recorder.History.Tracks.Single(track => track.Name == name);
 
-    private static double Bound(HistoryPoint point) =>
-        Math.Min(double.RadiansToDegrees(1.96 * Math.Sqrt(point.CovarianceInWorld[2, 2])), 180);
+    /// <summary>Heading's error and its 95% bound, in degrees.</summary>
+    private sealed record Point(double Seconds, bool HeadingKnown, double Error, double Bound);
 }

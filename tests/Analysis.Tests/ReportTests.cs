@@ -1,8 +1,10 @@
+using System.Net;
 using System.Text;
-using System.Text.Json;
-using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using MfAttitude.Analysis;
+using MfAttitude.Bags;
 using MfAttitude.Node;
+using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 using MfAttitude.Simulation;
 
@@ -14,87 +16,159 @@ public sealed class ReportTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    [PeerFact(Peers.Browser)]
-    public void In_a_browser_it_opens_with_the_findings_and_the_belief_gathers()
+    [Fact]
+    public void A_long_history_keeps_its_start_and_hides_no_fault()
     {
-        IEnumerable<RobotSample> samples = Recordings.Handheld(40)
-            .Where(sample => sample.Seconds is < 20 or > 24.185)
-            .Select(sample => sample with { Field = 1e4 * sample.Field });
+        var history = new RunHistory();
+        Track first = history.AddTrack("first", 1, Keep.First);
+        Track least = history.AddTrack("least", 1, Keep.Least);
+        Track most = history.AddTrack("most", 1, Keep.Most);
+        Track count = history.AddTrack("count", 1, Keep.Sum);
+        for (int k = 0; k < 220_000; k++)
+        {
+            history.AddSample((k * 1_000_000L) + (k > 100_001 ? 4_200_000_000 : 0));
+            first.Include(history.Count - 1, k);
+            least.Include(history.Count - 1, k == 55_555 ? -3 : 0);
+            most.Include(history.Count - 1, k == 77_777 ? 3 : 0);
+            count.Include(history.Count - 1, 1);
+        }
 
-        JsonNode seen = Browse(Recordings.Write(_scratch["a.mcap"], samples), "/truth");
+        float[] Values(Track track) => track.Take(history.Count).ToArray();
+        float GapEdge(string name) => Assert.Single(Values(history.Tracks.Single(track => track.Name == name)), float.IsFinite);
 
-        string findings = string.Join('\n', seen["findings"].AsArray());
-        Assert.Contains("gauss", findings);
-        Assert.Contains("4.2 s", findings);
-        Assert.Equal(0, (double)seen["start"]["seconds"]);
-        Assert.InRange((double)seen["end"]["seconds"], 39.9, 40);
-
-        // Until the first update the belief is so near uniform that its three colours make grey.
-        Assert.InRange((double)seen["early"]["seconds"], 0.01, 1);
-        Assert.InRange((double)seen["end"]["sphere"], 1e-4, (double)seen["early"]["sphere"] / 4);
-        Assert.Contains("The truth (+) is", (string)seen["end"]["verdict"]);
-        Assert.Equal(3 + 2 + 3 + 1, seen["end"]["plots"].AsArray().Count(share => (double)share > 0.002));
-        Assert.True((double)seen["centred"]["plots"][0] > 2 * (double)seen["end"]["plots"][0]);
-        Assert.InRange((double)seen["clicked"]["seconds"], 34, 38);
-        Assert.InRange((double)seen["zoomed"]["seconds"], 8, 12);
-    }
-
-    [PeerFact(Peers.Browser)]
-    public void In_a_browser_text_from_the_bag_stays_text()
-    {
-        const string Markup = "<img src=x onerror=alert(1)><b>{{data}}&amp;";
-        string path = Recordings.Write(
-            _scratch[$"{Markup}.mcap"], bag => Recordings.WriteImu(bag, $"/</script></td>{Markup}", Recordings.Handheld(5), frame: Markup));
-
-        JsonNode seen = Browse(path, null);
-
-        Assert.Equal(0, (int)seen["foreignElements"]);
-        Assert.StartsWith(Markup, (string)seen["title"]);
-        Assert.Contains($"/</script></td>{Markup}", (string)seen["text"]);
-        Assert.Contains("Heading is unknown", (string)seen["end"]["verdict"]);
+        Assert.InRange(history.Count, RunHistory.MostPoints / 2, RunHistory.MostPoints);
+        Assert.Equal(Enumerable.Range(0, 64), Values(first)[..64].Select(sample => (int)sample));
+        Assert.Equal(history.PointOf(55_555), Array.IndexOf(Values(least), -3));
+        Assert.Equal(history.PointOf(77_777), Array.IndexOf(Values(most), 3));
+        Assert.InRange(77_777 - first[history.PointOf(77_777)][0], 0, history.Stride - 1);
+        Assert.Equal(220_000, Values(count).Sum());
+        Assert.Equal(4.201, GapEdge("gapEnd") - GapEdge("gapBegin"), 1e-4);
     }
 
     [Fact]
-    public void A_long_run_with_every_source_stays_small_keeps_its_start_and_hides_no_fault()
+    public void With_many_sources_and_comparisons_it_stays_under_3_MB()
     {
-        var history = new RunHistory();
-        var random = new Random(1);
-        var estimate = new AttitudeEstimate();
-        estimate.Sensors.Resize(3 + AttitudeFilter.MaxSources);
-        for (int k = 0; k < 220_000; k++)
-        {
-            Rotation mean = Rotation.Exp(1e-3 * k * new Vec3(1, 2, 3));
-            estimate.Header.Stamp.TotalNs = (k * 1_000_000L) + (k > 100_001 ? 4_200_000_000 : 0);
-            estimate.Mean.Set(mean);
-            (mean.ToMatrix() * Mat3.Diagonal(3e5, 2e5, 1e5)).CopyTo(estimate.F);
-            (1e-7 * Mat3.Identity).CopyTo(estimate.Covariance);
-            estimate.GyroBias.Value = mean * new Vec3(1e-9, 0, 0);
-            estimate.Sensors[0].State = (byte)(k == 77_777 ? SensorState.Outlier : SensorState.Used);
-            estimate.Sensors[1 + (k % 34)].State = (byte)random.Next(8);
-            history.Add(estimate);
-            history.Add(new Comparison(k, mean, new(k == 55_555 ? 3 : 0.01, 0.01, 0.01), true, true));
-        }
+        string[] sources = [.. Enumerable.Range(0, 30).Select(i => $"s{i}")];
+        string path = Write(61, (bag, sample) => Array.ForEach(sources, name => WritePose(bag, $"/{name}", sample, everySeconds: 4)));
+        string[] args = ["-p", $"attitude_sources:=[{string.Join(',', sources)}]", .. sources.SelectMany(name => new[] { "-p", $"{name}.topic:=/{name}" })];
 
-        Assert.InRange(history.Points.Count, 2048, 4096);
-        Assert.Equal(Enumerable.Range(0, 64), history.Points.Take(64).Select(point => (int)point.Sample));
-        Assert.Equal(77_777, Assert.Single(history.Points, point => point.SensorStates[0] != 1 << (int)SensorState.Used).Sample, 64.0);
-        Assert.Equal(55_555, Assert.Single(history.Points, point => point.LargestError.Total == 3).Sample, 64.0);
-        Assert.Equal(4.201, history.Points.Sum(point => point.LongestGap.End - point.LongestGap.Begin), 1e-6);
-        Assert.InRange(Encoding.UTF8.GetByteCount(PlotData.Of(history)) * 4096.0 / history.Points.Count, 0, 4e6);
+        using Replayer run = Recordings.Open(path, "/truth", args);
+
+        Assert.InRange(Encoding.UTF8.GetByteCount(PageOf(run, sources[..8])), 1_400_000, 3_000_000);
     }
 
-    private JsonNode Browse(string bag, string truth)
+    [Fact]
+    public void It_says_when_the_field_was_set_aside_and_what_to_do()
     {
-        using (Replayer run = Recordings.Open(bag, truth))
-        using (FileStream file = File.Create(_scratch["report.html"]))
+        var robot = new SimulatedRobot(Motion.Handheld())
         {
-            var page = new ReportPage(run);
-            run.Run();
-            page.Write(file);
-        }
+            RateHz = 50,
+            FieldInWorld = seconds => SimulatedRobot.EarthField + (seconds is > 15 and < 22 ? new Vec3(30e-6, 0, -20e-6) : default),
+        };
+        using Replayer disturbed = Recordings.Open(Recordings.Write(_scratch["a.mcap"], robot.Run()));
+        using Replayer sound = Recordings.Open(Write(10, (_, _) => { }));
 
-        JsonNode seen = JsonNode.Parse(Command.Script("browser", _scratch["report.html"]));
-        Assert.Empty(seen["problems"].Deserialize<string[]>());
-        return seen;
+        Assert.Matches("1 thing to look at</h2>\\s*<ul>\n<li class=\"caution\">/imu/mag: .*>15–2[2-6] s</button>.*mf-attitude calibrate", PageOf(disturbed));
+        Assert.Contains("Nothing looks wrong", PageOf(sound));
     }
+
+    [Fact]
+    public void The_bags_own_orientation_is_compared_unless_it_is_a_placeholder()
+    {
+        string path = Write(20, (bag, sample) =>
+        {
+            var imu = new Imu { Header = { Stamp = { TotalNs = sample.StampNs } } };
+            imu.Orientation.Set(Rotation.Identity);
+            bag.Write("/placeholder", sample.StampNs, imu);
+            imu.Orientation.Set(Rotation.FromRollPitchYaw(0, 0, double.DegreesToRadians(40)) * sample.WorldFromBody);
+            bag.Write("/imu/data", sample.StampNs, imu);
+            WritePose(bag, "/pose", sample, everySeconds: 0.1);
+            bag.Write("/empty", sample.StampNs, new QuaternionStamped { Quaternion = { W = 0 } });
+        });
+        using Replayer run = Recordings.Open(path);
+
+        string page = PageOf(run, "pose", "/pose", "/empty");
+
+        Assert.Equal(["/pose", "/imu/data"], Regex.Matches(page, @">(\S+) differs from the estimate").Select(match => match.Groups[1].Value));
+        Assert.Matches(@"/imu/data differs from the estimate by [0-2]\.\d° in tilt and (3[6-9]|4[0-3])\.\d° in heading", page);
+        Assert.Contains(run.Remarks, remark => remark.IsWarning && remark.Text.StartsWith("/empty: it cannot be compared", StringComparison.Ordinal));
+        using Replayer other = Recordings.Open(path);
+        Assert.Contains("--compare takes a topic", Assert.Throws<InputException>(() => new ReportPage(other, "/imu/mag")).Message);
+    }
+
+    [Fact]
+    public void Where_nothing_measures_heading_it_gives_the_drift_of_yaw()
+    {
+        // The basic filter learns no bias, so a level body at rest turns by 0.01 rad/s, which is 34.4°/min.
+        IEnumerable<RobotSample> samples = Recordings.Handheld(30).Select(sample => sample with
+        {
+            WorldFromBody = Rotation.FromRollPitchYaw(0, 0, 3),
+            Rate = new(0, 0, 0.01 + (1e-6 * Math.Sin(99 * sample.Seconds))),
+            SpecificForce = new(0, 0, 9.81 + (1e-3 * Math.Sin(77 * sample.Seconds))),
+        });
+        using Replayer run = Recordings.Open(Recordings.Write(_scratch["a.mcap"], samples), "/truth", "-p", "use_mag:=false", "-p", "filter:=basic");
+
+        Assert.Matches(@"Against /truth it drifts by 17\.\d° in 30 s, or 34\.[34]\d°/min", PageOf(run));
+    }
+
+    [Fact]
+    public void Each_unused_topic_that_would_help_comes_with_a_setting_that_makes_a_replay_read_it()
+    {
+        string path = Write(2, (bag, sample) =>
+        {
+            WritePose(bag, "/mocap/pose", sample, everySeconds: 0.1);
+            WritePose(bag, "/goal_pose", sample, everySeconds: 0.1);
+            bag.Write("/odom", sample.StampNs, new Odometry());
+            bag.Write("/wheel/twist", sample.StampNs, new TwistStamped());
+            bag.Write("/cmd_vel", sample.StampNs, new TwistStamped());
+            bag.Write("/gps/fix", sample.StampNs, new NavSatFix());
+            bag.Write("/gps/vel", sample.StampNs, new Vector3Stamped());
+            bag.Write("/imu/rpy", sample.StampNs, new Vector3Stamped());
+            bag.Write("/imu/data", sample.StampNs, new Imu());
+        });
+        using Replayer run = Recordings.Open(path, null, "-p", "use_mag:=false");
+
+        TopicOffer[] offers = UnusedTopics.Of(run);
+
+        Assert.Equal(["/gps/fix", "/gps/vel", "/imu/mag", "/mocap/pose", "/odom", "/truth", "/wheel/twist"], offers.Select(offer => offer.Topic));
+        Assert.Contains("    odometry.axes: body", offers[^1].Lines);
+        Assert.All(offers, offer =>
+        {
+            string[] words = offer.IsCommandLine
+                ? offer.Lines[0].Split(' ')
+                : ["--ros-args", "--params-file", _scratch.Write("offer.yaml", Encoding.UTF8.GetBytes(string.Join('\n', offer.Lines)))];
+            using Replayer next = words[0] == "--truth" ? Recordings.Open(path, words[1]) : Recordings.Open(path, null, words[1..]);
+            Assert.Empty(next.Settings.Arguments.Warnings);
+            Assert.True(next.Bag.Topics.Single(topic => topic.Name == offer.Topic).IsWanted);
+        });
+    }
+
+    private static void WritePose(McapWriter bag, string topic, RobotSample sample, double everySeconds)
+    {
+        if ((sample.StampNs - SimulatedRobot.StartNs) % (long)(1e9 * everySeconds) == 0)
+        {
+            var pose = new PoseStamped { Header = { Stamp = { TotalNs = sample.StampNs } } };
+            pose.Pose.Orientation.Set(sample.WorldFromBody);
+            bag.Write(topic, sample.StampNs, pose);
+        }
+    }
+
+    private static string PageOf(Replayer run, params string[] compared)
+    {
+        var page = new ReportPage(run, compared);
+        run.Run();
+        using var html = new MemoryStream();
+        page.Write(html);
+        return WebUtility.HtmlDecode(Encoding.UTF8.GetString(html.ToArray()));
+    }
+
+    /// <summary>A handheld robot, with more messages after each sample.</summary>
+    private string Write(double seconds, Action<McapWriter, RobotSample> writeMore) => Recordings.Write(_scratch["more.mcap"], bag =>
+    {
+        foreach (RobotSample sample in Recordings.Handheld(seconds))
+        {
+            Scenario.WriteRobot(bag, [sample]);
+            writeMore(bag, sample);
+        }
+    });
 }

@@ -65,6 +65,10 @@ public sealed class CommandTests : IDisposable
     [InlineData(1, "Nothing can be scored", "replay in.mcap --output out.csv --report out.html --truth /imu/data_raw")]
     [InlineData(1, "its folder does not exist", "replay in.mcap --output out.csv --report no/out.html")]
     [InlineData(2, "must end in .csv or .mcap", "replay in.mcap --output out.txt")]
+    [InlineData(2, "needs --output FILE.csv", "replay in.mcap --output out.mcap --wide")]
+    [InlineData(2, "needs --report", "replay in.mcap --compare /truth")]
+    [InlineData(1, "is too short", "noise in.mcap --output imu.yaml --plot out.svg")]
+    [InlineData(2, "must end in .svg", "noise in.mcap --plot out.csv")]
     [InlineData(2, "--verbose", "replay --verbose")]
     [InlineData(2, "There are pendulum, ", "simulate moon --output out.mcap")]
     public void A_failure_is_one_message_and_changes_no_file(int status, string cause, string commandLine)
@@ -109,13 +113,38 @@ public sealed class CommandTests : IDisposable
         // With W^X the runtime itself maps a file that is larger than the limit.
         Command replay = Command.Run(
             [
-                "sh", "-c", "trap '' XFSZ; ulimit -f 20; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh", .. Command.Product, "replay",
+                "sh", "-c", "ulimit -f 20; DOTNET_EnableWriteXorExecute=0 exec \"$@\"", "sh", .. Command.Product, "replay",
                 _bag, "--output", _scratch["big.csv"],
             ]);
 
         Assert.Contains("larger than its file system", replay.Log);
         Assert.Equal(1, replay.Status);
         Assert.Equal(before, _scratch.Names);
+    }
+
+    [Fact]
+    public void Noise_writes_kalibrs_file_and_a_plot_and_prints_settings_that_a_replay_takes()
+    {
+        IEnumerable<Simulation.RobotSample> samples = new RestingImu(2e-4, 1e-6, 2e-3, 3e-3).Run(120);
+        string rest = Recordings.Write(_scratch["rest.mcap"], bag => Recordings.WriteImu(bag, "/imu0", samples));
+
+        Command noise = Command.Mf("noise", rest, "--output", _scratch["imu.yaml"], "--plot", _scratch["allan.svg"]);
+
+        Assert.Equal(0, noise.Status);
+        Assert.Contains("too short to show the gyro's random walk", Assert.Single(noise.Log.Split('\n'), line => line.Contains("WARN")));
+        var kalibr = new YamlDotNet.Serialization.Deserializer().Deserialize<Dictionary<string, string>>(File.ReadAllText(_scratch["imu.yaml"]));
+        double Figure(string key) => double.Parse(kalibr[key], CultureInfo.InvariantCulture);
+        Assert.Equal(("/imu0", 100), (kalibr["rostopic"], Figure("update_rate")));
+        Assert.Equal(1, Figure("gyroscope_noise_density") / 2e-4, 0.05);
+        Assert.Equal(1, Figure("accelerometer_noise_density") / 2e-3, 0.05);
+        Assert.Equal(1, Figure("accelerometer_random_walk") / 3e-3, 0.3);
+        Assert.Matches("gyroscope_random_walk: .* upper bound", File.ReadAllText(_scratch["imu.yaml"]));
+        Assert.Contains("Allan deviation of the accelerometer", System.Xml.Linq.XDocument.Parse(File.ReadAllText(_scratch["allan.svg"])).Root.Value);
+
+        File.WriteAllText(_scratch["ours.yaml"], noise.Output[noise.Output.IndexOf("/**:", StringComparison.Ordinal)..].Split("Wrote")[0]);
+        Ros.NodeSettings settings = Recordings.Run(_bag, null, "--params-file", _scratch["ours.yaml"]).Settings;
+        Assert.Equal(
+            ["gyro_noise_density", "accel_noise_density", "accel_random_walk"], settings.Declared.Where(settings.IsGiven).Select(given => given.Name));
     }
 
     [Fact]

@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using MfAttitude.Analysis;
 using MfAttitude.Bags;
+using MfAttitude.Node;
 using MfAttitude.Ros.Messages;
 using MfAttitude.Simulation;
+using MfAttitude.Tests;
 
 namespace MfAttitude.Endurance;
 
@@ -56,6 +58,42 @@ internal static class LongBags
         {
             folder.Delete(recursive: true);
         }
+    }
+
+    /// <summary>Measures the noise of twelve hours at 400 Hz.</summary>
+    public static bool Noise(string executable)
+    {
+        DirectoryInfo folder = Directory.CreateTempSubdirectory("mf-endurance-");
+        try
+        {
+            string bag = Path.Combine(folder.FullName, "rest.mcap");
+            string kalibr = Path.Combine(folder.FullName, "imu.yaml");
+            var imu = new RestingImu(GyroDensity: 2e-4, GyroWalk: 4e-6, AccelDensity: 2e-3, AccelWalk: 1e-4) { RateHz = 400 };
+            WriteImuBag(bag, imu.Run(12 * 3600));
+            (_, double seconds, long bytes) = Watch(executable, ["noise", bag, "--output", kalibr, "--ros-args", "--log-level", "warn"]);
+            Console.WriteLine($"The noise of twelve hours of {imu} took {seconds:F0} s and {bytes / 1e6:F0} MB:\n{File.ReadAllText(kalibr)}");
+            return bytes < 200e6;
+        }
+        finally
+        {
+            folder.Delete(recursive: true);
+        }
+    }
+
+    private static void WriteImuBag(string path, IEnumerable<RobotSample> samples)
+    {
+        using FileStream file = File.Create(path);
+        using var bag = new McapWriter(file);
+        var imu = new Imu();
+        foreach (RobotSample sample in samples)
+        {
+            imu.Header.Stamp.TotalNs = sample.StampNs;
+            imu.AngularVelocity.Value = sample.Rate;
+            imu.LinearAcceleration.Value = sample.SpecificForce;
+            bag.Write("/imu/data_raw", sample.StampNs, imu);
+        }
+
+        bag.Finish();
     }
 
     private static (double Seconds, double Megabytes) Measure(string executable, string folder, string name, int minutes, int imageBytes)
@@ -119,6 +157,6 @@ internal static class LongBags
 
         return process.ExitCode == 0
             ? (Stopwatch.GetElapsedTime(began).TotalSeconds, processorSeconds, peakBytes)
-            : throw new InvalidOperationException($"The replay ended with status {process.ExitCode}.");
+            : throw new InvalidOperationException($"The run ended with status {process.ExitCode}.");
     }
 }

@@ -10,10 +10,12 @@ internal static class Program
     {
         Avx2Build.SwitchIfSupported(args);
         StandardStreams.SilenceClosed();
+        FileSizeLimit.ThrowWhenExceeded();
         (List<string> ownArgs, List<string> rosArgs) = SplitOffRosArgs(args);
         RootCommand root = NodeCommand.Create(rosArgs);
         root.Add(ReplayCommand.Create(rosArgs));
         root.Add(EvaluateCommand.Create(rosArgs));
+        root.Add(NoiseCommand.Create(rosArgs));
         root.Add(SimulateCommand.Create());
         root.Add(DescribeCommand.Create());
         root.Add(ExperimentCommand.Create());
@@ -43,7 +45,7 @@ internal static class Program
         }
         catch (ArgumentOutOfRangeException error) when (OutputFile.IsTooLarge(error))
         {
-            StandardStreams.Complain("a file grew larger than its file system or ulimit allows, and was not written.");
+            StandardStreams.Complain("a file grew larger than its file system or ulimit -f allows, and was not written.");
             return 1;
         }
     }

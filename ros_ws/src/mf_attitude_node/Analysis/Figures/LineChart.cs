@@ -21,10 +21,10 @@ internal static class LineChart
     private const double Top = 52;
     private const double Bottom = Height - 44;
 
-    public static Panel Draw(string title, string xLabel, IReadOnlyList<Curve> curves, bool logarithmic = false)
+    public static Panel Draw(string title, string xLabel, IReadOnlyList<Curve> curves, bool logarithmic = false, bool logarithmicX = false)
     {
-        (double X, double Y)[][] lines = [.. curves.Select(curve => Drawable(curve, logarithmic))];
-        double[] xTicks = Ticks(lines.SelectMany(line => line).Select(p => p.X), 0);
+        (double X, double Y)[][] lines = [.. curves.Select(curve => Drawable(curve, logarithmicX, logarithmic))];
+        double[] xTicks = Ticks(lines.SelectMany(line => line).Select(p => p.X), logarithmicX ? 1 : 0);
         double[] yTicks = Ticks(lines.SelectMany(line => line).Select(p => p.Y), logarithmic ? 1 : 0);
         double X(double x) => double.Lerp(Left, Right, (x - xTicks[0]) / (xTicks[^1] - xTicks[0]));
         double Y(double y) => double.Lerp(Bottom, Top, (y - yTicks[0]) / (yTicks[^1] - yTicks[0]));
@@ -32,13 +32,13 @@ internal static class LineChart
         var svg = new StringBuilder(Svg.Text((Left + Right) / 2, 20, title) + Svg.Text((Left + Right) / 2, Height - 10, xLabel));
         foreach (double x in xTicks)
         {
-            svg.Append(Svg.Line([(X(x), Top), (X(x), Bottom)], "#ddd")).Append(Svg.Text(X(x), Bottom + 16, Invariant($"{x:G4}")));
+            svg.Append(Svg.Line([(X(x), Top), (X(x), Bottom)], "#ddd")).Append(Svg.Text(X(x), Bottom + 16, Label(x, logarithmicX)));
         }
 
         foreach (double y in yTicks)
         {
             svg.Append(Svg.Line([(Left, Y(y)), (Right, Y(y))], "#ddd"));
-            svg.Append(Svg.Text(Left - 6, Y(y) + 4, Invariant($"{(logarithmic ? Math.Pow(10, y) : y):G4}"), "end"));
+            svg.Append(Svg.Text(Left - 6, Y(y) + 4, Label(y, logarithmic), "end"));
         }
 
         double legendX = Left;
@@ -56,8 +56,15 @@ internal static class LineChart
         return new(Width, Height, svg.ToString());
     }
 
-    private static (double X, double Y)[] Drawable(Curve curve, bool logarithmic) =>
-        [.. curve.Points.Select(p => (p.X, Y: logarithmic ? Math.Log10(p.Y) : p.Y)).Where(p => double.IsFinite(p.Y))];
+    private static string Label(double tick, bool logarithmic) =>
+        logarithmic && Math.Abs(tick) > 4 ? Invariant($"1e{tick}") : Invariant($"{(logarithmic ? Math.Pow(10, tick) : tick):G5}");
+
+    private static (double X, double Y)[] Drawable(Curve curve, bool logarithmicX, bool logarithmicY) =>
+    [
+        .. curve.Points
+            .Select(p => (X: logarithmicX ? Math.Log10(p.X) : p.X, Y: logarithmicY ? Math.Log10(p.Y) : p.Y))
+            .Where(p => double.IsFinite(p.Y)),
+    ];
 
     /// <summary>At most eight round numbers that span the values. A step of 30 suits degrees.</summary>
     private static double[] Ticks(IEnumerable<double> values, double leastStep)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Text;
 using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Analysis;
@@ -7,7 +8,7 @@ namespace MfAttitude.Analysis;
 /// <summary>Writes a row for each estimate, with numbers that read back to the same bits.</summary>
 internal sealed class CsvWriter
 {
-    private const int LongestRow = 1024;
+    private const int LongestRow = 4096;
 
     private static readonly ulong[] PowersOfFive = [.. Enumerable.Range(0, 27).Select(power => (ulong)BigInteger.Pow(5, power))];
 
@@ -15,13 +16,17 @@ internal sealed class CsvWriter
     private readonly byte[] _buffer = new byte[64 * 1024];
     private int _length;
 
-    public CsvWriter(Stream output)
+    /// <param name="moreNames">Of the columns after the usual ones.</param>
+    public CsvWriter(Stream output, params string[] moreNames)
     {
+        const string Names = "stamp_ns,qx,qy,qz,qw,f00,f01,f02,f10,f11,f12,f20,f21,f22,heading_known,jump_count";
         _output = output;
-        output.Write("stamp_ns,qx,qy,qz,qw,f00,f01,f02,f10,f11,f12,f20,f21,f22,heading_known,jump_count\n"u8);
+        output.Write(Encoding.UTF8.GetBytes($"{string.Join(',', [Names, .. moreNames])}\n"));
     }
 
-    public void Write(AttitudeEstimate estimate)
+    public void Write(AttitudeEstimate estimate) => Write(estimate, []);
+
+    public void Write(AttitudeEstimate estimate, ReadOnlySpan<double> more)
     {
         Append(estimate.Header.Stamp.TotalNs);
         Append(estimate.Mean.X);
@@ -35,6 +40,11 @@ internal sealed class CsvWriter
 
         Append(estimate.HeadingKnown ? 1 : 0);
         Append(estimate.JumpCount);
+        foreach (double value in more)
+        {
+            Append(value);
+        }
+
         _buffer[_length - 1] = (byte)'\n';
         if (_buffer.Length - _length < LongestRow)
         {

@@ -13,6 +13,9 @@ internal sealed class ProgressLine(TextWriter terminal) : IDisposable
     private readonly long _began = Stopwatch.GetTimestamp();
     private int _shownPercent = -1;
 
+    /// <summary>Null unless standard error is a terminal.</summary>
+    public static ProgressLine? OnTerminal() => Console.IsErrorRedirected ? null : new(Console.Error);
+
     public void Show(double fraction)
     {
         int percent = (int)(100 * fraction);

@@ -8,7 +8,13 @@ using Serilog.Events;
 namespace MfAttitude.Analysis;
 
 /// <summary>Something to tell the user about a run, as a sentence.</summary>
-internal sealed record Remark(string Text, bool IsWarning);
+internal sealed record Remark(string Text, bool IsWarning)
+{
+    /// <summary>The node's finding that it words, if it is one.</summary>
+    public Finding? Finding { get; init; }
+
+    public void WriteTo(ILogger log) => log.Write(IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Remark}", Text);
+}
 
 /// <summary>One run of the node on a bag. Attach to its events or tap its transport, then call <see cref="Run"/>.</summary>
 internal sealed class Replayer : IDisposable
@@ -22,7 +28,7 @@ internal sealed class Replayer : IDisposable
     private readonly Smoothing? _smoothing;
     private readonly List<Remark> _remarks = [];
     private readonly BagTopic? _truthTopic;
-    private readonly TruthMatcher? _matcher;
+    private readonly List<TruthMatcher> _matchers = [];
     private readonly bool _isStarted;
     private long _latestNs;
     private long _elapsedNs;
@@ -53,8 +59,7 @@ internal sealed class Replayer : IDisposable
             Transport.Tap(settings.Arguments.Resolve("imu/attitude"), message => OnEstimate((AttitudeEstimate)message));
             if (_truthTopic is not null)
             {
-                _matcher = new(OnComparison);
-                AttitudeReading.Subscribe(settings, new(settings, Transport), _truthTopic.Type, _truthTopic.Name, OnTruth);
+                Compare(_truthTopic, reading => reading.Attitude, OnComparison);
             }
         }
         catch
@@ -67,7 +72,7 @@ internal sealed class Replayer : IDisposable
         {
             // The log's first line is the node's, which names the transport.
             _isStarted = true;
-            _remarks.ForEach(Log);
+            _remarks.ForEach(remark => remark.WriteTo(log));
         }
     }
 
@@ -84,6 +89,9 @@ internal sealed class Replayer : IDisposable
 
     public BagTransport Transport { get; }
 
+    /// <summary>A handler added to its pipeline runs after each sample's estimate has become <see cref="Latest"/>.</summary>
+    public AttitudeNode Node => _node;
+
     public long SampleCount => _node.SampleCount;
 
     /// <summary>The time that the samples cover, without gaps of a second or more.</summary>
@@ -99,7 +107,7 @@ internal sealed class Replayer : IDisposable
 
     /// <summary>What was noticed by the node and about the bag, warnings first.</summary>
     public IEnumerable<Remark> Remarks => _node.Findings.All
-        .Select(finding => new Remark($"{finding.Topic}: {finding.Text}", finding.IsWarning))
+        .Select(finding => new Remark($"{finding.Topic}: {finding.Text}", finding.IsWarning) { Finding = finding })
         .Concat(Settings.Arguments.Warnings.Select(warning => new Remark(warning, IsWarning: true)))
         .Concat(_remarks)
         .OrderBy(remark => !remark.IsWarning);
@@ -141,27 +149,40 @@ internal sealed class Replayer : IDisposable
         }
     }
 
-    public void Dispose()
+    /// <summary>Holds the attitudes on a topic against the estimates at their stamps. Call it before <see cref="Run"/>.</summary>
+    /// <param name="attitudeOf">Gives a reading's attitude in the published frames, or null to leave it out.</param>
+    public void Compare(BagTopic topic, Func<AttitudeReading, Rotation?> attitudeOf, Action<Comparison> compared)
     {
-        _smoothing?.Dispose();
-        Transport.Dispose();
-        Bag.Dispose();
+        var matcher = new TruthMatcher(compared);
+        _matchers.Add(matcher);
+        AttitudeReading.Subscribe(Settings, new(Settings, Transport), topic.Type, topic.Name, reading =>
+        {
+            if (!reading.IsMarkedAbsent && attitudeOf(reading) is Rotation attitude)
+            {
+                matcher.AddTruth(reading.StampNs == 0 && Transport.NowNs > 0 ? Transport.NowNs : reading.StampNs, attitude);
+            }
+        });
     }
 
-    private void Log(Remark remark) =>
-        _log.Write(remark.IsWarning ? LogEventLevel.Warning : LogEventLevel.Information, "{Remark}", remark.Text);
-
-    private void Note(Remark remark)
+    /// <summary>Logs a remark, and keeps it for the summary and the report.</summary>
+    public void Note(Remark remark)
     {
         if (_isStarted)
         {
-            Log(remark);
+            remark.WriteTo(_log);
         }
 
         if (_remarks.Count < MostRemarks)
         {
             _remarks.Add(remark);
         }
+    }
+
+    public void Dispose()
+    {
+        _smoothing?.Dispose();
+        Transport.Dispose();
+        Bag.Dispose();
     }
 
     private void OnEstimate(AttitudeEstimate estimate)
@@ -171,14 +192,9 @@ internal sealed class Replayer : IDisposable
         _latestNs = stampNs;
         Latest = estimate;
         Estimated?.Invoke(estimate);
-        _matcher?.AddEstimate(stampNs, estimate.Mean.ToRotation() ?? default, Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
-    }
-
-    private void OnTruth(AttitudeReading reading)
-    {
-        if (reading is { Attitude: Rotation truth, IsMarkedAbsent: false })
+        foreach (TruthMatcher matcher in _matchers)
         {
-            _matcher!.AddTruth(reading.StampNs == 0 && Transport.NowNs > 0 ? Transport.NowNs : reading.StampNs, truth);
+            matcher.AddEstimate(stampNs, estimate.Mean.ToRotation() ?? default, Mat3.FromRowMajor(estimate.F), estimate.HeadingKnown);
         }
     }
 

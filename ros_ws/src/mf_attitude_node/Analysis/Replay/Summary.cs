@@ -7,6 +7,8 @@ namespace MfAttitude.Analysis;
 /// <summary>Words the outcome of a replay, for the terminal and the report alike.</summary>
 internal static class Summary
 {
+    public const string SettingsHeading = "Settings to paste into a parameter file";
+
     private const double NotableRatio = 1.1;
 
     public static string Headline(Replayer run) =>
@@ -50,13 +52,15 @@ internal static class Summary
     }
 
     /// <summary>A parameter file with the settings that the findings advise; no lines if there are none.</summary>
-    public static string[] ParameterFileLines(Replayer run)
+    public static string[] ParameterFileLines(Replayer run) => ParameterFileLines(run.Advice);
+
+    public static string[] ParameterFileLines(IEnumerable<Setting> settings)
     {
         static string Line(Setting setting) =>
             $"    {setting.Parameter.Name}: {Parameter.ToYaml(setting.Value)}"
             + (setting.IsGuess ? "  # The likeliest of several causes." : "");
 
-        return run.Advice.Any() ? ["/**:", "  ros__parameters:", .. run.Advice.Select(Line)] : [];
+        return settings.Any() ? ["/**:", "  ros__parameters:", .. settings.Select(Line)] : [];
     }
 
     public static void Print(Replayer run, TextWriter output)
@@ -83,7 +87,7 @@ internal static class Summary
 
         if (ParameterFileLines(run) is [_, ..] lines)
         {
-            Line("Settings to paste into a parameter file:");
+            Line($"{SettingsHeading}:");
             Array.ForEach(lines, Line);
         }
     }

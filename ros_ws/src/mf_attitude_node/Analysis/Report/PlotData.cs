@@ -1,86 +1,86 @@
 using System.Buffers;
+using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
-using MfAttitude.Node;
 
 namespace MfAttitude.Analysis;
 
-/// <summary>The JSON that the page's scripts draw from. Angles are in degrees, and the bias in rad/s.</summary>
+/// <summary>The JSON that the page's scripts draw from. Its tables are rows of little-endian 32-bit floats, in base 64.</summary>
 internal static class PlotData
 {
-    /// <summary>How many standard deviations hold 95%, in one dimension and in two.</summary>
-    private const double Band = 1.960, Radius = 2.448;
+    private const double BytesPerNumber = sizeof(float) * 4 / 3.0;
+
+    /// <summary>For the cloud and the names.</summary>
+    private const int OtherBytes = 150_000;
+
+    private const int LongestName = 100;
 
     /// <summary>The writer escapes &lt;, &gt; and &amp;, so the result is safe inside a script element.</summary>
-    public static string Of(RunHistory history)
+    public static string Of(RunRecorder recorder, int mostBytes)
     {
-        var bytes = new ArrayBufferWriter<byte>();
+        RunHistory history = recorder.History;
+        history.ThinTo((long)((mostBytes - OtherBytes) / BytesPerNumber));
+        var bytes = new ArrayBufferWriter<byte>(mostBytes);
         using (var json = new Utf8JsonWriter(bytes))
         {
             json.WriteStartObject();
-            json.WriteStartArray("sensors");
-            Array.ForEach(history.SensorNames, json.WriteStringValue);
-            json.WriteEndArray();
-            json.WriteStartArray("points");
-            foreach (HistoryPoint point in history.Points)
+            json.WriteNumber("seconds", history.Seconds);
+            json.WriteNumber("stride", history.Stride);
+            WriteSensors(json, recorder.Sensors);
+            WriteOthers(json, recorder.Others);
+            WriteField(json, recorder.Field);
+            json.WriteStartObject("tracks");
+            foreach (Track track in history.Tracks)
             {
-                Write(json, point);
+                WriteTable(json, track.Name, track.Width, track.Take(history.Count));
             }
 
-            json.WriteEndArray();
+            json.WriteEndObject();
             json.WriteEndObject();
         }
 
         return Encoding.UTF8.GetString(bytes.WrittenSpan);
     }
 
-    private static void Write(Utf8JsonWriter json, HistoryPoint point)
+    private static string Shortened(string name) => name.Length > LongestName ? $"{name[..LongestName]}…" : name;
+
+    private static void WriteSensors(Utf8JsonWriter json, SensorHistory[] sensors)
     {
-        var belief = new MatrixFisher(point.F);
-        Mat3 covariance = point.CovarianceInWorld;
-        Vec3 variances = EulerAxes.FromWorld(covariance, point.Mean).DiagonalPart;
-        json.WriteStartObject();
-        json.WriteNumber("t", Math.Round(point.Seconds, 4));
-        json.WriteBoolean("headingKnown", point.HeadingKnown);
-        Numbers(json, "angles", Degrees(point.Mean.ToRollPitchYaw()));
-        Numbers(json, "bands", Spread(Band, variances.X), Spread(Band, variances.Y), Spread(Band, variances.Z));
-        Numbers(json, "bounds", Spread(Radius, (covariance[0, 0] + covariance[1, 1]) / 2), Spread(Band, covariance[2, 2]));
-        Numbers(json, "bias", point.GyroBias.X, point.GyroBias.Y, point.GyroBias.Z);
-        Numbers(json, "mean", Components(point.Mean));
-        Numbers(json, "u", Components(belief.PrincipalAxesInWorld));
-        Numbers(json, "v", Components(belief.PrincipalAxesInBody));
-        Numbers(json, "kappa", belief.Concentrations.X, belief.Concentrations.Y, belief.Concentrations.Z);
-        Numbers(json, "states", [.. point.SensorStates.Select(states => (double)states)]);
-        if (point.LongestGap != default)
-        {
-            Numbers(json, "gap", point.LongestGap.Begin, point.LongestGap.End);
-        }
-
-        if (point.TruthFromEstimate * point.Mean is Rotation truth)
-        {
-            Numbers(json, "truth", Components(truth));
-            Numbers(json, "trueAngles", Degrees(truth.ToRollPitchYaw()));
-            Numbers(json, "errors", Degrees(new(point.LargestError.Inclination, point.LargestError.Heading, point.LargestError.Total)));
-        }
-
-        json.WriteEndObject();
+        json.WriteStartArray("sensors");
+        Array.ForEach(sensors, each => json.WriteStringValue(Shortened(each.Sensor.Name)));
+        json.WriteEndArray();
     }
 
-    private static double Spread(double deviations, double variance) =>
-        Math.Min(double.RadiansToDegrees(deviations * Math.Sqrt(Math.Max(variance, 0))), 180);
-
-    private static double[] Degrees(Vec3 v) => [double.RadiansToDegrees(v.X), double.RadiansToDegrees(v.Y), double.RadiansToDegrees(v.Z)];
-
-    private static double[] Components(Rotation q) => [q.X, q.Y, q.Z, q.W];
-
-    private static void Numbers(Utf8JsonWriter json, string name, params ReadOnlySpan<double> values)
+    private static void WriteOthers(Utf8JsonWriter json, IEnumerable<ComparisonHistory> others)
     {
-        json.WriteStartArray(name);
-        foreach (double value in values)
+        json.WriteStartArray("others");
+        foreach (ComparisonHistory other in others)
         {
-            json.WriteNumberValue((float)value);
+            json.WriteStartObject();
+            json.WriteString("track", $"other{other.Index}");
+            json.WriteString("name", other.IsTruth ? "truth" : Shortened(other.Topic));
+            json.WriteBoolean("isTruth", other.IsTruth);
+            json.WriteEndObject();
         }
 
         json.WriteEndArray();
+    }
+
+    private static void WriteField(Utf8JsonWriter json, FieldHistory field)
+    {
+        (string unit, double factor) = field.Unit;
+        json.WriteString("fieldUnit", unit);
+        json.WriteNumber("fieldFactor", factor);
+        IEnumerable<double> rows = field.Cloud.SelectMany(each =>
+            new[] { each.Seconds, each.Before.X, each.Before.Y, each.Before.Z, each.After.X, each.After.Y, each.After.Z });
+        WriteTable(json, "cloud", 7, [.. rows.Select(value => (float)value)]);
+    }
+
+    private static void WriteTable(Utf8JsonWriter json, string name, int width, ReadOnlySpan<float> values)
+    {
+        json.WriteStartObject(name);
+        json.WriteNumber("width", width);
+        json.WriteBase64String("values", MemoryMarshal.AsBytes(values));
+        json.WriteEndObject();
     }
 }

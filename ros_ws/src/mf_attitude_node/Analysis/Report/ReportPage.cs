@@ -1,8 +1,6 @@
-using System.Net;
 using System.Text;
 using System.Text.RegularExpressions;
 using MfAttitude.Bags;
-using MfAttitude.Node;
 using MfAttitude.Ros;
 
 namespace MfAttitude.Analysis;
@@ -10,34 +8,37 @@ namespace MfAttitude.Analysis;
 /// <summary>A replay as one HTML file that needs nothing else. Make it before the run, and write it after.</summary>
 internal sealed partial class ReportPage
 {
-    private const int MostRows = 200;
-    private const int LongestText = 600;
+    private const int MostBytes = 2_900_000;
+    private const string DataPlaceholder = "{{data}}";
 
     private readonly Replayer _run;
-    private readonly RunHistory _history = new();
+    private readonly TopicOffer[] _offers;
+    private readonly HashSet<BagTopic> _read;
+    private readonly RunRecorder _recorder;
 
-    public ReportPage(Replayer run)
+    /// <inheritdoc cref="RunRecorder(Replayer, IReadOnlyList{string})"/>
+    public ReportPage(Replayer run, params IReadOnlyList<string> comparedTopics)
     {
         _run = run;
-        run.Estimated += _history.Add;
-        run.Compared += comparison => _history.Add(comparison);
+        _offers = UnusedTopics.Of(run);
+        _read = [.. run.Bag.Topics.Where(topic => topic.IsWanted)];
+        _recorder = new(run, comparedTopics);
     }
 
-    /// <summary>The template is filled in one pass, so that text from the bag is never taken for a placeholder.</summary>
+    /// <summary>The template is filled in one pass, so that text from the bag is never taken for a placeholder. The plots get the room left.</summary>
     public void Write(Stream output)
     {
-        string page = Placeholder().Replace(Asset("report.html"), match => Fill(match.Groups[1].Value));
-        output.Write(Encoding.UTF8.GetBytes(page));
+        _recorder.Finish();
+        Verdict[] verdicts = new Verdicts(_run, _recorder, hasOffers: _offers.Length > 0).All();
+        byte[][] halves =
+        [
+            .. Asset("report.html").Split(DataPlaceholder)
+                .Select(half => Encoding.UTF8.GetBytes(Placeholder().Replace(half, match => Fill(match.Groups[1].Value, verdicts)))),
+        ];
+        output.Write(halves[0]);
+        output.Write(Encoding.UTF8.GetBytes(PlotData.Of(_recorder, MostBytes - halves.Sum(half => half.Length))));
+        output.Write(halves[1]);
     }
-
-    private static string Text(string text) =>
-        WebUtility.HtmlEncode(UserText.OneLine(text.Length > LongestText ? $"{text[..LongestText]}…" : text));
-
-    private static string Rows(IEnumerable<string[]> rows) =>
-        string.Concat(rows.Take(MostRows).Select(row => $"\n<tr>{string.Concat(row.Select(cell => $"<td>{Text(cell)}</td>"))}</tr>"));
-
-    private static string[] TopicRow(BagTopic topic) =>
-        [topic.Name, topic.Type, Plural.Of(topic.MessageCount, "message"), topic.IsWanted ? "read" : ""];
 
     private static string Asset(string name)
     {
@@ -45,35 +46,43 @@ internal sealed partial class ReportPage
         return reader.ReadToEnd();
     }
 
+    private static string Headline(Verdict[] verdicts)
+    {
+        int faults = verdicts.Count(verdict => verdict.Severity != Severity.Remark);
+        return faults == 0 ? "<h2 class=\"good\">Nothing looks wrong</h2>" : $"<h2>{Plural.Of(faults, "thing")} to look at</h2>";
+    }
+
     [GeneratedRegex(@"\{\{([a-z.]+)\}\}")]
     private static partial Regex Placeholder();
 
-    private string Fill(string placeholder) => placeholder switch
+    private string Fill(string placeholder, Verdict[] verdicts) => placeholder switch
     {
-        "title" => Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_run.Path)))),
-        "subtitle" => Text(Summary.Headline(_run)),
-        "findings" => string.Concat(Findings().Select(finding => $"\n<li class=\"{finding.Kind}\">{Text(finding.Text)}</li>")),
-        "figures" => string.Concat(Summary.Figures(_run.Score)
-            .Select(figure => $"<div><dt>{Text(figure.Name)}</dt><dd>{Text(figure.Value)}</dd></div>")),
+        "title" => Markup.Text(Path.GetFileName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(_run.Path)))),
+        "subtitle" => Markup.Text(Summary.Headline(_run)),
+        "headline" => Headline(verdicts),
+        "findings" => string.Concat(verdicts.Take(Markup.MostRows).Select(Markup.Of)),
+        "figures" => Markup.Terms(Summary.Figures(_run.Score)),
         "advice" => Advice(),
-        "settings" => Rows(_run.Settings.Declared.OrderBy(parameter => !_run.Settings.IsGiven(parameter)).Select(SettingRow)),
-        "topics" => Rows(_run.Bag.Topics.OrderBy(topic => !topic.IsWanted).Select(TopicRow)),
-        "data" => PlotData.Of(_history),
+        "offers" => string.Concat(_offers.Select(Markup.Of)),
+        "field" => Markup.Terms(LearntValues.OfField(_recorder.Field, _run.Node.Pipeline.Calibration)),
+        "learnt" => Markup.Terms(LearntValues.OfOtherSensors(_run.Node.Pipeline)),
+        "settings" => Markup.Rows(_run.Settings.Declared.OrderBy(parameter => !_run.Settings.IsGiven(parameter)).Select(SettingRow)),
+        "topics" => Markup.Rows(_run.Bag.Topics.OrderBy(topic => !_read.Contains(topic)).Select(TopicRow)),
         _ => Asset(placeholder),
     };
 
     private string Advice() => Summary.ParameterFileLines(_run) is [_, ..] lines
-        ? "<section id=\"advice\" class=\"card\"><h2>Settings to paste into a parameter file</h2>"
-            + $"<pre>{string.Join('\n', lines.Select(Text))}</pre></section>"
+        ? $"<section id=\"advice\" class=\"card\"><h2>{Summary.SettingsHeading}</h2>{Markup.Copyable(lines, "the settings")}</section>"
         : "";
 
     private string[] SettingRow(Parameter parameter) =>
         [parameter.Name, Parameter.ToYaml(_run.Settings.ValueOf(parameter)), _run.Settings.IsGiven(parameter) ? "given" : ""];
 
-    private IEnumerable<(string Kind, string Text)> Findings() =>
+    private string[] TopicRow(BagTopic topic) =>
     [
-        .. _run.Remarks.Any(remark => remark.IsWarning) ? [] : new[] { ("good", "The input gave no warning.") },
-        .. _run.Remarks.Take(MostRows).Select(remark => (remark.IsWarning ? "warning" : "remark", remark.Text)),
-        .. Summary.Ending(_run).Select(sentence => ("remark", sentence)),
+        topic.Name,
+        topic.Type,
+        Plural.Of(topic.MessageCount, "message"),
+        _read.Contains(topic) ? "read" : _recorder.Others.Any(other => other.Topic == topic.Name) ? "compared" : "",
     ];
 }

@@ -23,12 +23,28 @@ internal static class ReplayCommand
         };
         var report = new Option<string>("--report") { Description = "Write a page of findings and plots.", HelpName = "FILE.html" };
         Option<bool> smooth = SmoothOption();
-        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.") { output, truth, report, smooth };
+        var wide = new Option<bool>("--wide")
+        {
+            Description = "Add Euler angles, the corrected rate and acceleration, and what has been learnt to the CSV.",
+        };
+        var compare = new Option<string[]>("--compare")
+        {
+            Description = "Also draw the attitudes on this topic in the report. It may be given several times.",
+            HelpName = "TOPIC",
+        };
+        var command = new Command("replay", "Run the node on a bag, at full speed. Takes --ros-args.")
+        {
+            output, wide, truth, report, compare, smooth,
+        };
         var bag = new BagInput(command);
         command.SetAction(parsed =>
         {
             Request request = new(
-                bag.Read(parsed), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), parsed.GetValue(smooth));
+                bag.Read(parsed), parsed.GetValue(output), parsed.GetValue(truth), parsed.GetValue(report), parsed.GetValue(smooth))
+            {
+                IsWide = parsed.GetValue(wide),
+                ComparedTopics = parsed.GetValue(compare) ?? [],
+            };
             return Interruptible.Run(cancellation => Run(request, rosArgs, cancellation));
         });
         return command;
@@ -45,6 +61,16 @@ internal static class ReplayCommand
             OutputFile.ExtensionOf(reportPath, "--report", ".html");
         }
 
+        if (request.IsWide && format != ".csv")
+        {
+            throw new UsageException("--wide adds columns to a CSV, so it needs --output FILE.csv.");
+        }
+
+        if (request.ComparedTopics.Length > 0 && reportPath is null)
+        {
+            throw new UsageException("--compare draws in the report, so it needs --report FILE.html.");
+        }
+
         NodeSettings settings = ParameterTable.Load(rosArgs);
         using Logger log = RosLog.Create(settings.Arguments);
         using var run = new Replayer(source, settings, truthTopic, log, smooths, cancellation);
@@ -52,13 +78,16 @@ internal static class ReplayCommand
         using OutputFile? output = outputPath is null ? null : OutputFile.Create(outputPath, inputs);
         using OutputFile? report = reportPath is null ? null : OutputFile.Create(reportPath, [.. inputs, outputPath ?? source.Path]);
 
-        CsvWriter? csv = format == ".csv" ? RecordCsv(run, output!.Stream) : null;
+        CsvWriter? csv = format == ".csv" ? RecordCsv(run, output!.Stream, request.IsWide) : null;
         using McapWriter? mcap = format == ".mcap" ? RecordMcap(run, output!.Stream) : null;
-        ReportPage? page = report is null ? null : new(run);
+        ReportPage? page = report is null ? null : new(run, request.ComparedTopics);
         RunWithProgress(run);
         csv?.Flush();
         mcap?.Finish();
         page?.Write(report!.Stream);
+
+        // If the report's last bytes do not fit, the output must not have been replaced.
+        report?.Stream.Flush();
         output?.Commit();
         report?.Commit();
 
@@ -69,8 +98,13 @@ internal static class ReplayCommand
         }
     }
 
-    private static CsvWriter RecordCsv(Replayer run, Stream output)
+    private static CsvWriter RecordCsv(Replayer run, Stream output, bool isWide)
     {
+        if (isWide)
+        {
+            return WideColumns.Record(run, output);
+        }
+
         var csv = new CsvWriter(output);
         run.Estimated += csv.Write;
         return csv;
@@ -91,9 +125,14 @@ internal static class ReplayCommand
 
     private static void RunWithProgress(Replayer run)
     {
-        using ProgressLine? progress = Console.IsErrorRedirected ? null : new(Console.Error);
+        using ProgressLine? progress = ProgressLine.OnTerminal();
         run.Run(progress is null ? null : progress.Show);
     }
 
-    private sealed record Request(BagSource Source, string? OutputPath, string? TruthTopic, string? ReportPath, bool Smooths);
+    private sealed record Request(BagSource Source, string? OutputPath, string? TruthTopic, string? ReportPath, bool Smooths)
+    {
+        public bool IsWide { get; init; }
+
+        public string[] ComparedTopics { get; init; } = [];
+    }
 }

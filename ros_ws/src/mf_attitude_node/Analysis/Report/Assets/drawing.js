@@ -1,4 +1,4 @@
-// What the sphere and the plots share: vectors, colours, numbers and canvases.
+// What the sphere and the plots share: vectors, colours and canvases.
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const cross = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 const scaled = (s, a) => [s * a[0], s * a[1], s * a[2]];
@@ -6,6 +6,23 @@ const sum = (...vectors) => [0, 1, 2].map((i) => vectors.reduce((total, v) => to
 const unit = (a) => scaled(1 / Math.hypot(...a), a);
 const clamp = (x, low, high) => Math.min(Math.max(x, low), high);
 const radians = (degrees) => (degrees * Math.PI) / 180;
+const wrapped = (degrees) => degrees - 360 * Math.round(degrees / 360);
+const AXIS_NAMES = ["x", "y", "z"];
+
+/** The value that a share of the values stay below. Those that are missing do not count. */
+function quantile(values, share) {
+  const sorted = Float64Array.from(values.filter(Number.isFinite)).sort();
+  return sorted[Math.max(Math.ceil(share * sorted.length) - 1, 0)] ?? 0;
+}
+
+/** The product of two quaternions x, y, z, w. */
+const composed = (a, b) => [...sum(scaled(a[3], b), scaled(b[3], a), cross(a, b)), a[3] * b[3] - dot(a, b)];
+
+/** A quaternion's roll, pitch and yaw in degrees. */
+function anglesOf(quaternion) {
+  const [x, y, z] = axesOf(quaternion);
+  return scaled(180 / Math.PI, [Math.atan2(y[2], z[2]), Math.atan2(-x[2], Math.hypot(x[0], x[1])), Math.atan2(x[1], x[0])]);
+}
 
 /** The columns of a quaternion's matrix: the images of x, y and z. */
 function axesOf(quaternion) {
@@ -19,10 +36,6 @@ function axesOf(quaternion) {
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 const rgb = (name) => [1, 3, 5].map((i) => parseInt(colour(name).slice(i, i + 2), 16));
-
-// Rounding twice drops the sign of a zero.
-const fixed = (value, decimals) => Number(value.toFixed(decimals)).toFixed(decimals);
-const brief = (value) => String(Math.abs(value) >= 10 ? Math.round(value) : Number(value.toPrecision(2)));
 
 /** The least of 1, 2 and 5 times a power of ten that is no less than a value. */
 function roundUp(value) {
@@ -39,6 +52,7 @@ function penOf(canvas) {
   context.lineJoin = "round";
   context.textBaseline = "middle";
   const family = getComputedStyle(document.body).fontFamily;
+  context.font = `11px ${family}`;
   const trace = (points) => {
     context.beginPath();
     points.forEach((point, i) => point && (points[i - 1] ? context.lineTo(...point) : context.moveTo(...point)));
@@ -54,8 +68,10 @@ function penOf(canvas) {
       trace(points);
       Object.assign(context, { fillStyle: colour(name), globalAlpha }).fill();
     },
-    box(left, top, right, bottom, name, alpha) {
-      this.area([[left, top], [right, top], [right, bottom], [left, bottom]], name, alpha);
+    /** Each box is its left, top, width and height. */
+    boxes(boxes, name, globalAlpha = 1) {
+      Object.assign(context, { fillStyle: colour(name), globalAlpha });
+      boxes.forEach((box) => context.fillRect(...box));
     },
     plus([x, y], name, alpha) {
       this.line([[x - 5, y], [x + 5, y], null, [x, y - 5], [x, y + 5]], name, 1.6, alpha);

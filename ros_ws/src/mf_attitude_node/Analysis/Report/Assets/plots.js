@@ -1,139 +1,112 @@
-// Plots against time. Each is a function of a frame, which knows the visible points and where things go.
-const MARGIN = { left: 52, right: 8, top: 19, bottom: 8, axis: 20 };
+// Plots against time. Each has a title and a height, draws itself in a frame, and words its values at a point.
+const perAxis = (values, word) => values.map((value, axis) => `${AXIS_NAMES[axis]} ${word(value)}`).join(", ");
 
-// In the order of SensorUse.msg's constants. A later one is drawn over an earlier one.
-const SENSOR_STATES = [
-  ["no data", "grid"], ["used", "good"], ["waiting", "idle"], ["disturbed", "warn"],
-  ["outlier", "bad"], ["invalid", "odd"], ["dropped", "ink"], ["silent", "faint"],
-];
+function anglePlot(axis, isCentred) {
+  const isRelative = (point) => axis === 2 && !point.headingKnown;
+  const centre = (point) => (isCentred() ? 0 : point.angles[axis]);
+  const band = (point) => (isRelative(point) ? 0 : point.bands[axis]);
+  const otherValues = others.map((_, i) => (point) =>
+    point.otherAngles[i] && wrapped(point.otherAngles[i][axis] - point.angles[axis] + centre(point)));
 
-function ticks(low, high, count) {
-  const step = roundUp((high - low) / count);
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(10)));
+  function draw(frame) {
+    // Quantiles keep the first moments' wide belief from setting the scale.
+    const values = [centre, ...otherValues].flatMap((value) => frame.points.map(value));
+    const outlierShare = isCentred() ? 0.03 : 0.002;
+    const [low, high] = [quantile(values, outlierShare), quantile(values, 1 - outlierShare)];
+    const spread = 1.4 * Math.min(quantile(frame.points.map(band), 0.8), 130);
+    const room = Math.max(isCentred() ? 0 : spread, 0.05 * (high - low), 0.01);
+    const reach = isCentred() ? spread : -Infinity;
+    const [bottom, top] = [Math.max(Math.min(low - room, -reach), -190), Math.min(Math.max(high + room, reach), 190)];
+    const y = frame.scale(bottom, top, top - bottom > 250 ? [-180, -90, 0, 90, 180].filter((mark) => mark > bottom && mark < top) : undefined);
+    frame.band(y, (point) => centre(point) - band(point), (point) => centre(point) + band(point), { centre, largestStep: 180 });
+    others.forEach(({ tint, isTruth }, i) =>
+      frame.curve(y, otherValues[i], tint, isTruth && !isCentred() ? { width: 4, alpha: 0.5, largestStep: 180 } : { largestStep: 180 }));
+    frame.curve(y, centre, "estimate", { width: 1.4, largestStep: 180 });
+  }
+
+  return {
+    title: `${["Roll", "Pitch", "Yaw"][axis]}, °`,
+    height: 92,
+    draw,
+    read: (now) => fixed(now.angles[axis], 2) + (isRelative(now) ? "°, relative" : `° ± ${brief(now.bands[axis])}°`),
+  };
 }
 
-/** Draws the time axis and the gaps, and gives the frame. */
-function frameOf(pen, points, [begin, end], hasAxis) {
-  const [left, right, top, bottom] = [MARGIN.left, pen.width - MARGIN.right, MARGIN.top, pen.height - (hasAxis ? MARGIN.axis : MARGIN.bottom)];
-  const x = (t) => left + ((t - begin) / (end - begin)) * (right - left);
-  const visible = points.filter((point, i) => (points[i + 1] ?? point).t >= begin && (points[i - 1] ?? point).t <= end);
-  for (const t of ticks(begin, end, (right - left) / 70)) {
-    pen.line([[x(t), top], [x(t), bottom]], "grid");
-    if (hasAxis) pen.text(`${t} s`, Math.min(x(t), right - 10), bottom + 11);
-  }
+function errorPlot(part) {
+  const isMeasured = (point) => part === 0 || point.headingKnown;
+  const error = (point) => (isMeasured(point) ? point.errors?.[part] : undefined);
   return {
-    pen, points: visible, x, left, right, top, bottom,
-    title: (name, value) => {
-      pen.text(name, left, 8, "ink", "left", "600 12px");
-      pen.text(value, right, 8, "faint", "right", "12px");
+    title: `${["Tilt", "Heading"][part]}, °`,
+    height: 88,
+    draw(frame) {
+      const [bounds, errors] = [frame.points.map((point) => point.bounds[part]), frame.points.map(error)];
+      const least = Math.min(quantile(bounds, 0) / 2, quantile(errors, 0.25) || Infinity);
+      const low = 10 ** Math.floor(Math.log10(Math.max(least, 1e-4)));
+      const y = frame.logScale(low, Math.max(1.5 * quantile([...bounds, ...errors], 1), 10 * low));
+      frame.band(y, () => low, (point) => point.bounds[part]);
+      frame.curve(y, error, "truth");
     },
-    /** Draws the value axis, confines the pen to the plot, and gives the height of a value. */
-    scale(low, high, marks = ticks(low, high, 4), warp = (value) => value) {
-      const y = (value) => bottom - ((warp(value) - warp(low)) / (warp(high) - warp(low))) * (bottom - top);
-      for (const mark of marks) {
-        pen.line([[left, y(mark)], [right, y(mark)]], "grid");
-        pen.text(mark, left - 6, clamp(y(mark), 6, pen.height - 6), "faint", "right");
-      }
-      pen.context.beginPath();
-      pen.context.rect(left, top, right - left, bottom - top);
-      pen.context.clip();
-      return y;
-    },
-    /** The runs of points that a line may join: it stops at a gap, and where an angle wraps. */
-    runs(value, largestStep = Infinity) {
-      const runs = [];
-      let previous;
-      for (const point of visible.filter((candidate) => value(candidate) !== undefined)) {
-        const skipsMany = previous && point.index - previous.index > 1 && point.t - previous.t > 0.5;
-        if (!previous || skipsMany || point.gap || Math.abs(value(point) - value(previous)) > largestStep) runs.push([]);
-        runs.at(-1).push((previous = point));
-      }
-      return runs;
-    },
-    curve(y, value, name, width, largestStep, alpha) {
-      const dash = (run) => (run.length > 1 ? [] : [[x(run[0].t) + 2, y(value(run[0]))]]);
-      pen.line(this.runs(value, largestStep).flatMap((run) => [...run.map((p) => [x(p.t), y(value(p))]), ...dash(run), null]), name, width, alpha);
-    },
-    band(y, centre, low, high) {
-      for (const run of this.runs(centre, 180)) {
-        pen.area([...run.map((p) => [x(p.t), y(high(p))]), ...run.reverse().map((p) => [x(p.t), y(low(p))])], "estimate", 0.2);
-      }
+    read(now) {
+      const value = latest(now, error);
+      return isMeasured(now) ? `${value === undefined ? "" : `${brief(value)}°, `}95% within ${brief(now.bounds[part])}°` : "unknown";
     },
   };
 }
 
-/** The value that a share of the points stay below, so that the first moments' wide belief does not set the scale. */
-const quantile = (values, share) => values.filter(Number.isFinite).sort((a, b) => a - b).find((_, i, all) => i + 1 >= share * all.length) ?? 0;
-const wrapped = (degrees) => degrees - 360 * Math.round(degrees / 360);
-
-function plotAngle(frame, axis, now, isCentred) {
-  const isRelative = (point) => axis === 2 && !point.headingKnown;
-  const centre = (point) => (isCentred ? 0 : point.angles[axis]);
-  const band = (point) => (isRelative(point) && !isCentred ? 0 : point.bands[axis]);
-  const truth = (point) => (point.truth && !isRelative(point) ? wrapped(point.trueAngles[axis] - point.angles[axis] + centre(point)) : undefined);
-  frame.title(`${["Roll", "Pitch", "Yaw"][axis]}, °`, fixed(now.angles[axis], 2) + (isRelative(now) ? "° from the start; heading is unknown" : `° ± ${brief(now.bands[axis])}°`));
-
-  const values = frame.points.flatMap((point) => [centre(point), isCentred ? undefined : truth(point)]);
-  const spread = Math.max(quantile(frame.points.map(band), 0.8), isCentred ? quantile(frame.points.map((p) => Math.abs(truth(p))), 0.95) : 0);
-  const [low, high] = [quantile(values, 0.002), quantile(values, 0.998)];
-  const room = Math.max(1.4 * Math.min(spread, 130), 0.05 * (high - low), 0.01);
-  const [bottom, top] = [Math.max(low - room, -190), Math.min(high + room, 190)];
-  const y = frame.scale(bottom, top, top - bottom > 250 ? [-180, -90, 0, 90, 180].filter((mark) => mark > bottom && mark < top) : undefined);
-  frame.band(y, centre, (point) => centre(point) - band(point), (point) => centre(point) + band(point));
-  frame.curve(y, truth, "truth", isCentred ? 1.1 : 4, 180, isCentred ? 1 : 0.5);
-  frame.curve(y, centre, "estimate", 1.4, 180);
+function driftPlot(drifting) {
+  const values = drifting.map(({ track }) => (point) => point[`${track}.drift`]);
+  return {
+    title: "Drift, °",
+    height: 88,
+    draw(frame) {
+      const y = frame.scaleFor([0, ...values.flatMap((value) => frame.points.map(value))], 0.05);
+      values.forEach((value, i) => frame.curve(y, value, drifting[i].tint, { width: 1.5 }));
+    },
+    read: (now) => (now.headingKnown ? "heading is known" : values.map((value) => latest(now, value)).map((drift) => (drift === undefined ? "none" : `${fixed(drift, 2)}°`)).join(", ")),
+  };
 }
 
-function plotError(frame, part, now) {
-  const isMeasured = (point) => part === 0 || point.headingKnown;
-  const error = (point) => (isMeasured(point) ? point.errors?.[part] : undefined);
-  const reading = `${error(now) === undefined ? "" : `${brief(error(now))}°, `}95% within ${brief(now.bounds[part])}°`;
-  frame.title(`${["Tilt", "Heading"][part]}, °`, isMeasured(now) ? reading : "unknown");
-
-  const bounds = frame.points.map((point) => point.bounds[part]);
-  const low = 10 ** Math.floor(Math.log10(Math.max(Math.min(...bounds.map((bound) => bound / 2), quantile(frame.points.map(error), 0.25) || Infinity), 1e-4)));
-  const high = Math.max(1.5 * Math.max(...bounds, ...frame.points.map((point) => error(point) ?? 0)), 10 * low);
-  const marks = [0.0001, 0.001, 0.01, 0.1, 1, 10, 100].filter((mark) => mark >= 0.99 * low && mark <= high);
-  const y = frame.scale(low, high, marks, (value) => Math.log(Math.max(value, low)));
-  frame.band(y, () => 0, () => low, (point) => point.bounds[part]);
-  frame.curve(y, error, "truth", 1.1);
+/** The columns of a track that keeps its least and its most, each with a tint. It reads out their middle. */
+function envelopePlot({ title, track, tints, factor = 1, leastRoom = 0, word }) {
+  const edge = (name, column) => (point) => (point[name] === undefined ? undefined : factor * (point[name][column] ?? point[name]));
+  const edges = tints.map((_, column) => [edge(`${track}Least`, column), edge(`${track}Most`, column)]);
+  return {
+    title,
+    height: 92,
+    draw(frame) {
+      const y = frame.scaleFor(edges.flat().flatMap((value) => frame.points.map(value)), leastRoom);
+      edges.forEach(([least, most], column) => frame.envelope(y, least, most, tints[column]));
+    },
+    read(now) {
+      const middles = edges.map(([least, most]) => (latest(now, least) + latest(now, most)) / 2);
+      return middles.every(Number.isFinite) ? word(middles) : "no reading";
+    },
+  };
 }
 
-function plotBias(frame, now) {
-  const values = frame.points.flatMap((point) => point.bias);
-  frame.title("rad/s", values.some(Boolean) ? now.bias.map((value, axis) => `${AXIS_NAMES[axis]} ${fixed(value, 4)}`).join("    ") : "none was learnt");
-  const [low, high] = [quantile(values, 0.005), quantile(values, 0.995)];
-  const room = Math.max(0.15 * (high - low), 2e-4);
-  const y = frame.scale(low - room, high + room);
-  AXIS_NAMES.forEach((name, axis) => frame.curve(y, (point) => point.bias[axis], name, 1.5));
+function rawPlots() {
+  const vector = (title, track, word, factor) => ({ title, track, factor, tints: AXIS_NAMES, word: (values) => perAxis(values, word) });
+  return [
+    vector("Rate, rad/s", "rate", (value) => fixed(value, 3)),
+    vector("Force, m/s²", "force", (value) => fixed(value, 2)),
+    vector(`Field, ${run.fieldUnit}`, "field", (value) => rounded(value, 3), run.fieldFactor),
+  ].filter(({ track }) => run.tracks[`${track}Least`]).map(envelopePlot);
 }
 
-function plotSensor(frame, name, sensor, now) {
-  const has = (point, state) => point.states[sensor] & (1 << state);
-  frame.title(name, SENSOR_STATES.filter((_, state) => has(now, state)).map(([label]) => label).join(", "));
-  frame.scale(0, 1, []);
-  SENSOR_STATES.forEach(([, tint], state) => {
-    // Where a point holds both use and a fault, the fault takes the upper half.
-    for (const isMixed of [false, true]) {
-      const bottom = isMixed ? (frame.top + frame.bottom) / 2 : frame.bottom;
-      const belongs = (point) => point && has(point, state) && isMixed === Boolean(state !== 1 && has(point, 1));
-      let begin;
-      frame.points.forEach((point, i) => {
-        const next = frame.points[i + 1];
-        begin ??= belongs(point) ? frame.x(point.t) : undefined;
-        if (begin !== undefined && !belongs(next)) {
-          frame.pen.box(begin, frame.top, Math.max(next ? frame.x(next.t) : frame.right, begin + 1), bottom, tint);
-          begin = undefined;
-        }
-      });
-    }
-  });
+function fieldPlots() {
+  const wordStrength = ([raw, calibrated]) => `${rounded(calibrated, 3)}, raw ${rounded(raw, 3)}`;
+  return [
+    { title: `Strength, ${run.fieldUnit}`, track: "strength", tints: ["idle", "estimate"], factor: run.fieldFactor, word: wordStrength },
+    { title: "Dip, °", track: "dip", tints: ["estimate"], leastRoom: 1, word: ([dip]) => `${fixed(dip, 1)}°` },
+  ].filter(({ track }) => run.tracks[`${track}Least`]).map(envelopePlot);
 }
 
-function shadeGaps({ pen, points, x, top, bottom }) {
-  for (const { gap } of points.filter((point) => point.gap)) {
-    pen.box(x(gap[0]), top, Math.max(x(gap[1]), x(gap[0]) + 1), bottom, "grid");
-    if (x(gap[1]) - x(gap[0]) > 26) pen.text("gap", x((gap[0] + gap[1]) / 2), (top + bottom) / 2);
-  }
-}
+const biasPlot = {
+  title: "Gyro bias, rad/s",
+  height: 92,
+  draw(frame) {
+    const y = frame.scaleFor(frame.points.flatMap((point) => point.bias), 2e-4, 0.005);
+    AXIS_NAMES.forEach((tint, axis) => frame.curve(y, (point) => point.bias[axis], tint, { width: 1.5 }));
+  },
+  read: (now) => perAxis(now.bias, (value) => fixed(value, 4)),
+};

@@ -1,111 +1,130 @@
-// Ties the page together: one moment, shown by the sphere and marked in every plot.
-const { sensors, points } = JSON.parse(document.getElementById("data").textContent);
-points.forEach((point, index) => (point.index = index));
-const byId = (id) => document.getElementById(id);
-const add = (parent, tag, properties) => parent.appendChild(Object.assign(document.createElement(tag), properties));
-const duration = Math.max(points.at(-1).t, 1e-3);
-const state = { now: points[0], span: [0, duration], selection: null, view: { azimuth: radians(35), elevation: radians(24) } };
-const pointAt = (t) => points.findLast((point) => point.t <= t + 1e-9) ?? points[0];
-
-// The slider is logarithmic, which gives the first moments as much room as the rest.
-const [slider, firstStep] = [byId("slider"), Math.min(0.05, duration / 10)];
-const timeOf = (position) => firstStep * Math.expm1((position / slider.max) * Math.log1p(duration / firstStep));
-const positionOf = (t) => (slider.max * Math.log1p(t / firstStep)) / Math.log1p(duration / firstStep);
-
+// Ties the page together: one span for all the plots, and one moment that the sphere and the readouts show.
 const plots = [];
-function addPlots(id, height, draws) {
-  draws.forEach((draw, i) => {
-    const hasAxis = i === draws.length - 1;
-    const canvas = add(byId(id), "canvas");
-    canvas.style.height = `${height + (hasAxis ? MARGIN.axis - MARGIN.bottom : 0)}px`;
-    plots.push({ canvas, draw, hasAxis });
-    listenForZoom(canvas);
-  });
+
+/** Fills a card with its plots and their key, or hides it if it has none. An entry of the key is a label, a tint and a shape. */
+function addPlots(id, cardPlots, key) {
+  byId(id).closest("section").hidden = cardPlots.length === 0;
+  for (const [label, tint, className = "line"] of key) {
+    const entry = add(byId(`${id}-key`), "span");
+    add(entry, "i", { className }).style.background = `var(--${tint})`;
+    entry.append(...wholeWords(label));
+  }
+  cardPlots.forEach((plot, i) => plots.push(addPlot(byId(id), plot, i === cardPlots.length - 1)));
 }
 
-function listenForZoom(canvas) {
-  const timeAt = ({ offsetX }) => state.span[0] + clamp((offsetX - MARGIN.left) / (canvas.clientWidth - MARGIN.left - MARGIN.right), 0, 1) * (state.span[1] - state.span[0]);
-  canvas.onpointerdown = (event) => {
-    canvas.setPointerCapture(event.pointerId);
-    state.selection = [timeAt(event), timeAt(event)];
-  };
-  canvas.onpointermove = (event) => state.selection && update({ selection: [state.selection[0], timeAt(event)] });
-  canvas.onpointercancel = () => update({ selection: null });
-  canvas.onpointerup = () => {
-    if (!state.selection) return;
-    const [begin, end] = state.selection.sort((a, b) => a - b);
-    if (end - begin > Math.max((state.span[1] - state.span[0]) / 100, 1e-3)) return update({ span: [begin, end], selection: null });
-    slider.value = positionOf(begin);
-    update({ now: pointAt(begin), selection: null });
-  };
-  canvas.ondblclick = () => update({ span: [0, duration] });
+function addPlot(parent, plot, hasLabels) {
+  const figure = add(parent, "figure", { className: "plot" });
+  const caption = add(figure, "figcaption");
+  const name = add(caption, "span", { className: "name" });
+  setText(add(name, "strong"), plot.title ?? "");
+  name.append(" ", ...wholeWords(plot.remark ?? ""));
+  const readout = add(caption, "span", { className: "readout" });
+
+  const surface = add(figure, "div", { className: "surface" });
+  const bottom = hasLabels ? MARGIN.axis : MARGIN.bottom;
+  Object.entries({ ...MARGIN, bottom }).forEach(([side, pixels]) => surface.style.setProperty(`--${side}`, `${pixels}px`));
+  const canvas = add(surface, "canvas", { role: "img", ariaLabel: `${name.textContent.trim()}, against time` });
+  canvas.style.height = `${plot.height + bottom - MARGIN.bottom}px`;
+  listenToPointer(surface);
+  return { ...plot, canvas, readout, hasLabels };
 }
 
-const closeUps = AXIS_NAMES.map(() => {
-  const figure = add(byId("closeups"), "figure");
-  return { canvas: add(figure, "canvas"), caption: add(figure, "figcaption") };
-});
+function addFigure(id, caption) {
+  const figure = add(byId(id), "figure");
+  return { canvas: add(figure, "canvas", { role: "img", ariaLabel: caption }), caption: add(figure, "figcaption", { textContent: caption }) };
+}
 
-function verdictOf({ bounds: [tilt, heading], headingKnown, errors, kappa }) {
+function addCards() {
+  const keyOf = (some) => some.map(({ name, tint }) => [name, tint]);
+  const axesKey = AXIS_NAMES.map((name) => [name, name]);
+  const metStates = SENSOR_STATES.filter((state) => run.sensors.some((_, sensor) => statesOf(sensor).includes(state)));
+  const driftsLong = ({ track }) => points.filter((point) => point[`${track}.drift`] !== undefined).some((point, _, all) => point.t > all[0].t + 3);
+  const drifting = others.filter(driftsLong);
+  const errorParts = points.some((point) => point.headingKnown) ? [0, 1] : [0];
+
+  byId("error-title").textContent = truth ? "Error" : "Uncertainty";
+  addPlots("attitude", [0, 1, 2].map((axis) => anglePlot(axis, () => byId("centred").checked)), [["estimate", "estimate"], ["95% band", "estimate", "band"], ...keyOf(others)]);
+  addPlots("sensors", sensorPlots(), metStates.map(({ label, tint }) => [label, tint, "bar"]));
+  addPlots("field", fieldPlots(), [["raw", "idle"], ["calibrated as learnt by then", "estimate"]]);
+  addPlots("drift", drifting.length ? [driftPlot(drifting)] : [], keyOf(drifting));
+  addPlots("error", errorParts.map(errorPlot), [["95% bound", "estimate", "band"], ...(truth ? [["error", "truth"]] : [])]);
+  addPlots("raw", rawPlots(), axesKey);
+  addPlots("bias", points.some((point) => point.bias.some(Boolean)) ? [biasPlot] : [], axesKey);
+}
+
+const closeUps = AXIS_NAMES.map((name) => addFigure("closeups", `body ${name}`));
+const cloudViews = CLOUD_VIEWS.map((view) => ({ ...view, ...addFigure("cloud", `${view.stage}: ${view.axes.map((axis) => AXIS_NAMES[axis]).join(", ")}`) }));
+const view = { azimuth: radians(35), elevation: radians(24) };
+
+function wordThinning() {
+  if (run.stride === 1) return "Every sample is drawn.";
+  const steps = points.slice(-100).map((point, i, last) => point.t - last[i - 1]?.t);
+  return `Thinned: a point stands for up to ${run.stride} samples, or ${rounded(quantile(steps, 0.5), 2)} s, and keeps their faults and extreme readings. `
+    + `${pointsIn(timeline.span).length} points are in view.`;
+}
+
+function wordBelief({ bounds: [tilt, heading], headingKnown, errors, kappa }) {
   const belief = Math.max(...kappa) < 1 ? "Next to nothing is known of the attitude."
     : `With 95% confidence, tilt is within ${brief(tilt)}°${headingKnown ? ` and heading within ${brief(heading)}°` : ". Heading is unknown"}.`;
   return errors ? `${belief} The truth (+) is ${brief(errors[headingKnown ? 2 : 0])}° away${headingKnown ? "" : " in tilt"}.` : belief;
 }
 
-function render() {
-  const { now, selection } = state;
-  byId("time").textContent = `${now.t.toFixed(now.t < 10 ? 3 : 1)} s`;
-  slider.ariaValueText = byId("time").textContent;
-  byId("verdict").textContent = verdictOf(now);
-  drawSphere(byId("sphere"), now, state.view);
-  closeUps.forEach(({ canvas, caption }, axis) => (caption.textContent = `body ${AXIS_NAMES[axis]}, ±${brief(drawCloseUp(canvas, now, axis))}°`));
-  for (const { canvas, draw, hasAxis } of plots) {
-    const frame = frameOf(penOf(canvas), points, state.span, hasAxis);
-    draw(frame, now);
-    shadeGaps(frame);
-    frame.pen.line([[frame.x(now.t), frame.top], [frame.x(now.t), frame.bottom]], "ink", 1, 0.7);
-    if (selection) frame.pen.box(frame.x(selection[0]), frame.top, frame.x(selection[1]), frame.bottom, "ink", 0.12);
+function drawSpan() {
+  setText(byId("thinning"), wordThinning());
+  for (const { canvas, draw, hasLabels } of plots) {
+    const frame = new Frame(canvas, timeline.span, hasLabels);
+    draw(frame);
+    frame.shadeGaps();
   }
+  if (cloud.length) cloudViews.forEach((cloudView) => drawCloud(cloudView.canvas, cloudView, timeline.span));
 }
 
-let pendingFrame;
-function update(change) {
-  Object.assign(state, change);
-  cancelAnimationFrame(pendingFrame);
-  pendingFrame = requestAnimationFrame(render);
+function drawMoment() {
+  const { now, span } = timeline;
+  const time = `${now.t.toFixed(now.t < 10 || span[1] - span[0] < 5 ? 3 : 1)} s`;
+  byId("time").textContent = slider.ariaValueText = time;
+  byId("belief-time").textContent = `at ${time}`;
+  byId("plots").style.setProperty("--now", shareOf(now.t));
+  plots.forEach(({ readout, read }) => setText(readout, `${read(now)} at ${time}`));
+  setText(byId("verdict"), wordBelief(now));
+  drawSphere(byId("sphere"), now, view);
+  closeUps.forEach(({ canvas, caption }, axis) => setText(caption, `body ${AXIS_NAMES[axis]}, ±${brief(drawCloseUp(canvas, now, axis))}°`));
 }
 
-let player;
-function setPlaying(isPlaying) {
-  clearInterval(player);
-  byId("play").textContent = isPlaying ? "Pause" : "Play";
-  player = isPlaying && setInterval(() => {
-    slider.stepUp(3);
-    update({ now: pointAt(timeOf(slider.value)) });
-    if (slider.value === slider.max) setPlaying(false);
-  }, 50);
+/** Gives a function that has something drawn at the next frame, however often it is called before then. */
+function onceAFrame(draw) {
+  let pending;
+  return () => {
+    cancelAnimationFrame(pending);
+    pending = requestAnimationFrame(draw);
+  };
 }
 
-byId("play").onclick = () => {
-  slider.value %= slider.max;
-  setPlaying(!player);
-};
-slider.oninput = () => update({ now: pointAt(timeOf(slider.value)) });
-byId("centred").onchange = () => update();
-byId("sphere").onpointermove = ({ buttons, movementX, movementY }) =>
-  buttons && update({ view: { azimuth: state.view.azimuth - movementX / 150, elevation: clamp(state.view.elevation + movementY / 150, -1.5, 1.5) } });
-onresize = matchMedia("(prefers-color-scheme: dark)").onchange = () => update();
+function listenToSphere(sphere) {
+  const turn = (right, down) => {
+    view.azimuth -= right / 150;
+    view.elevation = clamp(view.elevation + down / 150, -1.5, 1.5);
+    timeline.onMove();
+  };
+  const arrows = new Map([["ArrowLeft", [-20, 0]], ["ArrowRight", [20, 0]], ["ArrowUp", [0, -20]], ["ArrowDown", [0, 20]]]);
+  sphere.onpointermove = ({ buttons, movementX, movementY }) => buttons && turn(movementX, movementY);
+  sphere.onkeydown = (event) => {
+    if (!arrows.has(event.key)) return;
+    event.preventDefault();
+    turn(...arrows.get(event.key));
+  };
+}
 
-const heard = [...sensors.keys()].filter((sensor) => points.some((point) => point.states[sensor] > 1));
-document.body.classList.toggle("has-truth", points.some((point) => point.truth));
-addPlots("attitude", 108, [0, 1, 2].map((axis) => (frame, now) => plotAngle(frame, axis, now, byId("centred").checked)));
-addPlots("error", 104, (points.some((point) => point.headingKnown) ? [0, 1] : [0]).map((part) => (frame, now) => plotError(frame, part, now)));
-addPlots("sensors", 38, heard.map((sensor) => (frame, now) => plotSensor(frame, sensors[sensor], sensor, now)));
-addPlots("bias", 110, [plotBias]);
-SENSOR_STATES.forEach(([label, tint], bit) => {
-  if (points.some((point) => heard.some((sensor) => point.states[sensor] & (1 << bit)))) {
-    add(byId("states"), "i").style.background = `var(--${tint})`;
-    byId("states").append(`${label} `);
-  }
-});
-render();
+function redraw() {
+  timeline.onZoom();
+  timeline.onMove();
+}
+
+document.querySelectorAll("header, #findings ul, .offer p, dl, .note").forEach(keepWordsWhole);
+document.querySelectorAll(".copy").forEach((button) => (button.onclick = () => copy(button)));
+addCards();
+Object.assign(timeline, { onZoom: onceAFrame(drawSpan), onMove: onceAFrame(drawMoment) });
+listenToControls();
+listenToSphere(byId("sphere"));
+onresize = byId("centred").onchange = matchMedia("(prefers-color-scheme: dark)").onchange = redraw;
+resetZoom();

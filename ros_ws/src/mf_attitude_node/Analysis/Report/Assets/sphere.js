@@ -1,5 +1,4 @@
 // The picture of T. Lee's paper: the marginal density of each body axis, on the sphere of directions.
-const AXIS_NAMES = ["x", "y", "z"];
 const SMALLEST_SPOT = radians(2.5);
 
 /** The columns of F = U S Vᵀ, with each principal axis blurred by an angle. */
