@@ -7,6 +7,7 @@ namespace MfAttitude.Analysis;
 internal sealed class NoiseSummary(NoiseStudy study)
 {
     private const double WidestDensityMargin = 0.05;
+    private const double WarmingSeconds = 1800;
 
     /// <summary>What the rest could not show.</summary>
     public IEnumerable<string> Warnings =>
@@ -49,6 +50,11 @@ internal sealed class NoiseSummary(NoiseStudy study)
             output.WriteLine($"  {sensor.Name + " random walk",-29}" + (model.Walk is double walk
                 ? $"{walk:0.00e+00} {sensor.WalkUnit}/√Hz {Margin(model.WalkMargin)}"
                 : $"the rest is too short for a figure; it is under {model.WalkBound:0.0e+00} {sensor.WalkUnit}/√Hz"));
+        }
+
+        if (study.Rest.Seconds < WarmingSeconds && Measured.Any(sensor => sensor.Model.Walk is not null))
+        {
+            output.WriteLine("In a rest of minutes, a sensor that is warming up passes for a random walk.");
         }
 
         output.WriteLine($"\n{Summary.SettingsHeading}:");

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace MfAttitude.Analysis;
 
 /// <summary>A stretch of a recording in which the IMU lay still.</summary>
@@ -69,71 +71,105 @@ internal sealed class RestFinder(double longestStepSeconds)
     /// <summary>Null if it never rests.</summary>
     public RestSpan? Longest()
     {
-        List<Block>? quietest = Enumerable.Range(0, Math.Max(_blocks.Count - QuietBlocks + 1, 0))
-            .Select(first => _blocks.GetRange(first, QuietBlocks))
-            .Where(IsOnlyNoise)
-            .MinBy(window => Enumerable.Range(0, Channels).Sum(channel => Math.Log(Math.Max(Deviation(window, channel), Negligible[channel]))));
-        List<Block>? longest = quietest is null ? null : StillRuns(quietest).Where(IsOnlyNoise).MaxBy(run => run.Sum(block => block.Samples));
-        if (longest is null)
+        // Ranges and spans make no garbage, which over a day's blocks would outweigh all else in memory.
+        Range[] quietest =
+        [
+            .. Enumerable.Range(0, Math.Max(_blocks.Count - QuietBlocks + 1, 0))
+                .Select(first => first..(first + QuietBlocks))
+                .Where(IsOnlyNoise)
+                .OrderBy(Loudness)
+                .Take(1),
+        ];
+        Range longest = quietest.SelectMany(StillRuns).Where(IsOnlyNoise).DefaultIfEmpty().MaxBy(run => Blocks(run).Length);
+        if (Blocks(longest).IsEmpty)
         {
             return null;
         }
 
         // Motion may begin and end in the blocks beside it, too gently to show.
-        int first = longest[0] != _blocks[0] ? 1 : 0;
-        int last = longest[^1] != _blocks[^1] ? 1 : 0;
-        List<Block> rest = longest[first..^last];
+        int first = longest.Start.Value + (longest.Start.Value > 0 ? 1 : 0);
+        int end = longest.End.Value - (longest.End.Value < _blocks.Count ? 1 : 0);
+        List<Block> rest = _blocks[first..end];
         long samples = rest.Sum(block => block.Samples);
         double stepSeconds = rest.Sum(block => block.Seconds) / rest.Sum(block => block.Steps);
         return new(rest[0].FirstSample, samples, rest[0].BeginSeconds, samples * stepSeconds);
     }
 
-    private static double Deviation(List<Block> blocks, int channel) => Math.Sqrt(blocks.Average(block => block.Variance(channel)));
+    private static double[] PerChannel(Func<int, double> value) => [.. Enumerable.Range(0, Channels).Select(value)];
+
+    private static double RootMean(ReadOnlySpan<Block> blocks, int channel, Func<Block, int, double> square)
+    {
+        double sum = 0;
+        foreach (Block block in blocks)
+        {
+            sum += square(block, channel);
+        }
+
+        return Math.Sqrt(sum / blocks.Length);
+    }
+
+    private ReadOnlySpan<Block> Blocks(Range range) => CollectionsMarshal.AsSpan(_blocks)[range];
+
+    private double Deviation(Range range, int channel) => RootMean(Blocks(range), channel, static (block, channel) => block.Variance(channel));
+
+    /// <summary>The product of the channels' deviations, which favours none of them.</summary>
+    private double Loudness(Range range)
+    {
+        double product = 1;
+        for (int channel = 0; channel < Channels; channel++)
+        {
+            product *= Math.Max(Deviation(range, channel), Negligible[channel]);
+        }
+
+        return product;
+    }
 
     /// <summary>
     /// White noise of variance σ² moves the mean of n samples by 2σ²/n in the mean square. This allows four times that, and σ²/4 more
     /// for a sensor's low-pass filter.
     /// </summary>
-    private static bool IsOnlyNoise(List<Block> blocks)
+    private bool IsOnlyNoise(Range range)
     {
-        if (blocks.Count < QuietBlocks || blocks[0].Rate.Length >= LargestBias || blocks.Exists(block => block.IsStuck))
+        ReadOnlySpan<Block> blocks = Blocks(range);
+        if (blocks.Length < QuietBlocks || blocks[0].Rate.Length >= LargestBias || blocks[0].IsStuck || blocks[^1].IsStuck)
         {
             return false;
         }
 
-        double allowed = Math.Sqrt(0.25 + (8 / blocks.Average(block => block.Samples)));
-        return Enumerable.Range(0, Channels).All(channel =>
+        double allowed = Math.Sqrt(0.25 + (8.0 / blocks[0].Samples));
+        for (int channel = 0; channel < Channels; channel++)
         {
-            double deviation = Deviation(blocks, channel);
-            double step = Math.Sqrt(blocks.Skip(1).Average(block => Math.Pow(block.Step(channel), 2)));
-            return deviation < Shaking[channel] && step < Math.Max(allowed * deviation, Negligible[channel]);
-        });
-    }
-
-    private IEnumerable<List<Block>> StillRuns(List<Block> quietest)
-    {
-        int[] channels = [.. Enumerable.Range(0, Channels)];
-        double[] deviations = [.. channels.Select(channel => Deviations * Math.Max(Deviation(quietest, channel), Negligible[channel]))];
-        bool IsCalm(Block block) =>
-            !block.IsStuck && Array.TrueForAll(channels, channel => block.Variance(channel) <= Math.Pow(deviations[channel], 2));
-
-        List<Block> calm = _blocks.FindAll(IsCalm);
-        double MedianStep(int channel) => calm.Select(block => block.Step(channel)).Order().ElementAt(calm.Count / 2);
-        double[] steps = [.. channels.Select(channel => Math.Clamp(MedianSteps * MedianStep(channel), Negligible[channel], deviations[channel]))];
-
-        List<Block> run = [];
-        foreach (Block block in calm)
-        {
-            if (run.Count > 0 && (block.Previous != run[^1] || Array.Exists(channels, channel => block.Step(channel) > steps[channel])))
+            double deviation = Deviation(range, channel);
+            double step = RootMean(blocks[1..], channel, static (block, channel) => Math.Pow(block.Step(channel), 2));
+            if (deviation >= Shaking[channel] || step >= Math.Max(allowed * deviation, Negligible[channel]))
             {
-                yield return run;
-                run = [];
+                return false;
             }
-
-            run.Add(block);
         }
 
-        yield return run;
+        return true;
+    }
+
+    private IEnumerable<Range> StillRuns(Range quietest)
+    {
+        double[] deviations = PerChannel(channel => Deviations * Math.Max(Deviation(quietest, channel), Negligible[channel]));
+        bool IsCalm(Block block) => !block.IsStuck && block.IsWithin(deviations, static (block, channel) => Math.Sqrt(block.Variance(channel)));
+
+        List<Block> calm = _blocks.FindAll(IsCalm);
+        double MedianStep(int channel) => calm.Select(block => block.Step(channel)).Order().ElementAtOrDefault(calm.Count / 2);
+        double[] steps = PerChannel(channel => Math.Clamp(MedianSteps * MedianStep(channel), Negligible[channel], deviations[channel]));
+
+        int first = 0;
+        foreach ((int index, Block block) in _blocks.Index())
+        {
+            if (!IsCalm(block) || block.FollowsBreak || !block.IsWithin(steps, static (block, channel) => block.Step(channel)))
+            {
+                yield return first..index;
+                first = IsCalm(block) ? index : index + 1;
+            }
+        }
+
+        yield return first.._blocks.Count;
     }
 
     private sealed class Block(long firstSample, double beginSeconds, Block? previous)
@@ -145,8 +181,7 @@ internal sealed class RestFinder(double longestStepSeconds)
 
         public double BeginSeconds => beginSeconds;
 
-        /// <summary>Null after a break in the recording.</summary>
-        public Block? Previous => previous;
+        public bool FollowsBreak => previous is null;
 
         public long Samples { get; private set; }
 
@@ -163,6 +198,19 @@ internal sealed class RestFinder(double longestStepSeconds)
 
         /// <summary>How far the mean has moved since the block before.</summary>
         public double Step(int channel) => Math.Abs(Mean(channel) - (previous ?? this).Mean(channel));
+
+        public bool IsWithin(double[] limits, Func<Block, int, double> measure)
+        {
+            for (int channel = 0; channel < Channels; channel++)
+            {
+                if (measure(this, channel) > limits[channel])
+                {
+                    return false;
+                }
+            }
+
+            return true;
+        }
 
         public void Add(double? stepSeconds, in Vec3 rate, in Vec3 force)
         {

@@ -29,7 +29,7 @@ internal sealed partial class ReportPage
     public void Write(Stream output)
     {
         _recorder.Finish();
-        Verdict[] verdicts = new Verdicts(_run, _recorder, hasOffers: _offers.Length > 0).All();
+        Verdict[] verdicts = new Verdicts(_run, _recorder, _offers).All();
         byte[][] halves =
         [
             .. Asset("report.html").Split(DataPlaceholder)

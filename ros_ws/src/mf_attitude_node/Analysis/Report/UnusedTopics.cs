@@ -7,7 +7,7 @@ using MfAttitude.Ros.Messages;
 namespace MfAttitude.Analysis;
 
 /// <summary>A topic that the run did not read, what it would bring, and the lines that make a replay read it.</summary>
-internal sealed record TopicOffer(string Topic, string Benefit, string[] Lines, bool IsCommandLine = false);
+internal sealed record TopicOffer(string Topic, string Benefit, string[] Lines, bool GivesHeading, bool IsCommandLine = false);
 
 /// <summary>Finds the topics of a bag that would help, by their types and names.</summary>
 internal static partial class UnusedTopics
@@ -18,6 +18,7 @@ internal static partial class UnusedTopics
     private const int LeastMessages = 5;
 
     private const string Float64Type = "std_msgs/msg/Float64";
+    private const string OdometryName = "odometry";
 
     /// <summary>Call it before anything but the node and the truth has subscribed.</summary>
     public static TopicOffer[] Of(Replayer run) =>
@@ -33,7 +34,6 @@ internal static partial class UnusedTopics
     private static TopicOffer? OfferOf(Replayer run, BagTopic topic)
     {
         NodeSettings settings = run.Settings;
-        bool isImu = topic.Type == new Imu().TypeName;
         bool isAttitude = AttitudeSourceKind.Type.Choices.Contains(topic.Type) && topic.Type != AttitudeSourceKind.TfType;
         bool isVelocity = VelocitySourceKind.Type.Choices.Contains(topic.Type)
             && (topic.Type != new Vector3Stamped().TypeName || Velocity().IsMatch(topic.Name));
@@ -44,9 +44,7 @@ internal static partial class UnusedTopics
 
         if (Truth().IsMatch(topic.Name))
         {
-            return isAttitude && run.TruthTopic is null
-                ? new(topic.Name, "it looks like a truth, against which the run can be scored.", [$"--truth {ShellWord(topic.Name)}"], IsCommandLine: true)
-                : null;
+            return isAttitude && run.TruthTopic is null ? Scoring(topic) : null;
         }
 
         if ((isAttitude || topic.Type == Float64Type) && Heading().IsMatch(topic.Name))
@@ -61,7 +59,7 @@ internal static partial class UnusedTopics
         }
 
         // Another Imu, an autopilot's attitude or our own is made from the same readings, so it is compared and not fused.
-        return isAttitude && !isImu && topic.Type.StartsWith("geometry_msgs/", StringComparison.Ordinal)
+        return isAttitude && !RunRecorder.IsOwnOrientation(topic) && topic.Type.StartsWith("geometry_msgs/", StringComparison.Ordinal)
             ? Source(settings, topic, AttitudeSourceKind.Names.Name, "pose", "it gives tilt and heading, unless it was itself made from this IMU.")
             : null;
     }
@@ -70,6 +68,14 @@ internal static partial class UnusedTopics
         topic.Name,
         "the magnetic field gives heading.",
         [$"--ros-args -p use_mag:=true -r {ShellWord($"{MagnetometerKind.Input}:={topic.Name}")}"],
+        GivesHeading: true,
+        IsCommandLine: true);
+
+    private static TopicOffer Scoring(BagTopic topic) => new(
+        topic.Name,
+        "it looks like a truth, against which the run can be scored.",
+        [$"--truth {ShellWord(topic.Name)}"],
+        GivesHeading: false,
         IsCommandLine: true);
 
     private static TopicOffer? VelocitySource(NodeSettings settings, BagTopic topic)
@@ -80,7 +86,7 @@ internal static partial class UnusedTopics
         if (isOdometry || isTwistInBody)
         {
             const string Benefit = "its velocity tells acceleration from gravity, so that tilt holds in turns and under braking.";
-            return Source(settings, topic, list, "odometry", Benefit, isOdometry ? [] : [("axes", "body")]);
+            return Source(settings, topic, list, OdometryName, Benefit, isOdometry ? [] : [("axes", "body")]);
         }
 
         return Source(settings, topic, list, "gnss", "a velocity over the ground steadies tilt, and shows heading as the robot speeds up or turns.");
@@ -104,7 +110,7 @@ internal static partial class UnusedTopics
             new(list, (string[])[.. settings.Get(list), name]),
             .. members.Select(member => new Setting(Parameter.Text($"{name}.{member.Name}", "", ""), member.Value)),
         ];
-        return new(topic.Name, benefit, Summary.ParameterFileLines(added));
+        return new(topic.Name, benefit, Summary.ParameterFileLines(added), GivesHeading: stem != OdometryName);
     }
 
     /// <summary>A name from a bag stays one word when it is pasted into a shell.</summary>
@@ -112,7 +118,7 @@ internal static partial class UnusedTopics
         ? text
         : $"'{text.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
-    [GeneratedRegex("cmd|command|goal|setpoint|target|desired|initialpose|home|origin", RegexOptions.IgnoreCase)]
+    [GeneratedRegex("cmd|command|goal|setpoint|target|desired|initialpose|home_?pos|/home$|origin$", RegexOptions.IgnoreCase)]
     private static partial Regex NoMeasurement();
 
     [GeneratedRegex("truth", RegexOptions.IgnoreCase)]

@@ -15,7 +15,7 @@ internal enum Severity
 internal sealed record Verdict(Severity Severity, string Text, Spans? When = null, string Remedy = "");
 
 /// <summary>The report's first screen: the run's remarks with their times, and what only the whole run shows.</summary>
-internal sealed class Verdicts(Replayer run, RunRecorder recorder, bool hasOffers)
+internal sealed class Verdicts(Replayer run, RunRecorder recorder, TopicOffer[] offers)
 {
     private const string SetAside = "readings set aside";
     private const double NotableShare = 0.1;
@@ -98,7 +98,8 @@ internal sealed class Verdicts(Replayer run, RunRecorder recorder, bool hasOffer
             + $", so yaw is relative and drifts. {(other is null ? "To see how fast, give --compare another attitude." : Drift(other))}";
         bool hasCause = run.Advice.Any() || HistoryOf(MagnetometerKind.Name)?.ShareSetAside >= NotableShare;
         string remedy = share < 1 || hasCause ? ""
-            : "For a heading, add a magnetometer, a GNSS velocity or an attitude source." + (hasOffers ? " See the unused topics." : "");
+            : Array.Find(offers, offer => offer.GivesHeading) is { } offer ? $"For a heading, use {offer.Topic}. Its setting is among the unused topics."
+            : "For a heading, add a magnetometer, a GNSS velocity or an attitude source.";
         return new(share >= 0.5 ? Severity.Caution : Severity.Remark, text, recorder.Belief.WithoutHeading, remedy);
     }
 

@@ -49,7 +49,7 @@ class Frame {
   }
 
   /** Draws the value axis, confines the pen to the plot, and gives the height of a value. */
-  scale(low, high, marks = ticks(low, high, (high - low) / 4), warp = (value) => value) {
+  scale(low, high, marks = ticks(low, high, (high - low) / 5), warp = (value) => value) {
     const { pen, left, right, top, bottom } = this;
     const y = (value) => bottom - ((warp(value) - warp(low)) / (warp(high) - warp(low))) * (bottom - top);
     let labelled = Infinity;

@@ -120,7 +120,7 @@ function redraw() {
   timeline.onMove();
 }
 
-document.querySelectorAll("header, #findings ul, .offer p, dl, .note").forEach(keepWordsWhole);
+document.querySelectorAll("header, #findings ul, .offer p, pre, dl, .note").forEach(keepWordsWhole);
 document.querySelectorAll(".copy").forEach((button) => (button.onclick = () => copy(button)));
 addCards();
 Object.assign(timeline, { onZoom: onceAFrame(drawSpan), onMove: onceAFrame(drawMoment) });

@@ -58,6 +58,12 @@ internal sealed class RunRecorder
     /// <summary>The truth first. An orientation that was not asked for counts only if it ever changes, as drivers fill it with a constant.</summary>
     public IEnumerable<ComparisonHistory> Others => _others.Where(other => other.Score.Count > 0 && !_placeholders.Contains(other));
 
+    /// <summary>Whether a topic holds what the IMU's driver, PX4 or ArduPilot made of the same readings.</summary>
+    public static bool IsOwnOrientation(BagTopic topic) =>
+        topic.Type == new Imu().TypeName
+        || topic.Type == new VehicleAttitude().TypeName
+        || (topic.Name == "/ATT" && topic.Type == new QuaternionStamped().TypeName);
+
     public void Finish()
     {
         FindingTimes.Look(History.Seconds);
@@ -81,10 +87,8 @@ internal sealed class RunRecorder
         }
     }
 
-    /// <summary>What the IMU's driver or the autopilot made of the same readings.</summary>
     private IEnumerable<BagTopic> OwnOrientations() => _run.Bag.Topics
-        .Where(topic => topic is { MessageCount: > 0, Format: not null })
-        .Where(topic => topic.Type == new Imu().TypeName || topic.Type == new VehicleAttitude().TypeName)
+        .Where(topic => topic is { MessageCount: > 0, Format: not null } && IsOwnOrientation(topic))
         .OrderBy(topic => topic.Name != ImuKind.Topic(_run.Settings));
 
     private bool IsNew(BagTopic topic) => !_others.Exists(other => other.Topic == topic.Name);
