@@ -1,3 +1,4 @@
+using System.Text;
 using MfAttitude.Bags;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
@@ -74,6 +75,32 @@ public class FuzzTests(ITestOutputHelper output)
         byte[] appended = [.. records, .. ULogBuilder.Samples(3, first: 4)];
         int appendedAt = ULogBuilder.Log(records).Length;
         return Fuzz([ULogBuilder.Log(records), ULogBuilder.Log(appended, incompatibleFlags: 1, appendedAt)], 1 << 20, ReadBag);
+    }
+
+    [Fact]
+    public Task DataFlash_logs() => Fuzz(
+        [DataFlashBuilder.Log(DataFlashBuilder.Flight(6)), DataFlashBuilder.OldLog()], 1 << 20, ReadBag);
+
+    [Fact]
+    public Task Tables()
+    {
+        string Rows(Func<int, string> row) => string.Concat(Enumerable.Range(0, 6).Select(i => row(i) + "\n"));
+        string plain = "Time (s),ax [g],ay [g],az [g],gyro_x_dps,gyro_y_dps,gyro_z_dps,mx,my,mz,q0,q1,q2,q3\n"
+            + Rows(i => $"0.{i}1,0.01,-0.02,1.0,1e-3,2,3,20,0,-44,1,0,0,0");
+        string[] texts =
+        [
+            plain,
+            "sep=;\r\n\"A walk\"\r\n" + plain.Replace(',', ';').Replace('.', ','),
+            "// Sample rate: 50.0Hz\nCounter\tGyr_X\tGyr_Y\tGyr_Z\tAcc_X\tAcc_Y\tAcc_Z\n" + Rows(i => $"{(254 + i) % 256}\t0.1\t0\t0\t0\t0\t9.8"),
+            "# time wx wy wz\n" + Rows(i => $"2024-03-19T16:44:16.{i}00+01:00  0.1 0.2 0.3"),
+            "sec,nanosec,gx,gy,gz\n" + Rows(i => $"1700000000,{i}0000000,0.1,0.2,0.3"),
+            Rows(i => $"millis:{10 * i},gx:0.1,gy:0.2,gz:0.3"),
+            Rows(i => $"{10 * i},0.1,0.2,0.3,0,0,1"),
+        ];
+        return Fuzz(
+            [.. texts.Select(Encoding.UTF8.GetBytes), [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(plain)]],
+            32 << 20,
+            (bytes, seed) => Reads(() => BagContent.Of(bytes, new BagSource("test") { Columns = seed == 6 ? "t[ms],gx,gy,gz" : null })));
     }
 
     /// <summary>SQLite is not ours, but what we make of its answers is. Each input needs a file, so there are fewer.</summary>

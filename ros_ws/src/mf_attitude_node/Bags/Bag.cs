@@ -3,26 +3,28 @@ using ZstdSharp;
 
 namespace MfAttitude.Bags;
 
-/// <summary>A recording as MCAP, rosbag2's sqlite3, ROS 1 or PX4's ULog, in a file or a folder, compressed or not.</summary>
+/// <summary>A recording as MCAP, rosbag2's sqlite3, ROS 1, ULog, DataFlash or text tables, in a file or a folder, compressed or not.</summary>
 internal sealed class Bag : IDisposable
 {
     private readonly TopicCatalog _catalog = new();
     private readonly List<BagFile> _files = [];
     private readonly ScratchFolder _scratch = new();
+    private readonly BagSource _source;
     private readonly Action<string> _warn;
     private readonly CancellationToken _cancellation;
     private Decompressor? _zstd;
     private byte[] _unpackedMessage = [];
 
-    private Bag(Action<string> warn, CancellationToken cancellation)
+    private Bag(BagSource source, Action<string> warn, CancellationToken cancellation)
     {
+        _source = source;
         _warn = warn;
         _cancellation = cancellation;
     }
 
     public IReadOnlyList<BagTopic> Topics => _catalog.Topics;
 
-    public IEnumerable<string> FilePaths => _files.Select(file => file.Context.Path);
+    public IEnumerable<string> FilePaths => _files.SelectMany(file => file.Paths);
 
     /// <summary>Sentences on how it was read, which are no warnings.</summary>
     public List<string> Notes { get; } = [];
@@ -35,10 +37,10 @@ internal sealed class Bag : IDisposable
     /// <summary>Damage that leaves the rest readable goes to <paramref name="warn"/> as a sentence, now or while reading.</summary>
     /// <exception cref="InputException">It is no bag, or is past a limit.</exception>
     public static Bag Open(BagSource source, Action<string> warn, CancellationToken cancellation = default) =>
-        new Bag(warn, cancellation).Add(BagFolder.FilesOf(source.Path, warn), BagFile.OpenRead);
+        new Bag(source, warn, cancellation).Add(BagFolder.FilesOf(source.Path, warn), path => Directory.Exists(path) ? null : BagFile.OpenRead(path));
 
-    /// <summary>Opens the bytes of an MCAP file, a ROS 1 bag or a ULog.</summary>
-    public static Bag Open(Stream stream, string name, Action<string> warn) => new Bag(warn, default).Add([name], _ => stream);
+    /// <summary>Opens the bytes of any one file but a database.</summary>
+    public static Bag Open(Stream stream, BagSource source, Action<string> warn) => new Bag(source, warn, default).Add([source.Path], _ => stream);
 
     /// <summary>The messages of the wanted topics: file after file, and in each by record time.</summary>
     public IEnumerable<BagMessage> Read()
@@ -72,7 +74,9 @@ internal sealed class Bag : IDisposable
         _scratch.Dispose();
     }
 
-    private Bag Add(List<string> paths, Func<string, Stream> open)
+    /// <param name="paths">The files, or a folder of tables.</param>
+    /// <param name="open">Gives null for the folder.</param>
+    private Bag Add(List<string> paths, Func<string, Stream?> open)
     {
         try
         {
@@ -82,7 +86,13 @@ internal sealed class Bag : IDisposable
                 BagFile? file = null;
                 try
                 {
-                    _files.Add(file = Recognize(open(path), path, new(path, _catalog, _warn, _cancellation)));
+                    var context = new BagContext(path, _catalog, _warn, Notes.Add, _cancellation);
+                    file = open(path) is { } stream
+                        ? Recognize(stream, path, context, mayBeTable: paths.Count == 1)
+                        : new TableFile(null, _source.Columns, _source.RateHz, context);
+                    _files.Add(file);
+                    InputException.ThrowUnless(
+                        file is TableFile || _source is { Columns: null, RateHz: null }, "it is no table, so it takes no --columns or --rate.");
                     file.Survey();
                 }
                 catch (InvalidDataException error)
@@ -114,10 +124,9 @@ internal sealed class Bag : IDisposable
     }
 
     /// <summary>A file is known by its first bytes, whatever its name.</summary>
-    private BagFile Recognize(Stream stream, string path, BagContext context)
+    private BagFile Recognize(Stream stream, string path, BagContext context, bool mayBeTable)
     {
-        Span<byte> start = stackalloc byte[SqliteFile.Magic.Length];
-        start = start[..(stream.CanSeek ? stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false) : 0)];
+        ReadOnlySpan<byte> start = BagFile.StartOf(stream);
         if (start.StartsWith(McapFormat.Magic))
         {
             return new McapFile(stream, context);
@@ -133,6 +142,17 @@ internal sealed class Bag : IDisposable
             return new ULogFile(stream, context);
         }
 
+        bool isKnownOtherwise = start.StartsWith(SqliteFile.Magic) || start.StartsWith(ZstdMagic) || start.StartsWith("#ROS"u8);
+        if (!isKnownOtherwise && DataFlashFile.IsLog(start))
+        {
+            return new DataFlashFile(stream, context);
+        }
+
+        if (!isKnownOtherwise && mayBeTable && LineReader.EncodingOf(start) is { } encoding)
+        {
+            return new TableFile((stream, encoding), _source.Columns, _source.RateHz, context);
+        }
+
         using (stream)
         {
             if (start.StartsWith(SqliteFile.Magic))
@@ -143,14 +163,15 @@ internal sealed class Bag : IDisposable
             if (start.StartsWith(ZstdMagic) && path == context.Path)
             {
                 string unpacked = _scratch.Unpack(stream, context);
-                return Recognize(BagFile.OpenRead(unpacked), unpacked, context);
+                return Recognize(BagFile.OpenRead(unpacked), unpacked, context, mayBeTable);
             }
 
             throw new InvalidDataException(
                 !stream.CanSeek ? "it is a pipe, and a bag has to be a file."
                 : start.IsEmpty ? "it is empty."
                 : start.StartsWith("#ROS"u8) ? "it is a ROS 1 bag older than format 2.0, which `rosbag fix` converts."
-                : "it is not a bag: neither MCAP, nor sqlite3, nor ROS 1, nor ULog.");
+                : start.StartsWith("PK"u8) ? "it is not a bag, but a zip archive or a workbook. Unpack it, or save it as CSV."
+                : "it is not a bag: neither MCAP, nor sqlite3, nor ROS 1, nor ULog, nor DataFlash, nor a text table.");
         }
     }
 

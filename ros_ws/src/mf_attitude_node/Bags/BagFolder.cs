@@ -11,6 +11,7 @@ internal static partial class BagFolder
     public const string MetadataName = "metadata.yaml";
 
     /// <summary>The files of the bag at a path, which is a file, a folder or a folder's metadata, in the order of recording.</summary>
+    /// <remarks>A folder that has tables and no bag stands for itself.</remarks>
     public static List<string> FilesOf(string path, Action<string> warn)
     {
         if (File.Exists(path))
@@ -31,7 +32,8 @@ internal static partial class BagFolder
 
         return Recordings(path) switch
         {
-            [] => throw new InputException($"{path} holds no bag: it has no .mcap, .db3, .bag or .ulg file."),
+            [] when TableFolder.FilesIn(path).Count > 0 => [path],
+            [] => throw new InputException($"{path} holds no bag: it has no .mcap, .db3, .bag, .ulg or ArduPilot .bin file, and no table."),
             [List<string> files] => files,
             var several => throw new InputException(
                 $"{path} holds {several.Count} separate recordings. Name one, such as {several[0][0]}."),
@@ -39,8 +41,10 @@ internal static partial class BagFolder
     }
 
     /// <summary>The bags at a path, which is one bag or a folder of them.</summary>
-    public static List<string> BagsIn(string path)
+    /// <remarks>Tables count only where there is no bag, as beside bags they are more often results.</remarks>
+    public static List<string> BagsIn(BagSource source)
     {
+        string path = source.Path;
         if (!Directory.Exists(path) || File.Exists(Path.Combine(path, MetadataName)))
         {
             return [path];
@@ -48,6 +52,7 @@ internal static partial class BagFolder
 
         IEnumerable<string> folders = Directory.GetDirectories(path).Where(folder => Recordings(folder).Count > 0);
         List<string> bags = [.. Recordings(path).SelectMany(files => files).Concat(folders).Order(StringComparer.Ordinal)];
+        bags = bags.Count > 0 ? bags : TableFolder.RecordingsIn(path, source.Columns);
         return bags.Count > 0 ? bags : [path];
     }
 
@@ -57,12 +62,19 @@ internal static partial class BagFolder
         .. Directory.GetFiles(folder)
             .Where(file => !(file.EndsWith(".zstd", StringComparison.Ordinal) && File.Exists(Path.ChangeExtension(file, null))))
             .Select(file => (Path: file, Name: BagFileName().Match(Path.GetFileName(file))))
-            .Where(file => file.Name.Success)
+            .Where(file => file.Name.Success && (file.Name.Groups["format"].Value is not ("bin" or "BIN") || IsDataFlash(file.Path)))
             .OrderBy(file => file.Name.Groups["number"].Length)
             .ThenBy(file => file.Path, StringComparer.Ordinal)
             .GroupBy(file => file.Name.Groups["stem"].Value + file.Name.Groups["format"].Value, file => file.Path)
             .Select(files => files.ToList()),
     ];
+
+    /// <summary>Many other things are called .bin.</summary>
+    private static bool IsDataFlash(string path)
+    {
+        using FileStream file = BagFile.OpenRead(path);
+        return DataFlashFile.IsLog(BagFile.StartOf(file));
+    }
 
     /// <summary>The metadata is only asked which files belong. All else in it is often wrong, and the files know better.</summary>
     private static List<string> ListedFiles(string folder, Action<string> warn)
@@ -123,8 +135,8 @@ internal static partial class BagFolder
         return names;
     }
 
-    /// <summary>From Lyrical on, the number comes first, and each name ends in a time. A ULog is never split.</summary>
+    /// <summary>From Lyrical on, the number comes first, and each name ends in a time. A flight log is never split.</summary>
     [GeneratedRegex(@"^((?<number>[0-9]+)_(?<stem>.*)_[0-9]{4}(_[0-9]{2}){2}-[0-9]{2}(_[0-9]{2}){2}|(?<stem>[^.].*?)(_(?<number>[0-9]+))?)"
-        + @"\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$|^(?<stem>[^.].*)\.(?<format>ulg)$")]
+        + @"\.(?<format>mcap|db3|bag)(\.zstd|\.active)?$|^(?<stem>[^.].*)\.(?<format>ulg|bin|BIN)$")]
     private static partial Regex BagFileName();
 }

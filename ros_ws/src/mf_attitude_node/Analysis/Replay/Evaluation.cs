@@ -28,7 +28,7 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
     /// <summary>Replays one bag, or every bag in a folder, on all cores.</summary>
     /// <exception cref="InputException">A bag or the arguments cannot be used.</exception>
     public static Evaluation Of(
-        string path,
+        BagSource source,
         IReadOnlyList<string> rosArgs,
         string truthTopic = Scenario.TruthTopic,
         bool smooths = false,
@@ -38,7 +38,8 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
         {
             try
             {
-                using var run = new Replayer(bag, ParameterTable.Load(rosArgs), truthTopic, Logger.None, smooths, cancellation);
+                BagSource recording = source with { Path = bag };
+                using var run = new Replayer(recording, ParameterTable.Load(rosArgs), truthTopic, Logger.None, smooths, cancellation);
                 run.Run();
                 string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(bag));
                 return new(name, run.Score.TotalDegrees, run.Score.HeadingDegrees, run.Score.InclinationDegrees, run.Score.Coverage)
@@ -52,7 +53,7 @@ internal sealed record Evaluation(IReadOnlyList<Accuracy> Recordings)
             }
         }
 
-        List<string> bags = BagFolder.BagsIn(path);
+        List<string> bags = BagFolder.BagsIn(source);
         var results = new Accuracy[bags.Count];
         try
         {

@@ -11,11 +11,21 @@ internal abstract class BagFile(BagContext context) : IDisposable
 
     public BagContext Context => context;
 
+    /// <summary>What it is read from.</summary>
+    public virtual IEnumerable<string> Paths => [context.Path];
+
     /// <summary>In the order of the file.</summary>
     public List<Block> Blocks { get; } = [];
 
     /// <summary>Opens a file for reading, while a recorder may still be writing to it.</summary>
     public static FileStream OpenRead(string path) => new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
+
+    /// <summary>The first bytes, which tell what kind of file it is. None of a pipe.</summary>
+    public static byte[] StartOf(Stream file)
+    {
+        byte[] start = new byte[file.CanSeek ? Math.Min(file.Length, 64 * 1024) : 0];
+        return start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
+    }
 
     /// <summary>Lists the blocks, and adds the topics with their counts to the catalog.</summary>
     /// <exception cref="InvalidDataException">Nothing in the file can be read.</exception>
@@ -87,7 +97,7 @@ internal abstract class BagFile(BagContext context) : IDisposable
 }
 
 /// <summary>What a file's reader is given. The path is the one to show the user.</summary>
-internal sealed record BagContext(string Path, TopicCatalog Catalog, Action<string> Warn, CancellationToken Cancellation);
+internal sealed record BagContext(string Path, TopicCatalog Catalog, Action<string> Warn, Action<string> Note, CancellationToken Cancellation);
 
 /// <summary>A chunk, or a run of messages outside any. Its bounds are bytes of a file, or rows or pages of a database.</summary>
 internal sealed record Block(long Begin, long End, bool IsChunk)

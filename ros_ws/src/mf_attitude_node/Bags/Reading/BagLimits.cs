@@ -28,6 +28,18 @@ internal static class BagLimits
     /// <summary>After so many damaged places, the rest of a ULog is given up.</summary>
     public const int ULogDamagedPlaces = 10_000;
 
+    public const int TableLineCharacters = 256 * 1024;
+    public const int TableColumns = 4096;
+    public const int TablesInFolder = 500;
+
+    /// <summary>A table's rows must start within so many lines and characters.</summary>
+    public const int TableHeadLines = 10_000;
+    public const int TableHeadCharacters = 2 * MiB;
+
+    /// <summary>The rates that may stand in for a table's times.</summary>
+    public const double SlowestTableHz = 0.01;
+    public const double FastestTableHz = 1e6;
+
     /// <summary>How many times its own size a compressed file may unpack to, once that is past <see cref="HeldBytes"/>.</summary>
     public const int FileExpansion = 1000;
 

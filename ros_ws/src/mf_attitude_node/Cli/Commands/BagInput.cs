@@ -10,11 +10,17 @@ internal sealed class BagInput
 {
     private readonly Argument<string> _path = new("BAG")
     {
-        Description = "A rosbag2 folder, or an .mcap, .db3, ROS 1 .bag or PX4 .ulg file.",
+        Description = "A rosbag2 folder; an .mcap, .db3, ROS 1 .bag, PX4 .ulg or ArduPilot .bin file; or a text table, or a folder of them.",
         Validators = { RefuseFlags },
     };
 
-    public BagInput(Command command) => command.Add(_path);
+    private readonly TableOptions _table;
+
+    public BagInput(Command command)
+    {
+        command.Add(_path);
+        _table = new(command);
+    }
 
     /// <summary>The parser would take a misspelt flag for a bag's name.</summary>
     public static void RefuseFlags(ArgumentResult result)
@@ -25,5 +31,5 @@ internal sealed class BagInput
         }
     }
 
-    public BagSource Read(ParseResult parsed) => new(parsed.GetRequiredValue(_path));
+    public BagSource Read(ParseResult parsed) => _table.Read(parsed, parsed.GetRequiredValue(_path));
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using MfAttitude.Analysis;
+using MfAttitude.Bags;
 using MfAttitude.Node;
 using MfAttitude.Ros;
 using Serilog.Core;
@@ -12,7 +13,7 @@ internal static class EvaluateCommand
     {
         var folders = new Argument<string[]>("FOLDER")
         {
-            Description = "Folders of bags, each of which gets a table.",
+            Description = "Folders of recordings, each of which gets a table of errors.",
             Arity = ArgumentArity.OneOrMore,
             Validators = { BagInput.RefuseFlags },
         };
@@ -25,19 +26,23 @@ internal static class EvaluateCommand
         const string Description = "Print the errors on every bag in a folder, and their means. Takes --ros-args.";
         Option<bool> smooth = ReplayCommand.SmoothOption();
         var command = new Command("evaluate", Description) { folders, truth, smooth };
-        command.SetAction(parsed => Interruptible.Run(cancellation =>
-            Run(parsed.GetRequiredValue(folders), parsed.GetRequiredValue(truth), parsed.GetValue(smooth), rosArgs, cancellation)));
+        var table = new TableOptions(command);
+        command.SetAction(parsed =>
+        {
+            BagSource[] sources = Array.ConvertAll(parsed.GetRequiredValue(folders), folder => table.Read(parsed, folder));
+            return Interruptible.Run(cancellation => Run(sources, parsed.GetRequiredValue(truth), parsed.GetValue(smooth), rosArgs, cancellation));
+        });
         return command;
     }
 
-    private static void Run(string[] folders, string truthTopic, bool smooths, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
+    private static void Run(BagSource[] folders, string truthTopic, bool smooths, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
         using Logger log = RosLog.Create(ParameterTable.Load(rosArgs).Arguments);
-        foreach (string folder in folders)
+        foreach (BagSource folder in folders)
         {
             Evaluation evaluation = Evaluation.Of(folder, rosArgs, truthTopic, smooths, cancellation);
             LogWarnings(evaluation, log);
-            evaluation.Print(folder, Console.Out);
+            evaluation.Print(folder.Path, Console.Out);
             Console.WriteLine();
         }
 
