@@ -1,6 +1,4 @@
-using System.Buffers;
 using System.Runtime.InteropServices;
-using System.Text;
 using System.Text.Json;
 
 namespace MfAttitude.Analysis;
@@ -16,30 +14,25 @@ internal static class PlotData
     private const int LongestName = 100;
 
     /// <summary>The writer escapes &lt;, &gt; and &amp;, so the result is safe inside a script element.</summary>
-    public static string Of(RunRecorder recorder, int mostBytes)
+    public static void Write(Stream output, RunRecorder recorder, int mostBytes)
     {
         RunHistory history = recorder.History;
         history.ThinTo((long)((mostBytes - OtherBytes) / BytesPerNumber));
-        var bytes = new ArrayBufferWriter<byte>(mostBytes);
-        using (var json = new Utf8JsonWriter(bytes))
+        using var json = new Utf8JsonWriter(output);
+        json.WriteStartObject();
+        json.WriteNumber("seconds", history.Seconds);
+        json.WriteNumber("stride", history.Stride);
+        WriteSensors(json, recorder.Sensors);
+        WriteOthers(json, recorder.Others);
+        WriteField(json, recorder.Field);
+        json.WriteStartObject("tracks");
+        foreach (Track track in history.Tracks)
         {
-            json.WriteStartObject();
-            json.WriteNumber("seconds", history.Seconds);
-            json.WriteNumber("stride", history.Stride);
-            WriteSensors(json, recorder.Sensors);
-            WriteOthers(json, recorder.Others);
-            WriteField(json, recorder.Field);
-            json.WriteStartObject("tracks");
-            foreach (Track track in history.Tracks)
-            {
-                WriteTable(json, track.Name, track.Width, track.Take(history.Count));
-            }
-
-            json.WriteEndObject();
-            json.WriteEndObject();
+            WriteTable(json, track.Name, track.Width, track.Take(history.Count));
         }
 
-        return Encoding.UTF8.GetString(bytes.WrittenSpan);
+        json.WriteEndObject();
+        json.WriteEndObject();
     }
 
     private static string Shortened(string name) => name.Length > LongestName ? $"{name[..LongestName]}…" : name;
@@ -82,5 +75,6 @@ internal static class PlotData
         json.WriteNumber("width", width);
         json.WriteBase64String("values", MemoryMarshal.AsBytes(values));
         json.WriteEndObject();
+        json.Flush();
     }
 }

@@ -36,7 +36,7 @@ internal sealed partial class ReportPage
                 .Select(half => Encoding.UTF8.GetBytes(Placeholder().Replace(half, match => Fill(match.Groups[1].Value, verdicts)))),
         ];
         output.Write(halves[0]);
-        output.Write(Encoding.UTF8.GetBytes(PlotData.Of(_recorder, MostBytes - halves.Sum(half => half.Length))));
+        PlotData.Write(output, _recorder, MostBytes - halves.Sum(half => half.Length));
         output.Write(halves[1]);
     }
 

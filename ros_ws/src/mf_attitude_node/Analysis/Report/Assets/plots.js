@@ -55,6 +55,7 @@ function errorPlot(part) {
 
 function driftPlot(drifting) {
   const values = drifting.map(({ track }) => (point) => point[`${track}.drift`]);
+  const word = (drift) => (drift === undefined ? "no reading" : `${fixed(drift, 2)}°`);
   return {
     title: "Drift, °",
     height: 88,
@@ -62,7 +63,7 @@ function driftPlot(drifting) {
       const y = frame.scaleFor([0, ...values.flatMap((value) => frame.points.map(value))], 0.05);
       values.forEach((value, i) => frame.curve(y, value, drifting[i].tint, { width: 1.5 }));
     },
-    read: (now) => (now.headingKnown ? "heading is known" : values.map((value) => latest(now, value)).map((drift) => (drift === undefined ? "none" : `${fixed(drift, 2)}°`)).join(", ")),
+    read: (now) => (now.headingKnown ? "heading is known" : values.map((value) => word(latest(now, value))).join(", ")),
   };
 }
 

@@ -40,10 +40,11 @@ function addCards() {
   const metStates = SENSOR_STATES.filter((state) => run.sensors.some((_, sensor) => statesOf(sensor).includes(state)));
   const driftsLong = ({ track }) => points.filter((point) => point[`${track}.drift`] !== undefined).some((point, _, all) => point.t > all[0].t + 3);
   const drifting = others.filter(driftsLong);
+  const anglePlots = [0, 1, 2].map((axis) => anglePlot(axis, () => byId("centred").checked));
   const errorParts = points.some((point) => point.headingKnown) ? [0, 1] : [0];
 
   byId("error-title").textContent = truth ? "Error" : "Uncertainty";
-  addPlots("attitude", [0, 1, 2].map((axis) => anglePlot(axis, () => byId("centred").checked)), [["estimate", "estimate"], ["95% band", "estimate", "band"], ...keyOf(others)]);
+  addPlots("attitude", anglePlots, [["estimate", "estimate"], ["95% band", "estimate", "band"], ...keyOf(others)]);
   addPlots("sensors", sensorPlots(), metStates.map(({ label, tint }) => [label, tint, "bar"]));
   addPlots("field", fieldPlots(), [["raw", "idle"], ["calibrated as learnt by then", "estimate"]]);
   addPlots("drift", drifting.length ? [driftPlot(drifting)] : [], keyOf(drifting));

@@ -49,14 +49,14 @@ internal sealed class BeliefHistory(RunHistory history)
 
     private void AddPoint(int point, AttitudeEstimate estimate)
     {
-        var belief = new MatrixFisher(Mat3.FromRowMajor(estimate.F));
+        var belief = ProperSvd.Of(Mat3.FromRowMajor(estimate.F));
         Rotation mean = estimate.Mean.ToRotation().GetValueOrDefault();
         Mat3 covariance = Mat3.FromRowMajor(estimate.Covariance);
         Vec3 variances = EulerAxes.FromWorld(covariance, mean).DiagonalPart;
         _mean.Include(point, mean);
-        _axesInWorld.Include(point, belief.PrincipalAxesInWorld);
-        _axesInBody.Include(point, belief.PrincipalAxesInBody);
-        _concentrations.Include(point, belief.Concentrations);
+        _axesInWorld.Include(point, belief.U);
+        _axesInBody.Include(point, belief.V);
+        _concentrations.Include(point, belief.Kappa);
         _bands.Include(point, Spread(Band, variances.X), Spread(Band, variances.Y), Spread(Band, variances.Z));
         _bounds.Include(point, Spread(Radius, (covariance[0, 0] + covariance[1, 1]) / 2), Spread(Band, covariance[2, 2]));
         _gyroBias.Include(point, estimate.GyroBias.Value);

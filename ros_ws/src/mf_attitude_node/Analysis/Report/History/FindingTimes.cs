@@ -5,7 +5,10 @@ namespace MfAttitude.Analysis;
 /// <summary>When each finding was noted, in the plots' time. The node's own clock is the record time, which may run otherwise.</summary>
 internal sealed class FindingTimes(Findings findings)
 {
-    private const double PauseSeconds = 0.25;
+    private const double ShortestPauseSeconds = 0.25;
+
+    /// <summary>Each look makes garbage, so on a long run the pause grows to this share of the time so far.</summary>
+    private const double PauseShare = 5e-4;
 
     private readonly Dictionary<Finding, (Spans Spans, long Count, double LastSeconds)> _seen = [];
     private double _lookedAt = double.NegativeInfinity;
@@ -14,7 +17,7 @@ internal sealed class FindingTimes(Findings findings)
 
     public void LookIfDue(double seconds)
     {
-        if (seconds >= _lookedAt + PauseSeconds)
+        if (seconds >= _lookedAt + Math.Max(ShortestPauseSeconds, PauseShare * seconds))
         {
             Look(seconds);
         }
