@@ -99,7 +99,8 @@ internal sealed class Verdicts(Replayer run, RunRecorder recorder, TopicOffer[] 
         bool hasCause = run.Advice.Any() || HistoryOf(MagnetometerKind.Name)?.ShareSetAside >= NotableShare;
         string remedy = share < 1 || hasCause ? ""
             : Array.Find(offers, offer => offer.GivesHeading) is { } offer ? $"For a heading, use {offer.Topic}. Its setting is among the unused topics."
-            : "For a heading, add a magnetometer, a GNSS velocity or an attitude source.";
+            : recorder.Field.IsEmpty ? "For a heading, add a magnetometer, a GNSS velocity or an attitude source."
+            : "The field gives no sure heading while its iron is unknown. Turn the robot every way, and run mf-attitude calibrate on that recording.";
         return new(share >= 0.5 ? Severity.Caution : Severity.Remark, text, recorder.Belief.WithoutHeading, remedy);
     }
 
