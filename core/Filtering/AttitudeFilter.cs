@@ -115,6 +115,8 @@ public sealed class AttitudeFilter
     /// <summary>Those of the jumps that the estimator has counted itself, and the cause of the latest.</summary>
     internal (int Count, JumpCause Cause) Recoveries => (_earlierJumps + _timeline.JumpCount, _timeline.Present.JumpCause);
 
+    internal Norths Norths => _timeline.Present.Norths;
+
     internal SensorCheck AccelerometerCheck => _timeline.Present.AccelerometerCheck;
 
     internal SensorCheck MagnetometerCheck => _timeline.Present.MagnetometerCheck;
@@ -171,6 +173,8 @@ public sealed class AttitudeFilter
     internal SensorCheck SourceCheck(int source) => _timeline.Present.SourceCheck(CheckedSource(source));
 
     internal SensorCheck VelocityCheck(int source) => _timeline.Present.VelocityCheck(CheckedSource(source, MaxVelocitySources));
+
+    internal VelocityErrors? VelocityErrors(int source) => _timeline.Present.VelocityErrors(source);
 
     internal Vec3 WithoutGravity(in Vec3 force, in Rotation mean) => Calibration.CorrectForce(force) - (mean.Inverse() * (Estimator.Gravity * Vec3.UnitZ));
 
@@ -240,12 +244,12 @@ public sealed class AttitudeFilter
     /// <param name="source">Which sensor this is, below <see cref="MaxVelocitySources"/>.</param>
     /// <exception cref="ArgumentException">An argument is not finite or is out of range.</exception>
     public Admission AddBodyVelocity(long stampNs, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm = default, int source = 0) =>
-        AddVelocity(stampNs, false, velocity, covariance, leverArm, source);
+        AddVelocity(stampNs, VelocityFrame.Body, velocity, covariance, leverArm, source);
 
     /// <summary>Adds a velocity towards east, north and up, as from GNSS. It defines north. The basic filter ignores it.</summary>
     /// <inheritdoc cref="AddBodyVelocity"/>
     public Admission AddWorldVelocity(long stampNs, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm = default, int source = 0) =>
-        AddVelocity(stampNs, true, velocity, covariance, leverArm, source);
+        AddVelocity(stampNs, VelocityFrame.World, velocity, covariance, leverArm, source);
 
     /// <summary>Adds a measurement of a known direction, such as the sun's. Lengths do not matter.</summary>
     /// <param name="stampNs">The measurement's time in nanoseconds.</param>
@@ -265,9 +269,31 @@ public sealed class AttitudeFilter
         return Add(Reading.OfEvidence(stampNs, CheckedSource(source), concentration * evidence));
     }
 
-    /// <summary>Adds the yaw of a unit axis of the body, anticlockwise from east, with a variance above 0. It says nothing of tilt.</summary>
-    internal Admission AddHeading(long stampNs, double yaw, double variance, in Vec3 axisInBody, int source) =>
-        Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / variance, axisInBody));
+    /// <summary>Adds a heading, as from two antennas. It says nothing of tilt.</summary>
+    /// <param name="stampNs">The measurement's time in nanoseconds.</param>
+    /// <param name="yaw">In radians, anticlockwise from east: the direction of the axis, projected on the ground.</param>
+    /// <param name="stddev">Its noise in radians.</param>
+    /// <param name="axisInBody">The axis, such as the line between the antennas; by default the IMU's x.</param>
+    /// <param name="source">Which sensor this is, below <see cref="MaxSources"/>. Each is judged on its own record.</param>
+    /// <exception cref="ArgumentException">An argument is not finite or is out of range.</exception>
+    public Admission AddHeading(long stampNs, double yaw, double stddev, in Vec3? axisInBody = null, int source = 0)
+    {
+        if (!double.IsFinite(yaw))
+        {
+            Refuse(nameof(yaw), yaw, "finite");
+        }
+
+        if (stddev is not (>= 1e-6 and <= 1e6))
+        {
+            Refuse(nameof(stddev), stddev, "from 1e-6 to 1e6");
+        }
+
+        Vec3 axis = Unit(axisInBody ?? Vec3.UnitX, nameof(axisInBody));
+        return Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / (stddev * stddev), axis));
+    }
+
+    /// <inheritdoc cref="Estimator.ForgetHeading"/>
+    internal void ForgetHeading() => Add(new() { StampNs = _timeline.StampNs, Kind = ReadingKind.HeadingForgotten });
 
     private Admission Add(in Reading measurement)
     {
@@ -277,7 +303,7 @@ public sealed class AttitudeFilter
         return admission;
     }
 
-    private Admission AddVelocity(long stampNs, bool isInWorld, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm, int source)
+    internal Admission AddVelocity(long stampNs, VelocityFrame frame, in Vec3 velocity, in Mat3 covariance, in Vec3 leverArm, int source)
     {
         if (!(velocity.Length <= LargestSpeed))
         {
@@ -295,7 +321,7 @@ public sealed class AttitudeFilter
             Refuse(nameof(covariance), covariance, "finite and positive semi-definite");
         }
 
-        VelocityReading reading = new(isInWorld, velocity, capped, leverArm);
+        VelocityReading reading = new(frame, velocity, capped, leverArm);
         return Add(Reading.OfVelocity(stampNs, CheckedSource(source, MaxVelocitySources), reading));
     }
 

@@ -7,10 +7,12 @@ internal enum ReadingKind
     RateAndForce,
     Rate,
     Field,
+    HeadingForgotten,
     Heading,
     Evidence,
     BodyVelocity,
     WorldVelocity,
+    LevelVelocity,
 }
 
 /// <summary>
@@ -31,10 +33,12 @@ internal struct Reading
 
     public readonly bool IsImu => Kind <= ReadingKind.Rate;
 
-    /// <summary>Whether it comes from a source with errors of its own to learn.</summary>
-    public readonly bool HasStates => Kind > ReadingKind.Evidence || (Kind == ReadingKind.Evidence && Fourth.X != 0);
+    public readonly bool IsVelocity => Kind >= ReadingKind.BodyVelocity;
 
-    public readonly VelocityReading Velocity => new(Kind == ReadingKind.WorldVelocity, First, Mat3.Symmetric(Third, Fourth), Second);
+    /// <summary>Whether it comes from a source with errors of its own to learn.</summary>
+    public readonly bool HasStates => IsVelocity || (Kind == ReadingKind.Evidence && Fourth.X != 0);
+
+    public readonly VelocityReading Velocity => new((VelocityFrame)(Kind - ReadingKind.BodyVelocity), First, Mat3.Symmetric(Third, Fourth), Second);
 
     public static Reading OfEvidence(long stampNs, int source, in Mat3 evidence, int revision = 0, double shiftSeconds = 0) => new()
     {
@@ -68,7 +72,7 @@ internal struct Reading
     public static Reading OfVelocity(long stampNs, int source, in VelocityReading velocity) => new()
     {
         StampNs = stampNs,
-        Kind = velocity.IsInWorld ? ReadingKind.WorldVelocity : ReadingKind.BodyVelocity,
+        Kind = ReadingKind.BodyVelocity + (int)velocity.Frame,
         Source = source,
         First = velocity.Velocity,
         Second = velocity.LeverArm,

@@ -330,7 +330,11 @@ internal sealed class Timeline
         {
             Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
         }
-        else if (measurement.Kind <= ReadingKind.Evidence)
+        else if (measurement.Kind == ReadingKind.HeadingForgotten)
+        {
+            Present.ForgetHeading();
+        }
+        else if (!measurement.IsVelocity)
         {
             Present.Observe(measurement.Source, measurement.ToSourceReading(Present));
         }

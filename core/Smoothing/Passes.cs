@@ -163,11 +163,8 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         }
     }
 
-    private static Reading Reversed(in Reading measurement)
-    {
-        bool isVelocity = measurement.Kind is ReadingKind.BodyVelocity or ReadingKind.WorldVelocity;
-        return measurement with { StampNs = ~measurement.StampNs, First = isVelocity ? -measurement.First : measurement.First };
-    }
+    private static Reading Reversed(in Reading measurement) =>
+        measurement with { StampNs = ~measurement.StampNs, First = measurement.IsVelocity ? -measurement.First : measurement.First };
 
     private static void AddImu(Timeline timeline, in PackedSample sample)
     {

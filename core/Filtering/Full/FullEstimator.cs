@@ -62,6 +62,8 @@ internal sealed class FullEstimator : Estimator
 
     public override SensorCheck MagnetometerCheck => new(Sensors.Compass.Status, Sensors.Compass.Misfit);
 
+    public override Norths Norths => new(Leader.Heading.OfSources, Sensors.Velocities.North?.In(Leader.Belief.X), Sensors.Compass.North?.In(Leader.Belief.X));
+
     private Hypothesis Leader => _bank.Leader;
 
     /// <summary>The leader's, kept at hand since every sample needs them.</summary>
@@ -72,6 +74,8 @@ internal sealed class FullEstimator : Estimator
     public override SensorCheck VelocityCheck(int source) => Sensors.Velocities.Check(source);
 
     public override SourceCalibration Refinement(int source, int revision) => Sensors.Sources.Refinement(source, revision);
+
+    public override VelocityErrors? VelocityErrors(int source) => Sensors.Velocities.Errors(source);
 
     /// <summary>At rest an error of the bias and one of tilt cancel. So x gives their joint part, and only what is published beyond it is added.</summary>
     public override Mat3 AccelerationCovariance(in Vec3 force, in Rotation mean, in Mat3 covariance)
@@ -91,6 +95,15 @@ internal sealed class FullEstimator : Estimator
         _state = new() { SecondsToUpdate = UpdateSeconds, AwaitsSensor = true, Corrections = Rotation.Identity };
         _bank.Reset(Belief.Of(f), near);
         Publish(default);
+    }
+
+    public override void ForgetHeading()
+    {
+        _bank.DropChallengers();
+        Update();
+        _bank.DropChallengers();
+        Leader.ForgetHeading();
+        Update();
     }
 
     public override void ReverseTime(double freeYaw)

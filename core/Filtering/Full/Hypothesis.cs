@@ -147,6 +147,16 @@ internal sealed class Hypothesis
         Begin();
     }
 
+    public void ForgetHeading()
+    {
+        Belief.ForgetHeading();
+        Heading.Disprove();
+        foreach (SensorModel model in _models)
+        {
+            model.Assume(FailureMode.LostNorth);
+        }
+    }
+
     public void ReverseTime()
     {
         Prior.Discount(Belief.X, [.. _models.SelectMany(model => model.Priors)]);
@@ -194,7 +204,7 @@ internal sealed class Hypothesis
     /// <summary>Backwards, since a model may still read those before it.</summary>
     private void Begin()
     {
-        Heading.Fuse(_models, Sensors.Gyro.Seconds);
+        Heading.Fuse(_models, Sensors.Gyro.Seconds, Sensors.Sources.DefineWorld);
         for (int i = _models.Length - 1; i >= 0; i--)
         {
             _models[i].Begin();

@@ -10,20 +10,19 @@ internal sealed class SensorSuite
         Velocities = new(belief, settings, Gyro, Accelerometer);
         Compass = new(belief, settings, Gyro);
         Sources = new(belief, settings, Gyro);
-        Rest rest = new(belief, Gyro, Accelerometer, Velocities, Compass);
 
         // A model comes after those that it reads.
         All =
         [
             Gyro,
             Accelerometer,
-            new GeneralMotion(belief, settings, Gyro, Accelerometer, rest),
-            new GroundVehicleMotion(belief, settings, Gyro, Accelerometer, rest),
+            new GeneralMotion(belief, settings, Gyro, Accelerometer),
+            new GroundVehicleMotion(belief, settings, Gyro, Accelerometer),
             new MultirotorMotion(belief, settings, Gyro, Accelerometer),
             Sources,
             Velocities,
             Compass,
-            rest,
+            new Rest(belief, Gyro, Accelerometer, Velocities, Compass),
         ];
     }
 

@@ -27,7 +27,7 @@ public class LawTests
 
     [Fact]
     public void A_true_heading_does_no_harm_to_tilt() => AssertLaw(0, 1.05, trial => WithSource(trial, 20, (filter, sample, random) =>
-        filter.AddHeading(sample.StampNs, sample.WorldFromBody.ToRollPitchYaw().Z + SimulatedRobot.Gaussian(random, 0.02).Z, 4e-4, Vec3.UnitX, 0)));
+        filter.AddHeading(sample.StampNs, sample.WorldFromBody.ToRollPitchYaw().Z + SimulatedRobot.Gaussian(random, 0.02).Z, 0.02)));
 
     [Fact]
     public void A_rough_attitude_does_no_harm() => AssertLaw(0, 1.05, trial => trial with { OtherSensors = Trial.Tracker(0.5, every: 3) });

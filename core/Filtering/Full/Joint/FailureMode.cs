@@ -14,6 +14,9 @@ internal sealed class FailureMode(JumpCause cause, double threshold)
     /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
     public static FailureMode LostTurn { get; } = new(JumpCause.LostAttitude, threshold: 2);
 
+    /// <summary>A sensor of heading was misread. The caller says so, and no challenger needs to prove it.</summary>
+    public static FailureMode LostNorth { get; } = new(JumpCause.None, threshold: 0);
+
     public bool LosesAttitude => cause == JumpCause.LostAttitude;
 
     public JumpCause Cause => cause;

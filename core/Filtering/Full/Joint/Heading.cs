@@ -5,7 +5,10 @@ namespace MfAttitude.Full;
 /// <param name="Bearing">The angle from that axis to the vector, clockwise.</param>
 /// <param name="ExtraVariance">In rad²: the errors of the bearing that the states leave out.</param>
 /// <param name="OffsetVariance">In rad²: how far this sensor's north may be from the others'.</param>
-internal readonly record struct North(int Block, double Bearing, double ExtraVariance, double OffsetVariance);
+internal readonly record struct North(int Block, double Bearing, double ExtraVariance, double OffsetVariance)
+{
+    public Bearing In(Gaussian x) => new(Bearing, Heading.BearingVariance(x, Block) + ExtraVariance);
+}
 
 /// <summary>
 /// The published heading. F holds what the prior and the attitude sources say of it, and each other sensor has a north of its own.
@@ -15,6 +18,12 @@ internal sealed class Heading(JointBelief belief)
 {
     /// <summary>Sources that still measure heading after holding it this long keep their north for good, silent or not.</summary>
     private const double ProvingSeconds = 5;
+
+    /// <summary>A north that is off by more than this many of its usual offsets is miswired, and so may the other be instead.</summary>
+    private const double MostOffsets = 10;
+
+    /// <summary>The χ² that a north is given when it has lost such a conflict, which keeps it within the 95% region.</summary>
+    private const double LoserNis = 5;
 
     private readonly Term[] _error = new Term[3];
     private int _termCount;
@@ -31,6 +40,11 @@ internal sealed class Heading(JointBelief belief)
 
     public double Excess { get; private set; }
 
+    /// <summary>The belief's own north, while sources hold it.</summary>
+    public Bearing? OfSources => IsHeld ? new(0, belief.HeadingVariance) : null;
+
+    private bool IsHeld => belief.SourceInformation.Z * JointBelief.SmallHeading > 1;
+
     public void CopyFrom(Heading other)
     {
         other.Error.CopyTo(_error);
@@ -40,12 +54,17 @@ internal sealed class Heading(JointBelief belief)
 
     public void Reset() => (_angle, _secondsHeld, _isProved) = (0, 0, false);
 
+    public void Disprove() => (_secondsHeld, _isProved) = (0, false);
+
     /// <summary>Turns a heading that nothing measures.</summary>
     public void TurnBy(double angle) => _angle += angle;
 
-    public void Fuse(ReadOnlySpan<SensorModel> models, double seconds)
+    /// <param name="models">In the order in which their norths stand in a conflict.</param>
+    /// <param name="seconds">The time since the last call.</param>
+    /// <param name="sourcesDefineWorld">Whether F's north is right by definition, as that of whole attitudes is.</param>
+    public void Fuse(ReadOnlySpan<SensorModel> models, double seconds, bool sourcesDefineWorld)
     {
-        bool isHeld = belief.SourceInformation.Z * JointBelief.SmallHeading > 1;
+        (bool isHeld, double lastAngle) = (IsHeld, _angle);
         _secondsHeld = belief.IsCoupled ? _secondsHeld + (isHeld ? seconds : 0) : 0;
         _isProved = belief.IsCoupled && (_isProved || (belief.SourceInformation.Z > _lastInformation && _secondsHeld > ProvingSeconds));
         _lastInformation = belief.SourceInformation.Z;
@@ -58,7 +77,9 @@ internal sealed class Heading(JointBelief belief)
         {
             if (model.North is { } north)
             {
-                variance = Add(north, variance, mayOverrule: _termCount == 1 && !isHeld && !_isProved);
+                Standing standing = isHeld || _isProved ? (sourcesDefineWorld ? Standing.Defined : Standing.Held)
+                    : _termCount == 1 ? Standing.Claimed : Standing.Measured;
+                variance = Add(north, variance, standing, lastAngle);
             }
         }
 
@@ -76,7 +97,7 @@ internal sealed class Heading(JointBelief belief)
     public static double BearingVariance(Gaussian x, int block) => BearingGradient(x[block]).Dot(x.Covariance(block) * BearingGradient(x[block]));
 
     /// <summary>Averages one more north into a heading of this variance, and returns the new variance.</summary>
-    private double Add(in North north, double variance, bool mayOverrule)
+    private double Add(in North north, double variance, Standing standing, double lastAngle)
     {
         Vec3 vector = belief.X[north.Block];
         Vec3 byVector = BearingGradient(vector);
@@ -84,9 +105,12 @@ internal sealed class Heading(JointBelief belief)
         double apart = Math.IEEERemainder(north.Bearing - _angle, 2 * Math.PI);
         double nis = apart * apart / (variance + own + north.OffsetVariance);
 
-        // In a conflict the earlier north stands, unless it was only a source's brief claim.
+        // Where either may be miswired, the one stands that the gyro has been carrying.
+        bool isConflict = nis > LoserNis && apart * apart > SensorModel.Square(MostOffsets) * north.OffsetVariance;
+        bool isCarried = Math.Cos(north.Bearing - lastAngle) > Math.Cos(_angle - lastAngle);
+        bool overrules = standing == Standing.Claimed ? nis > Innovation.Gate : standing == Standing.Measured && isConflict && isCarried;
         double offset = north.OffsetVariance + (nis > Innovation.Gate ? apart * apart : 0);
-        double weight = nis > Innovation.Gate && mayOverrule ? 1 : 1 / (1 + ((own + offset) / variance));
+        double weight = overrules ? 1 : 1 / (1 + ((own + offset) / variance));
         _angle += weight * apart;
         foreach (ref Term term in _error.AsSpan(0, _termCount))
         {
@@ -97,6 +121,16 @@ internal sealed class Heading(JointBelief belief)
         _error[_termCount++] = new(north.Block, new(default, default, weight * byVector));
         double earlierExcess = weight < 1 ? (SensorModel.Square(1 - weight) * Excess) + (weight * (1 - weight) * north.OffsetVariance) : 0;
         Excess = earlierExcess + (weight * weight * north.ExtraVariance);
+        Excess += isConflict && standing is (Standing.Measured or Standing.Held) ? Math.Max((apart * apart / LoserNis) - Math.Min(variance, own), 0) : 0;
         return weight * (own + offset);
+    }
+
+    /// <summary>What stands behind the heading so far: a prior or a source's brief claim, another north, heading sources, or whole attitudes.</summary>
+    private enum Standing
+    {
+        Claimed,
+        Measured,
+        Held,
+        Defined,
     }
 }

@@ -225,7 +225,11 @@ internal sealed class JointBelief
     }
 
     /// <summary>Makes F uniform about the vertical.</summary>
-    public void ForgetHeading() => _state.HeadingExcess = double.PositiveInfinity;
+    public void ForgetHeading()
+    {
+        _state.HeadingExcess = IsCoupled ? double.PositiveInfinity : 0;
+        _state.SourceInformation = SourceInformation.Horizontal;
+    }
 
     public void NoteSourceInformation(in Vec3 information)
     {

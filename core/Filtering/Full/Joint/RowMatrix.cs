@@ -12,7 +12,7 @@ namespace MfAttitude.Full;
 internal sealed unsafe class RowMatrix
 {
     /// <summary>The most states. It is a multiple of three and of any vector's length.</summary>
-    public const int Capacity = 120;
+    public const int Capacity = 144;
 
     private const int LongestVector = 8;
 

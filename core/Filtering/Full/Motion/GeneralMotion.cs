@@ -4,7 +4,7 @@ namespace MfAttitude.Full;
 /// Any body: its velocity is a cruise that is steady in the body, give or take a sway. The cruise explains a vehicle's turns.
 /// The sway's size is learnt, and sets how fast the cruise may change too. Speeds are in m/s.
 /// </summary>
-internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer, Rest rest)
+internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : MotionPrior<GeneralMotion.Sway>(MotionModel.General, belief, settings, gyro, accelerometer)
 {
     /// <summary>The deviations of the cruise and of the sway at first, and the least sway that is expected.</summary>
@@ -40,7 +40,7 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
             FadeCruise(share);
         }
 
-        double horizontal = Seconds * Own.Horizontal.Value * (1 - rest.Stillness);
+        double horizontal = Seconds * Own.Horizontal.Value * (1 - Gyro.Stillness);
         X.AddNoise(Block, Mat3.Scalar(Square(CruiseWalk) * horizontal));
         X.AddNoise(Velocity, Square(WorldWalk) * Mat3.Diagonal(horizontal, horizontal, Seconds * Own.Vertical.Value));
     }
@@ -49,9 +49,9 @@ internal sealed class GeneralMotion(JointBelief belief, Settings settings, Gyro 
     {
         Vec3 residual = (Gyro.Axes * X[Block]) - X[Velocity];
         double square = 0.5 * residual.Horizontal.LengthSquared;
-        bool isStill = rest.Stillness > 0.5;
+        bool isStill = Gyro.Stillness > 0.5;
         double sway = Own.Horizontal.Add(isStill ? Square(SwayAfterRest) : square, Seconds, isStill ? BriefSeconds : MemorySeconds);
-        double horizontal = Noise(((1 - rest.Stillness) * sway) + (SuddenShare * square));
+        double horizontal = Noise(((1 - Gyro.Stillness) * sway) + (SuddenShare * square));
         double vertical = Noise(Own.Vertical.Add(Square(residual.Z), Seconds, MemorySeconds));
 
         // A lasting bend or lean looks like a bias about the vertical, so this assumption may not teach one, except to a gyro that is far off.

@@ -4,7 +4,7 @@ namespace MfAttitude.Full;
 /// Wheels allow no velocity sideways or upwards, and most of the time speed is steady. The model's states are
 /// how far ahead of the fixed axle the IMU is, and the angles by which travel misses its x axis, sideways and upwards.
 /// </summary>
-internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer, Rest rest)
+internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings, Gyro gyro, Accelerometer accelerometer)
     : MotionPrior<GroundVehicleMotion.Driving>(MotionModel.GroundVehicle, belief, settings, gyro, accelerometer)
 {
     private const double FirstSpeed = 20;
@@ -59,7 +59,7 @@ internal sealed class GroundVehicleMotion(JointBelief belief, Settings settings,
     private void AssumeLevelGround(in Mat3 vehicleFromWorld, double speed)
     {
         // Nothing shows the speed of a vehicle that stands, so its estimate may be anything.
-        Own.Metres += (1 - rest.Stillness) * speed * Seconds;
+        Own.Metres += (1 - Gyro.Stillness) * speed * Seconds;
         double newSlopes = 1 + (MostSlopes * Saturated(Math.Abs(Own.Metres) / (MostSlopes * SlopeMetres))) - Own.SlopesSeen;
         Own.SlopesSeen += Math.Max(newSlopes, 0);
         Vec3 lean = vehicleFromWorld.Row2.Cross(Vec3.UnitZ);

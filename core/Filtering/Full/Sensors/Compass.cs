@@ -50,7 +50,7 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     public override double Misfit => _state.Misfit / (Tolerance * Tolerance);
 
     public override double Loss(FailureMode fault) =>
-        fault.LosesAttitude ? (Misfit > 10 && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? Moving : 1);
+        fault.LosesAttitude ? (Misfit > 10 && _state.IsOnlyTurned ? 1 : 0) : Saturated(Misfit) * (fault == NewField ? Moving * (1 - gyro.Stillness) : 1);
 
     public override double Confirms(FailureMode fault)
     {
@@ -227,6 +227,12 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private void Update(in Innovation innovation, in Mat3 noise)
     {
         _state.RecentRate += Share(Seconds, RecentSeconds) * (gyro.MeanRate - _state.RecentRate);
+        if (Misfit > 1 && gyro.Stillness > 0.5)
+        {
+            // However long a magnet stays beside a parked body, it tells nothing.
+            return;
+        }
+
         Span<Prior> irons = _state.Irons;
         Span<(Vec3, Mat3)> marks = [X.Mark(irons[0].Block), X.Mark(irons[1].Block), X.Mark(irons[2].Block)];
         X.Update(innovation, noise);

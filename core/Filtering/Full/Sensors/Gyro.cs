@@ -53,6 +53,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     /// <summary>From 0 to 1.</summary>
     public double Moving => _state.Moving;
 
+    /// <summary>From 0 to 1: how surely the body has stood still, as <see cref="Rest"/> has found.</summary>
+    public ref double Stillness => ref _state.Stillness;
+
     /// <summary>The mean rate for Jacobians. A slow one is mostly the noise that the innovation holds too, which would bias what is learnt.</summary>
     public Vec3 ClearRate => Moving * MeanRate;
 
@@ -265,6 +268,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public Mat3 MeanAxes;
         public Vec3 MeanRate;
         public double Moving;
+        public double Stillness;
         public double ExtraNoise;
         public double TiltVarianceBefore;
         public GyroNoise Noise;

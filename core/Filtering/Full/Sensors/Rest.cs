@@ -28,10 +28,11 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     /// <summary>In a steady turn the force leans, so a rest that may have been one, at 20 m/s, leaves tilt in doubt.</summary>
     public override Mat3 Inflation => Belief.BoundedBySources(Square(_state.UnseenRate * 20 / Estimator.Gravity) * Horizontal);
 
-    /// <summary>From 0 to 1: how surely the body has stood still. A steady acceleration leaves the gyro quiet, but lengthens the force.</summary>
-    public double Stillness => _state.Seconds > _state.First.Seconds ? 1 / (1 + Square(Square(Square(accelerometer.ExcessForce / StillForce)))) : 0;
-
     public override void Assume(FailureMode fault) => _state.Seconds = fault.LosesAttitude ? 0 : _state.Seconds;
+
+    /// <summary>A steady acceleration leaves the gyro quiet, but lengthens the force.</summary>
+    public override void Predict() =>
+        gyro.Stillness = _state.Seconds > _state.First.Seconds ? 1 / (1 + Square(Square(Square(accelerometer.ExcessForce / StillForce)))) : 0;
 
     public override void Observe()
     {

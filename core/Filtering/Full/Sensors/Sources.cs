@@ -18,6 +18,9 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     /// <summary>Whether the measurements so far outweigh the belief, and so should not wait for the next update.</summary>
     public bool NeedsUpdate => _state.NeedsUpdate;
 
+    /// <summary>Whether one of them has given more than a heading.</summary>
+    public bool DefineWorld => _state.DefineWorld;
+
     public override double Misfit => _state.Misfit;
 
     public override Mat3 Inflation => _state.Inflation;
@@ -44,6 +47,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         ref Record record = ref _state.Records[source];
         Revise(ref record, revision);
         record.IsHeading = isHeading;
+        _state.DefineWorld |= !isHeading && evidence.Norm > 1;
         Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp((X[record.Delay].X - shift) * RealRate);
         Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
@@ -226,5 +230,6 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public double Misfit;
         public Mat3 Inflation;
         public bool NeedsUpdate;
+        public bool DefineWorld;
     }
 }

@@ -17,6 +17,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private const double DelayDeviation = 0.2;
     private const double CalibrationDeviation = 0.02;
 
+    /// <summary>In metres: the usual deviation of what its given lever arm leaves. A skid steer's wheels have one too, to where it pivots.</summary>
+    private const double LeverArmDeviation = 0.1;
+
     /// <summary>How fast a wheel's slip changes the scale, per √s.</summary>
     private const double ScaleWalk = 0.03;
 
@@ -24,6 +27,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     private const double ExcitingAcceleration = 0.1;
 
     public override double Misfit => IsRunning ? _state.Misfit : 0;
+
+    /// <summary>A tilt pulls the velocity away just as a slip does, so one that keeps being pulled back leaves tilt in doubt.</summary>
+    public override Mat3 Inflation => IsRunning ? _state.Pull.LengthSquared / Square(Estimator.Gravity) * Horizontal : default;
 
     public override North? North => _state.East.North(X);
 
@@ -39,12 +45,17 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public SensorCheck Check(int source) => new(_state.Records[source].Status, _state.Records[source].Noise.Misfit);
 
+    public VelocityErrors? Errors(int source) => _state.Records[source] is { Errors: > 0 and int errors, LeverArm.Block: int arm }
+        ? new(X[errors].X, X.Covariance(errors).Row0.X, X[arm], X.Covariance(arm))
+        : null;
+
     public override void Assume(FailureMode fault)
     {
-        if (fault.LosesAttitude)
+        if (fault.LosesAttitude || fault == FailureMode.LostNorth)
         {
             _state.SecondsToRun = 0;
             _state.East.Forget();
+            _state.LevelX.Forget();
         }
     }
 
@@ -60,13 +71,15 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     public void Add(int source, in VelocityReading reading)
     {
         ref Sums sums = ref _state.Records[source].Span;
-        sums = sums.IsInWorld == reading.IsInWorld ? sums : new() { IsInWorld = reading.IsInWorld };
-        Mat3 sourceFromWorld = reading.IsInWorld ? Mat3.Identity : gyro.Axes.Transposed();
+        sums = sums.Frame == reading.Frame ? sums : new() { Frame = reading.Frame };
+        Mat3 sourceFromWorld = reading.Frame == VelocityFrame.Body ? gyro.Axes.Transposed() : Mat3.Identity;
+        Mat3 byLeverArm = sourceFromWorld * gyro.Axes * Mat3.Hat(gyro.Rate);
         sums.Count++;
         sums.Velocity += reading.Velocity;
         sums.Covariance += reading.Covariance;
         sums.SourceFromWorld += sourceFromWorld;
-        sums.Gained += sourceFromWorld * (accelerometer.Gained + (gyro.Axes * gyro.Rate.Cross(reading.LeverArm)));
+        sums.Gained += (sourceFromWorld * accelerometer.Gained) + (byLeverArm * reading.LeverArm);
+        sums.ByLeverArm += byLeverArm;
         sums.Seconds += gyro.Seconds;
     }
 
@@ -76,6 +89,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         _state.Misfit *= 1 - Share(gyro.Seconds, BriefSeconds);
         _state.SecondsSinceTravel += gyro.Seconds;
         _state.East.Predict(X);
+        _state.LevelX.Predict(X);
         if (IsRunning)
         {
             accelerometer.Carry(_state.Velocity);
@@ -84,6 +98,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override void Observe()
     {
+        Vec3 before = X.Mark(_state.Velocity).Correction;
         foreach (ref Record record in _state.Records)
         {
             record.Seconds += gyro.Seconds;
@@ -93,11 +108,15 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
                 record.Span = default;
             }
         }
+
+        // A jump is no tilt, so no update counts for more than a few degrees.
+        Vec3 pull = (X.Mark(_state.Velocity).Correction - before).Horizontal;
+        _state.Pull += (pull / Math.Max(pull.Length / 0.2, 1) / RecentSeconds) - (Share(gyro.Seconds, RecentSeconds) * _state.Pull);
     }
 
     public override void Conclude()
     {
-        if (Belief.IsCoupled && !_state.East.Constrain(Belief))
+        if (Belief.IsCoupled && !(_state.East.Constrain(Belief) && _state.LevelX.Constrain(Belief)))
         {
             Assume(FailureMode.Lost);
         }
@@ -122,17 +141,19 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         Vec3 atStamps = X[_state.Velocity] - accelerometer.Gained;
         Vec3 duringDelay = gained - (age * accelerometer.Acceleration);
         Prediction predicted = new(
-            Velocity: (sourceFromWorld * (atStamps - duringDelay)) + (share * sums.Gained),
+            Velocity: (sourceFromWorld * (atStamps - duringDelay)) + (share * (sums.Gained + (sums.ByLeverArm * X[record.LeverArm.Block]))),
             ByTilt: sourceFromWorld * Mat3.Hat(age * Accelerometer.Gravity),
-            ByDelay: -settings.TimeDirection * Excitation * (sourceFromWorld * acceleration));
-        (Innovation innovation, Mat3 statedNoise) = sums.IsInWorld
-            ? InWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted)
-            : InBody(record, share * sums.Velocity, share * sums.Covariance, predicted, sourceFromWorld);
+            ByDelay: -settings.TimeDirection * Excitation * (sourceFromWorld * acceleration),
+            ByLeverArm: share * Saturated(Square(Square(8 * gyro.Moving))) * sums.ByLeverArm);
+        (Innovation innovation, Mat3 statedNoise) = sums.Frame == VelocityFrame.Body
+            ? InBody(record, share * sums.Velocity, share * sums.Covariance, predicted, sourceFromWorld)
+            : InWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted);
 
         // The velocity follows a jump or a slip, rather than blame the attitude, and no reading is dropped.
         double seconds = Math.Clamp(record.Seconds, 1e-3, 1);
         Mat3 noise = record.Noise.Learn(innovation, statedNoise, seconds);
         X.Update(innovation, noise);
+        record.LeverArm.Review(X);
         _state.SecondsSinceTravel *= new Innovation(share * sums.Velocity, default).Nis(noise) > 2 * Innovation.Gate ? 0 : 1;
         X.AddNoise(_state.Velocity, Mat3.Scalar(record.Noise.VelocityWalk * seconds));
         Belief.NoteVelocityInformation(sourceFromWorld.Transposed() * noise.Inverse() * sourceFromWorld);
@@ -151,16 +172,23 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
 
         _state.SecondsToRun = SilenceSeconds;
-        record.Errors = record.Errors == 0 ? X.Add(Mat3.Diagonal(Square(DelayDeviation), Square(CalibrationDeviation), 0)) : record.Errors;
-        if (record.Span.IsInWorld)
+        if (record.Errors == 0)
         {
-            _state.East.Seek(Belief);
+            record.Errors = X.Add(Mat3.Diagonal(Square(DelayDeviation), Square(CalibrationDeviation), 0));
+            record.LeverArm.Restart(X, Vec3.Zero, LeverArmDeviation);
+        }
+
+        if (record.Span.Frame != VelocityFrame.Body)
+        {
+            XAxisOf(record).Seek(Belief);
         }
         else if (record.Mounting == 0)
         {
             record.Mounting = X.Add(Mat3.Scalar(Square(CalibrationDeviation)));
         }
     }
+
+    private ref East XAxisOf(in Record record) => ref record.Span.Frame == VelocityFrame.World ? ref _state.East : ref _state.LevelX;
 
     /// <summary>reading = (1 + scale + mounting^)·v, in the body as it was a delay ago.</summary>
     private (Innovation, Mat3 Noise) InBody(in Record record, in Vec3 given, in Mat3 covariance, in Prediction predicted, in Mat3 bodyFromWorld)
@@ -179,6 +207,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
             new(_state.Velocity, sourceFromBody * bodyFromWorld),
             new(JointBelief.Error, predicted.ByTilt),
             new(record.Errors, new Mat3(predicted.ByDelay + (Excitation * turning), known, default).Transposed()),
+            new(record.LeverArm.Block, predicted.ByLeverArm),
             new(record.Mounting, Mat3.Hat(-known)));
         return (innovation, covariance + (1 / Limits.UnmeasuredVariance * covariance * covariance));
     }
@@ -191,7 +220,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         double jump = (given - record.Given).LengthSquared / plausible;
         record.Held += Excitation / (1 + Square(jump)) * (given - record.Held);
         record.Given = given;
-        int east = _state.East.Block;
+        int east = XAxisOf(record).Block;
         Vec3 measured = (East.Jacobian(given) * X[east]) + (given.Z * Vec3.UnitZ);
 
         // A tilt δ misplaces v by about δ²v too. Left out, that teaches a false heading while tilt is rough.
@@ -201,10 +230,11 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
             Term.Of(_state.Velocity),
             new(east, -1 * East.Jacobian(record.Held)),
             new(JointBelief.Error, predicted.ByTilt + (Mat3.Hat(-measured) * Horizontal)),
+            new(record.LeverArm.Block, predicted.ByLeverArm),
             new(record.Errors, Mat3.Outer(predicted.ByDelay, Vec3.UnitX)));
 
         // Many receivers send 0 for a vertical speed that they do not know. And before heading is known, so is not how tilt acts on it.
-        bool hasVertical = given.Z != 0 && covariance.Row2.Z < Limits.UnmeasuredVariance && _state.East.IsKnown(X);
+        bool hasVertical = given.Z != 0 && covariance.Row2.Z < Limits.UnmeasuredVariance && XAxisOf(record).IsKnown(X);
         double stated = Math.Max(covariance.Row0.X, covariance.Row1.Y);
         double unheld = (given - record.Held).Horizontal.LengthSquared * X.Covariance(east).Trace;
         double horizontal = stated < Limits.UnmeasuredVariance ? stated + unheld : Unmeasured;
@@ -212,10 +242,10 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     }
 
     /// <summary>The velocity in a source's axes when it took its readings, and its Jacobians.</summary>
-    private readonly record struct Prediction(Vec3 Velocity, Mat3 ByTilt, Vec3 ByDelay);
+    private readonly record struct Prediction(Vec3 Velocity, Mat3 ByTilt, Vec3 ByDelay, Mat3 ByLeverArm);
 
     /// <summary>Sums over the readings since the last update. What the IMU had gained by then, and the seconds, count from that update.</summary>
-    internal record struct Sums(int Count, bool IsInWorld, Vec3 Velocity, Mat3 Covariance, Mat3 SourceFromWorld, Vec3 Gained, double Seconds);
+    internal record struct Sums(int Count, VelocityFrame Frame, Vec3 Velocity, Mat3 Covariance, Mat3 SourceFromWorld, Mat3 ByLeverArm, Vec3 Gained, double Seconds);
 
     internal struct Record
     {
@@ -224,6 +254,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         /// <summary>The blocks of its delay and scale error, and of its mounting.</summary>
         public int Errors;
         public int Mounting;
+        public Prior LeverArm;
 
         /// <summary>The time since its latest measurement.</summary>
         public double Seconds;
@@ -246,6 +277,12 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         public Records Records;
         public int Velocity;
         public East East;
+
+        /// <summary>The x axis of a level frame that is not aligned with north.</summary>
+        public East LevelX;
+
+        /// <summary>In m/s²: the recent mean of the corrections of the velocity.</summary>
+        public Vec3 Pull;
         public double SecondsToRun;
         public double SecondsSinceTravel;
         public double Misfit;

@@ -132,7 +132,7 @@ internal sealed class AttitudeSource : AidingSensor
         if (_headingVariance is { } variance && _attitude is { } level)
         {
             double yaw = (enuFromWorld * level).ToRollPitchYaw().Z;
-            return Driver.Filter.AddHeading(filterNs, yaw, variance, sourceFromImu.Inverse() * Vec3.UnitX, _index);
+            return Driver.Filter.AddHeading(filterNs, yaw, Math.Min(Math.Sqrt(variance), 1e3), sourceFromImu.Inverse() * Vec3.UnitX, _index);
         }
 
         bool hasOwnFrame = _sensorFrame.Length > 0 && _sensorFrame != _frames.ImuFrame && _sensorFrame != _frames.BodyFrame;
