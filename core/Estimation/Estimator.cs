@@ -66,6 +66,8 @@ internal abstract class Estimator
     /// <summary>In (m/s²)²: the noise of one reading of the force.</summary>
     public virtual double ForceVariance => 0;
 
+    public virtual bool IsAtRest => false;
+
     public virtual Norths Norths => default;
 
     public abstract SensorCheck AccelerometerCheck { get; }
@@ -102,8 +104,8 @@ internal abstract class Estimator
     /// <summary>Forgets everything and believes F. Where that has many means, the one nearest to an attitude is taken.</summary>
     public abstract void Reset(in Mat3 f, in Rotation near);
 
-    /// <summary>Forgets what any sensor has said of heading, as one of them was misread.</summary>
-    public virtual void ForgetHeading() => Reset(Mat3.Zero, Mean);
+    /// <summary>Forgets what any sensor has said of heading, as one of them was misread. A misread field has spoilt the calibration too.</summary>
+    public virtual void ForgetHeading(bool andCalibration) => Reset(Mat3.Zero, Mean);
 
     /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
     /// <remarks>A yaw that nothing has measured becomes the given one.</remarks>

@@ -115,6 +115,8 @@ public sealed class AttitudeFilter
     /// <summary>Those of the jumps that the estimator has counted itself, and the cause of the latest.</summary>
     internal (int Count, JumpCause Cause) Recoveries => (_earlierJumps + _timeline.JumpCount, _timeline.Present.JumpCause);
 
+    internal bool IsAtRest => _timeline.Present.IsAtRest;
+
     internal Norths Norths => _timeline.Present.Norths;
 
     internal SensorCheck AccelerometerCheck => _timeline.Present.AccelerometerCheck;
@@ -293,7 +295,8 @@ public sealed class AttitudeFilter
     }
 
     /// <inheritdoc cref="Estimator.ForgetHeading"/>
-    internal void ForgetHeading() => Add(new() { StampNs = _timeline.StampNs, Kind = ReadingKind.HeadingForgotten });
+    internal void ForgetHeading(bool andCalibration) =>
+        Add(new() { StampNs = _timeline.LastReadingNs, Kind = andCalibration ? ReadingKind.CalibrationForgotten : ReadingKind.HeadingForgotten });
 
     private Admission Add(in Reading measurement)
     {

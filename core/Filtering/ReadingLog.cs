@@ -8,6 +8,7 @@ internal enum ReadingKind
     Rate,
     Field,
     HeadingForgotten,
+    CalibrationForgotten,
     Heading,
     Evidence,
     BodyVelocity,

@@ -61,6 +61,9 @@ internal sealed class Timeline
     /// <summary>That of the latest IMU sample.</summary>
     public long StampNs => _cursor.ImuNs;
 
+    /// <summary>That of the last reading of any kind, which may still wait for the IMU.</summary>
+    public long LastReadingNs => _log.End > _log.Start ? _log[_log.End - 1].StampNs : StampNs;
+
     /// <summary>Before the first, one of no rate and no force.</summary>
     public Reading LatestSample
     {
@@ -330,9 +333,9 @@ internal sealed class Timeline
         {
             Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
         }
-        else if (measurement.Kind == ReadingKind.HeadingForgotten)
+        else if (measurement.Kind is ReadingKind.HeadingForgotten or ReadingKind.CalibrationForgotten)
         {
-            Present.ForgetHeading();
+            Present.ForgetHeading(andCalibration: measurement.Kind == ReadingKind.CalibrationForgotten);
         }
         else if (!measurement.IsVelocity)
         {

@@ -62,7 +62,12 @@ internal sealed class FullEstimator : Estimator
 
     public override SensorCheck MagnetometerCheck => new(Sensors.Compass.Status, Sensors.Compass.Misfit);
 
-    public override Norths Norths => new(Leader.Heading.OfSources, Sensors.Velocities.North?.In(Leader.Belief.X), Sensors.Compass.North?.In(Leader.Belief.X));
+    public override bool IsAtRest => Sensors.Gyro.Stillness > 0.5;
+
+    public override Norths Norths => new(
+        Sensors.Sources.DefineWorld ? null : Leader.Heading.OfSources,
+        Sensors.Velocities.North?.In(Leader.Belief.X),
+        Sensors.Compass.North?.In(Leader.Belief.X));
 
     private Hypothesis Leader => _bank.Leader;
 
@@ -97,12 +102,12 @@ internal sealed class FullEstimator : Estimator
         Publish(default);
     }
 
-    public override void ForgetHeading()
+    public override void ForgetHeading(bool andCalibration)
     {
         _bank.DropChallengers();
         Update();
         _bank.DropChallengers();
-        Leader.ForgetHeading();
+        Leader.ForgetHeading(andCalibration);
         Update();
     }
 

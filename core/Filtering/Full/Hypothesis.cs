@@ -147,13 +147,21 @@ internal sealed class Hypothesis
         Begin();
     }
 
-    public void ForgetHeading()
+    public void ForgetHeading(bool andCalibration)
     {
         Belief.ForgetHeading();
         Heading.Disprove();
         foreach (SensorModel model in _models)
         {
             model.Assume(FailureMode.LostNorth);
+        }
+
+        if (andCalibration)
+        {
+            Array.ForEach(_models, model => model.Unlearn());
+            Belief.Loosen(Estimator.KeptShare, Estimator.TurningVariance);
+            Belief.Settle();
+            (Seconds, SecondsOfFit) = (0, 0);
         }
     }
 

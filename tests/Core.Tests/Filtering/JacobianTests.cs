@@ -125,7 +125,7 @@ public class JacobianTests
             else if (sensor != "none" && index % 10 == 5)
             {
                 bool isInWorld = sensor == "gnss";
-                sensors.Velocities.Add(0, new(isInWorld, isInWorld ? velocity : sample.WorldFromBody.Inverse() * velocity, Mat3.Scalar(0.01), default));
+                sensors.Velocities.Add(0, new(isInWorld ? VelocityFrame.World : VelocityFrame.Body, isInWorld ? velocity : sample.WorldFromBody.Inverse() * velocity, Mat3.Scalar(0.01), default));
             }
 
             if ((index + 1) % SamplesPerUpdate == 0)

@@ -31,11 +31,12 @@ public class SentVelocityTests
     {
         var fixes = new SuccessiveFixes();
         bool Gives(double seconds, sbyte status = 0) =>
-            fixes.Add(new() { Latitude = 1, Status = { Status = status } }, (long)(seconds * Second)) is not null;
+            fixes.Add(new() { Latitude = 1 + (1e-6 * seconds), Status = { Status = status } }, (long)(seconds * Second)) is not null;
 
         Assert.Equal([false, false, true], [Gives(1), Gives(1.2), Gives(1.4)]);
         Assert.Equal([false, true], [Gives(9), Gives(10)]);
-        Assert.Equal([false, true], [Gives(11, status: 2), Gives(12, status: 2)]);
+        Assert.Equal([false, true], [Gives(10.5, status: 2), Gives(11)]);
+        Assert.Equal([false, false, true], [Gives(12, status: 2), Gives(13, status: 2), Gives(14, status: 2)]);
         Assert.Equal([false, true], [Gives(3, status: 2), Gives(4, status: 2)]);
     }
 

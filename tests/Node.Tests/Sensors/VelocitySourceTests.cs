@@ -171,8 +171,8 @@ public class VelocitySourceTests
 
         Rig rig = drive.Run($"motion_model:={model} speed.axes:={(drive.IsInBody ? "world" : "body")}");
 
-        rig.AssertSays(Drive.Topic, "velocities in other axes", $"Set speed.axes to {axes}");
-        Assert.Equal(SensorState.Invalid, rig.Latest.StateOf("speed"));
+        rig.AssertSays(Drive.Topic, "contradictions by speed", $"Set speed.axes to {axes}");
+        Assert.Equal(SensorState.Outlier, rig.Latest.StateOf("speed"));
         Assert.False(rig.Latest.HeadingKnown);
         Assert.InRange(rig.WorstTilt(from: 45), 0, 1 + drive.Silent.Run($"motion_model:={model}").WorstTilt(from: 45));
     }

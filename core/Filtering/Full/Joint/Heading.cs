@@ -111,7 +111,7 @@ internal sealed class Heading(JointBelief belief)
         bool overrules = standing == Standing.Claimed ? nis > Innovation.Gate : standing == Standing.Measured && isConflict && isCarried;
         double offset = north.OffsetVariance + (nis > Innovation.Gate ? apart * apart : 0);
         double weight = overrules ? 1 : 1 / (1 + ((own + offset) / variance));
-        _angle += weight * apart;
+        _angle += Math.Atan2(weight * Math.Sin(apart), 1 - weight + (weight * Math.Cos(apart)));
         foreach (ref Term term in _error.AsSpan(0, _termCount))
         {
             Vec3 byTilt = term.Block == JointBelief.Error ? vector.Cross(byVector).Horizontal : Vec3.Zero;

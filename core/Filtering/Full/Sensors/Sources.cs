@@ -18,8 +18,8 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     /// <summary>Whether the measurements so far outweigh the belief, and so should not wait for the next update.</summary>
     public bool NeedsUpdate => _state.NeedsUpdate;
 
-    /// <summary>Whether one of them has given more than a heading.</summary>
-    public bool DefineWorld => _state.DefineWorld;
+    /// <summary>Whether one of them gives more than a heading.</summary>
+    public bool DefineWorld => _state.WholeSources != 0;
 
     public override double Misfit => _state.Misfit;
 
@@ -47,7 +47,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         ref Record record = ref _state.Records[source];
         Revise(ref record, revision);
         record.IsHeading = isHeading;
-        _state.DefineWorld |= !isHeading && evidence.Norm > 1;
+        _state.WholeSources = isHeading || evidence.Norm < 1 ? _state.WholeSources & ~(1L << source) : _state.WholeSources | (1L << source);
         Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp((X[record.Delay].X - shift) * RealRate);
         Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
@@ -230,6 +230,6 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public double Misfit;
         public Mat3 Inflation;
         public bool NeedsUpdate;
-        public bool DefineWorld;
+        public long WholeSources;
     }
 }

@@ -29,7 +29,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     public override double Misfit => IsRunning ? _state.Misfit : 0;
 
     /// <summary>A tilt pulls the velocity away just as a slip does, so one that keeps being pulled back leaves tilt in doubt.</summary>
-    public override Mat3 Inflation => IsRunning ? _state.Pull.LengthSquared / Square(Estimator.Gravity) * Horizontal : default;
+    public override Mat3 Inflation => IsRunning ? Math.Max(_state.Pull.LengthSquared, _state.PullSquared) / Square(Estimator.Gravity) * Horizontal : default;
 
     public override North? North => _state.East.North(X);
 
@@ -45,7 +45,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public SensorCheck Check(int source) => new(_state.Records[source].Status, _state.Records[source].Noise.Misfit);
 
-    public VelocityErrors? Errors(int source) => _state.Records[source] is { Errors: > 0 and int errors, LeverArm.Block: int arm }
+    public VelocityErrors? Errors(int source) => _state.Records[source] is { IsStarted: true, Errors: int errors, LeverArm.Block: int arm }
         ? new(X[errors].X, X.Covariance(errors).Row0.X, X[arm], X.Covariance(arm))
         : null;
 
@@ -56,6 +56,19 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
             _state.SecondsToRun = 0;
             _state.East.Forget();
             _state.LevelX.Forget();
+        }
+
+        if (fault == FailureMode.LostNorth)
+        {
+            Unlearn();
+        }
+    }
+
+    public override void Unlearn()
+    {
+        foreach (ref Record record in _state.Records)
+        {
+            (record.IsStarted, record.Noise) = (false, default);
         }
     }
 
@@ -112,6 +125,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         // A jump is no tilt, so no update counts for more than a few degrees.
         Vec3 pull = (X.Mark(_state.Velocity).Correction - before).Horizontal;
         _state.Pull += (pull / Math.Max(pull.Length / 0.2, 1) / RecentSeconds) - (Share(gyro.Seconds, RecentSeconds) * _state.Pull);
+        _state.PullSquared += Share(gyro.Seconds, 5 * RecentSeconds) * (_state.Pull.LengthSquared - _state.PullSquared);
     }
 
     public override void Conclude()
@@ -172,9 +186,11 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         }
 
         _state.SecondsToRun = SilenceSeconds;
-        if (record.Errors == 0)
+        if (!record.IsStarted)
         {
-            record.Errors = X.Add(Mat3.Diagonal(Square(DelayDeviation), Square(CalibrationDeviation), 0));
+            record.IsStarted = true;
+            record.Errors = record.Errors == 0 ? X.Add() : record.Errors;
+            X.Restart(record.Errors, Vec3.Zero, Mat3.Diagonal(Square(DelayDeviation), Square(CalibrationDeviation), 0));
             record.LeverArm.Restart(X, Vec3.Zero, LeverArmDeviation);
         }
 
@@ -250,6 +266,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
     internal struct Record
     {
         public SensorStatus Status;
+        public bool IsStarted;
 
         /// <summary>The blocks of its delay and scale error, and of its mounting.</summary>
         public int Errors;
@@ -281,8 +298,9 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
         /// <summary>The x axis of a level frame that is not aligned with north.</summary>
         public East LevelX;
 
-        /// <summary>In m/s²: the recent mean of the corrections of the velocity.</summary>
+        /// <summary>In m/s²: the recent mean of the corrections of the velocity, and the mean square of that.</summary>
         public Vec3 Pull;
+        public double PullSquared;
         public double SecondsToRun;
         public double SecondsSinceTravel;
         public double Misfit;

@@ -48,10 +48,7 @@ internal sealed class AttitudeNode : ITransportListener
         TfOutput? tf = settings.Get(OutputParameters.PublishTf) ? new(settings, endpoints, Findings, frames, transport, isLive) : null;
         ListenToTf(settings, endpoints, frames.Tree, tf);
 
-        var diagnostician = new Diagnostician(settings, _driver);
-        var imu = new ImuSensor(settings, Findings, frames, _driver, diagnostician);
-        AidingSensor[] aids = SensorCatalog.CreateAids(settings, endpoints, Findings, frames, imuClock, _driver, imu, diagnostician);
-        _pipeline = new(imu, aids, diagnostician, endpoints, imuClock, _driver, _clock);
+        _pipeline = new(new(settings, endpoints, Findings, frames, imuClock, _driver), _clock);
         _pipeline.Sampled += new SampleOutputs(settings, endpoints, frames, _driver, _pipeline, tf).Publish;
         _diagnostics = new(settings, endpoints, Findings, frames, _driver, _pipeline, _clock);
         StartupLog.Write(settings, _pipeline.Sensors, log);

@@ -18,6 +18,11 @@ internal static class StartupLog
             log.Information("gain and zeta are not needed, and have no effect: this filter weighs each sensor by its noise.");
         }
 
+        if (settings.Get(FrameParameters.Declination) is var declination and (> 0.7 or < -0.7))
+        {
+            log.Warning("declination is {Given} radians, which looks like degrees. If so, set it to {Radians}.", declination, Math.Round(double.DegreesToRadians(declination), 4));
+        }
+
         foreach (string warning in settings.Arguments.Warnings)
         {
             log.Warning("{Warning}", warning);

@@ -23,7 +23,7 @@ internal static class TopicChoice
         new VehicleOdometry().TypeName,
     ];
 
-    /// <summary>Points the settings at the bag's IMU and field, and takes their types and the velocity sources' from it.</summary>
+    /// <summary>Points the settings at the bag's IMU and field, and takes their types and those of velocity and heading sources from it.</summary>
     /// <exception cref="InputException">It has no IMU topic, or several.</exception>
     public static void ChooseInputs(Bag bag, NodeSettings settings, Action<Remark> remark)
     {
@@ -47,7 +47,10 @@ internal static class TopicChoice
             remark(new(text, IsWarning: true));
         }
 
-        Array.ForEach(settings.Get(VelocitySourceKind.Names), name => ChooseVelocityType(bag, settings, name));
+        Array.ForEach(settings.Get(VelocitySourceKind.Names), name =>
+            ChooseType(bag, settings, VelocitySourceKind.Type.Of(name), VelocitySourceKind.TopicOf(settings, name)));
+        Array.ForEach(settings.Get(HeadingSourceKind.Names), name =>
+            ChooseType(bag, settings, HeadingSourceKind.Type.Of(name), HeadingSourceKind.TopicOf(settings, name)));
     }
 
     /// <exception cref="InputException">The bag has no attitudes on such a topic.</exception>
@@ -61,10 +64,8 @@ internal static class TopicChoice
             [$"--truth takes a topic of one of these types: {string.Join(", ", TruthTypes.Select(type => type.Split('/')[^1]))}."]);
     }
 
-    private static void ChooseVelocityType(Bag bag, NodeSettings settings, string name)
+    private static void ChooseType(Bag bag, NodeSettings settings, Parameter<string> type, string topic)
     {
-        Parameter<string> type = VelocitySourceKind.Type.Of(name);
-        string topic = VelocitySourceKind.TopicOf(settings, name);
         if (!settings.IsGiven(type) && type.Choices.FirstOrDefault(choice => TopicsOfType(bag, choice).Contains(topic)) is { } recorded)
         {
             settings.Choose(type, recorded);

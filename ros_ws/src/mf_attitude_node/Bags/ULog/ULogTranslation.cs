@@ -19,8 +19,11 @@ internal sealed record ULogTranslation(string Topic, IMessage Message, Func<ULog
         "sensor_combined" => [As<SensorCombined>(name, FillImu)],
         "vehicle_magnetometer" => [As<VehicleMagnetometer>(name, FillField)],
         "vehicle_attitude" or "vehicle_attitude_groundtruth" or "external_ins_attitude" => [As<VehicleAttitude>(name, FillAttitude)],
-        "vehicle_odometry" or "vehicle_visual_odometry" or "vehicle_mocap_odometry" => [As<VehicleOdometry>(name, FillOdometry)],
-        "vehicle_gps_position" or "sensor_gps" => [As<TwistWithCovarianceStamped>(name, FillGnssVelocity)],
+        "vehicle_odometry" or "vehicle_visual_odometry" or "vehicle_mocap_odometry" =>
+            [As<VehicleOdometry>(name, layout.Fields.ContainsKey("vx") ? FillOldOdometry : FillOdometry)],
+        "vehicle_gps_position" or "sensor_gps" => [Gnss(name, "", "vel_e_m_s", "vel_n_m_s", "vel_d_m_s", "s_variance_m_s")],
+        "sensor_gnss" => [Gnss(name, "", "vel_east", "vel_north", "vel_down", "speed_accuracy")],
+        "vehicle_gnss" => [Gnss(name, "receiver.", "vel_east", "vel_north", "vel_down", "speed_accuracy")],
         _ => [],
     };
 
@@ -35,6 +38,8 @@ internal sealed record ULogTranslation(string Topic, IMessage Message, Func<ULog
     {
         message.Timestamp = record.Microseconds("timestamp");
         message.AccelerometerTimestampRelative = (int)record.Number("accelerometer_timestamp_relative");
+        message.GyroClipping = (byte)(record.Number("gyro_clipping") > 0 ? 1 : 0);
+        message.AccelerometerClipping = (byte)(record.Number("accelerometer_clipping") > 0 ? 1 : 0);
         record.CopyTo("gyro_rad", message.GyroRad);
         record.CopyTo("accelerometer_m_s2", message.AccelerometerMS2);
         return true;
@@ -76,21 +81,49 @@ internal sealed record ULogTranslation(string Topic, IMessage Message, Func<ULog
         return true;
     }
 
-    /// <summary>px4_msgs/SensorGps changes with each release, so this is what a ROS driver would send: east, north and up.</summary>
-    private static bool FillGnssVelocity(ULogRecord record, TwistWithCovarianceStamped message)
+    /// <summary>Up to PX4 1.13, its frames count from 0 for NED, and its covariances are the upper triangles of 6 × 6 matrices.</summary>
+    private static bool FillOldOdometry(ULogRecord record, VehicleOdometry message)
     {
-        bool hasFix = record.Number("fix_type") >= Fix3D && record.Number("vel_ned_valid") != 0;
-        ulong sampledUs = record.Microseconds("timestamp_sample");
-        message.Header.Stamp.TotalNs = ULogFile.ToNs(sampledUs > 0 ? sampledUs : record.Microseconds("timestamp"));
-        Vector3 velocity = message.Twist.Twist.Linear;
-        velocity.X = hasFix ? record.Number("vel_e_m_s") : double.NaN;
-        velocity.Y = hasFix ? record.Number("vel_n_m_s") : double.NaN;
-        velocity.Z = hasFix ? -record.Number("vel_d_m_s") : double.NaN;
+        FillOdometry(record, message);
+        message.VelocityFrame = record.Number("velocity_frame") switch
+        {
+            0 or double.NaN => VehicleOdometry.NedFrame,
+            1 or 2 => VehicleOdometry.LevelFrame,
+            3 => VehicleOdometry.BodyFrame,
+            _ => VehicleOdometry.UnknownFrame,
+        };
+        ReadOnlySpan<int> diagonal = [0, 6, 11, 15, 18, 20];
+        ReadOnlySpan<string> speeds = ["vx", "vy", "vz"];
+        for (int axis = 0; axis < 3; axis++)
+        {
+            message.Velocity[axis] = (float)record.Number(speeds[axis]);
+            message.VelocityVariance[axis] = (float)record.Number("velocity_covariance", diagonal[axis]);
+            message.OrientationVariance[axis] = (float)record.Number("pose_covariance", diagonal[3 + axis]);
+        }
 
-        // Despite its name, this is a standard deviation.
-        double stddev = record.Number("s_variance_m_s");
-        double[] covariance = message.Twist.Covariance;
-        covariance[0] = covariance[7] = covariance[14] = stddev > 0 ? stddev * stddev : 0;
         return true;
+    }
+
+    /// <summary>px4_msgs/SensorGps changes with each release, so this is what a ROS driver would send: east, north and up.</summary>
+    private static ULogTranslation Gnss(string topic, string prefix, string east, string north, string down, string deviation)
+    {
+        (string fix, string isValid) = (prefix + "fix_type", prefix + "vel_ned_valid");
+        (east, north, down, deviation) = (prefix + east, prefix + north, prefix + down, prefix + deviation);
+        return As<TwistWithCovarianceStamped>(topic, (record, message) =>
+        {
+            bool hasFix = record.Number(fix) >= Fix3D && record.Number(isValid) != 0;
+            ulong sampledUs = record.Microseconds("timestamp_sample");
+            message.Header.Stamp.TotalNs = ULogFile.ToNs(sampledUs > 0 ? sampledUs : record.Microseconds("timestamp"));
+            Vector3 velocity = message.Twist.Twist.Linear;
+            velocity.X = hasFix ? record.Number(east) : double.NaN;
+            velocity.Y = hasFix ? record.Number(north) : double.NaN;
+            velocity.Z = hasFix ? -record.Number(down) : double.NaN;
+
+            // Despite its name, s_variance_m_s is a standard deviation too.
+            double stddev = record.Number(deviation);
+            double[] covariance = message.Twist.Covariance;
+            covariance[0] = covariance[7] = covariance[14] = stddev > 0 ? stddev * stddev : 0;
+            return true;
+        });
     }
 }

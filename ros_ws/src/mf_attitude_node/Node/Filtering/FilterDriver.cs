@@ -2,6 +2,14 @@ using MfAttitude.Ros;
 
 namespace MfAttitude.Node;
 
+/// <summary>What the filter has been told wrongly, by a sensor that was misread.</summary>
+internal enum Misread
+{
+    Heading,
+    Field,
+    Attitude,
+}
+
 /// <summary>Owns the filter: starts and restarts it, keeps its options current, and counts the jumps of the published attitude.</summary>
 internal sealed class FilterDriver
 {
@@ -62,9 +70,18 @@ internal sealed class FilterDriver
         (_turnedSinceStart, _latestNs) = (0, null);
     }
 
-    /// <summary>Forgets what was learnt from misread input. The prior holds for the start, so it is kept only until the body has turned.</summary>
-    public void Restart()
+    /// <summary>
+    /// The one way to undo misread input. A wrong north or field has left tilt about right, which a restart in mid-turn would lose.
+    /// The prior holds for the start, so it is kept only until the body has turned.
+    /// </summary>
+    public void Forget(Misread misread)
     {
+        if (misread != Misread.Attitude)
+        {
+            Filter.ForgetHeading(andCalibration: misread == Misread.Field);
+            return;
+        }
+
         _prior = _turnedSinceStart < StillAngle ? _prior : Mat3.Zero;
         IsRunning = false;
     }

@@ -66,6 +66,9 @@ internal sealed class PublishedFrames
 
     public Rotation WorldFromEnu { get; }
 
+    /// <summary>For a sensor that defines north: undoes the offsets that the outputs will get.</summary>
+    public Rotation FilterFromEnu => WorldFromEnu.Inverse() * _axesFromEnu;
+
     public Rotation ImuFromBody => _body.ToFromFrom;
 
     /// <summary>Where the body's origin is in the IMU's frame, in metres.</summary>

@@ -12,6 +12,7 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
     private const double ShortestLogPauseSeconds = 5;
     private const double LongestLogPauseSeconds = 600;
 
+    private bool _hasEnded;
     private long _suspected;
     private double _suspectedSince;
     private double _notedAt;
@@ -37,7 +38,7 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
     public double LastSeconds => _notedAt;
 
     /// <summary>In plain words, without the topic: "3 gaps, the longest 4.2 s. …".</summary>
-    public string Text => describe(Count);
+    public string Text => describe(Count) + (_hasEnded ? " That has ended." : "");
 
     public bool IsCurrent => Count > 0 && clock.Uptime - _notedAt < CurrentForSeconds;
 
@@ -46,6 +47,7 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
     {
         FirstSeconds = Count > 0 ? FirstSeconds : _suspected > 0 ? _suspectedSince : clock.Uptime;
         Count += count;
+        _hasEnded = false;
         _notedAt = clock.Uptime;
         if (_notedAt >= _loggedAt + _logPauseSeconds)
         {
@@ -75,7 +77,8 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
         }
     }
 
-    public void Withdraw() => _suspected = 0;
+    /// <summary>Call when what was suspected or noted no longer holds.</summary>
+    public void Withdraw() => (_suspected, _hasEnded) = (0, Count > 0);
 
     public void SuspectIf(bool holds)
     {
@@ -94,7 +97,7 @@ internal sealed class Finding(string topic, string name, Func<long, string> desc
         if (_suspected > 0 && (isLast || clock.Uptime - _suspectedSince >= GraceSeconds))
         {
             Note(_suspected);
-            Withdraw();
+            _suspected = 0;
         }
     }
 }

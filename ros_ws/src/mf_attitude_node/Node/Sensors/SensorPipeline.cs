@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -21,29 +22,20 @@ internal sealed class SensorPipeline
     private double _heardAt;
     private bool _saidSilent;
 
-    public SensorPipeline(
-        ImuSensor imu,
-        AidingSensor[] aids,
-        Diagnostician diagnostician,
-        Endpoints endpoints,
-        ImuClock imuClock,
-        FilterDriver driver,
-        NodeClock nodeClock)
+    public SensorPipeline(SensorContext context, NodeClock nodeClock)
     {
-        _imu = imu;
-        _aids = aids;
-        _diagnostician = diagnostician;
-        _magnetometer = aids.OfType<Magnetometer>().SingleOrDefault();
-        _imuClock = imuClock;
-        _driver = driver;
-        _nodeClock = nodeClock;
-        Sensors = [.. imu.Parts, .. aids];
-        _silent = imu.Findings.Declare("silences", count => SampleCount == 0
+        (_diagnostician, _imuClock, _driver, _nodeClock) = (context.Diagnostician, context.Clock, context.Driver, nodeClock);
+        _imu = new(context);
+        _aids = SensorCatalog.CreateAids(context);
+        _magnetometer = _aids.OfType<Magnetometer>().SingleOrDefault();
+        _ = new NorthFindings(context, _aids);
+        Sensors = [.. _imu.Parts, .. _aids];
+        _silent = _imu.Findings.Declare("silences", count => SampleCount == 0
             ? "no usable sample has come, so there is no output. If the IMU has another topic, remap it with -r imu/data_raw:=TOPIC."
             : $"the IMU went silent {Plural.Of(count, "time")}, for {SilenceSeconds} s or more. There is no output meanwhile.");
 
         // After the sources, so that an orientation in the very same message counts in that sample's output.
-        imu.Subscribe(endpoints, OnImu);
+        _imu.Subscribe(OnImu);
     }
 
     public delegate void SampleHandler(long stampNs, in ImuSample sample);
@@ -67,6 +59,8 @@ internal sealed class SensorPipeline
 
     /// <summary>What the filter has learnt, with the iron as the parameters would give it.</summary>
     public Calibration Calibration => _magnetometer?.WithWholeIron(_driver.Filter.Calibration) ?? _driver.Filter.Calibration;
+
+    public Vibration Vibration => _diagnostician.Diagnoser.Imu.Vibration;
 
     /// <inheritdoc cref="Diagnostician.Doubt"/>
     public double Doubt => _diagnostician.Doubt;
@@ -108,19 +102,13 @@ internal sealed class SensorPipeline
         }
 
         ClockStep step = BeginSample(message.Header);
-        _diagnostician.BeginSample(step, _imuClock.FilterSeconds);
+        _diagnostician.BeginSample(step, _imuClock, rate);
         foreach (AidingSensor aid in _aids)
         {
             aid.OnImuSample(step);
-            aid.OnTurn(rate, _imuClock.StepSeconds);
         }
 
-        ImuSample sample = _imu.Apply(message, rate, _imuClock, step);
-        foreach (AidingSensor aid in _aids)
-        {
-            aid.OnSample(sample.Rate, sample.Force);
-        }
-
+        ImuSample sample = _imu.Apply(message, rate);
         SampleCount++;
         _heardAt = _nodeClock.Uptime;
         _saidSilent = false;
@@ -154,7 +142,7 @@ internal sealed class SensorPipeline
             _driver.StartFrom();
         }
 
-        _imu.Reset();
+        _diagnostician.Diagnoser.Imu.Gravity.Reset();
         Array.ForEach(_aids, aid => aid.Reset());
     }
 }

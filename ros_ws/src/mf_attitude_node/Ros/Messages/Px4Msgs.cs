@@ -78,6 +78,8 @@ internal sealed class VehicleAttitude : IMessage
 internal sealed class VehicleOdometry : IMessage
 {
     public const byte UnknownFrame = 0;
+    public const byte NedFrame = 1;
+    public const byte LevelFrame = 2;
     public const byte BodyFrame = 3;
 
     public ulong Timestamp;

@@ -37,3 +37,12 @@ internal sealed class Header : IMessage
         visitor.Field("frame_id", ref FrameId);
     }
 }
+
+internal sealed class Float64 : IMessage
+{
+    public double Data;
+
+    public string TypeName => "std_msgs/msg/Float64";
+
+    public void Visit(FieldVisitor visitor) => visitor.Field("data", ref Data);
+}

@@ -23,6 +23,23 @@ internal readonly record struct AttitudeReading(
     /// <summary>Radians about each axis, where nobody says.</summary>
     public const double DefaultStddev = 0.035;
 
+    /// <summary>As it was sent, whatever roll and pitch have.</summary>
+    public double YawVariance { get; init; } = Covariance.Row2.Z;
+
+    /// <summary>Zero is unknown, not perfect. So is the 1e-12 that drivers write to mean "good", as no stamp is exact enough for that.</summary>
+    public static double Believable(double variance) => variance < 1e-8 ? DefaultStddev * DefaultStddev : variance;
+
+    /// <summary>The same as below, for TF too, which gives the attitude of a frame.</summary>
+    public static void Subscribe(SensorContext context, string type, string topic, string tfFrame, Action<AttitudeReading> handler)
+    {
+        if (type == AttitudeSourceKind.TfType)
+        {
+            context.Endpoints.Subscribe<TFMessage>(topic, new TfChain(context.Frames, tfFrame, handler).OnTransforms);
+        }
+
+        Subscribe(context.Settings, context.Endpoints, type, topic, handler);
+    }
+
     public static void Subscribe(NodeSettings settings, Endpoints endpoints, string type, string topic, Action<AttitudeReading> handler)
     {
         void As<T>(Func<T, AttitudeReading> read)
@@ -57,7 +74,7 @@ internal readonly record struct AttitudeReading(
 
         AttitudeReading reading = Of(px4, Px4Frames.StampNs(message.Timestamp, message.TimestampSample), message.Q);
         Mat3 worldFromBody = (reading.Attitude ?? Rotation.Identity).ToMatrix();
-        return reading with { Covariance = EulerAxes.Transform(worldFromBody, Mat3.Diagonal(Variance(0), Variance(1), Variance(2))) };
+        return reading with { Covariance = EulerAxes.Transform(worldFromBody, Mat3.Diagonal(Variance(0), Variance(1), Variance(2))), YawVariance = Variance(2) };
     }
 
     private static AttitudeReading Of(Header header, Quaternion attitude, string sensorFrame = "") =>
@@ -69,6 +86,7 @@ internal readonly record struct AttitudeReading(
         return Of(header, pose.Pose.Orientation, sensorFrame) with
         {
             Covariance = Mat3.FromRowMajor(c[21], c[22], c[23], c[27], c[28], c[29], c[33], c[34], c[35]),
+            YawVariance = c[35],
             IsMarkedAbsent = c[21] == -1,
         };
     }
@@ -79,6 +97,6 @@ internal readonly record struct AttitudeReading(
         bool isMarked = message.OrientationCovariance[0] == -1;
         Mat3 aboutEulerAxes = Mat3.FromRowMajor(message.OrientationCovariance);
         Mat3 covariance = isMarked ? default : EulerAxes.ToWorld(aboutEulerAxes, attitude ?? Rotation.Identity);
-        return new(message.Header.Stamp.TotalNs, attitude, "", message.Header.FrameId, covariance, IsMarkedAbsent: isMarked);
+        return new(message.Header.Stamp.TotalNs, attitude, "", message.Header.FrameId, covariance, IsMarkedAbsent: isMarked) { YawVariance = aboutEulerAxes.Row2.Z };
     }
 }

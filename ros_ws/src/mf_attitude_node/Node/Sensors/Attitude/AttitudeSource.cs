@@ -8,13 +8,15 @@ namespace MfAttitude.Node;
 internal sealed class AttitudeSource : AidingSensor
 {
     private const double DefaultStddev = AttitudeReading.DefaultStddev;
-    private const double SmallestVariance = 1e-10;
 
     /// <summary>A reading that is less concentrated than this about some axis, 0.3 rad, cannot be held against the gyro.</summary>
     private const double WeakestWitness = 10;
 
     /// <summary>In rad²: a reading whose roll and pitch have more variance than this is a heading, whatever they are given as.</summary>
     private const double UnknownTilt = 1;
+
+    /// <summary>In radians: a body that leans less may be level, given an accelerometer's bias.</summary>
+    private const double LevelAngle = 0.02;
 
     private readonly int _index;
     private readonly PublishedFrames _frames;
@@ -27,76 +29,76 @@ internal sealed class AttitudeSource : AidingSensor
     private readonly Mount _world;
     private readonly Finding _invalid;
     private readonly Finding _absent;
+    private readonly Finding _frozen;
+    private readonly Finding _alwaysLevel;
+    private readonly bool _usesForce;
+    private readonly HeadingFeed _heading;
     private readonly TrackerFreezeCheck _freeze;
     private readonly AttitudeWitness _witness;
     private readonly Suspect _suspect;
     private Mat3? _noiseF;
     private Rotation? _attitude;
     private Mat3 _evidence;
-    private double? _headingVariance;
+    private double? _leftOutYawVariance;
+    private bool _leavesOutTilt, _isHeading, _hasLeant, _bodyHasLeant;
     private string _worldFrame = "";
     private string _sensorFrame = "";
 
-    /// <param name="index">Its place among all sources, by which the filter knows it.</param>
-    public AttitudeSource(
-        int index,
-        NodeSettings settings,
-        Endpoints endpoints,
-        SensorFindings findings,
-        PublishedFrames frames,
-        ImuClock clock,
-        FilterDriver driver,
-        Diagnostician diagnostician)
-        : base(findings, clock, driver, AdviceIfAbsent(findings.Sensor))
+    public AttitudeSource(SensorContext context, string name, int index)
+        : base(context, name, AttitudeSourceKind.TopicOf(context.Settings, name), AdviceIfAbsent(name))
     {
-        IsExpected = AttitudeSourceKind.IsExpected(settings, Name);
+        (NodeSettings settings, SensorFindings findings) = (context.Settings, Findings);
+        IsExpected &= AttitudeSourceKind.IsExpected(settings, Name);
         _index = index;
-        _frames = frames;
+        _frames = context.Frames;
+        _usesForce = settings.Get(ImuKind.UseAccel);
         _givenFrame = settings.Get(AttitudeSourceKind.Frame.Of(Name));
         _conventions = new SourceConvention(
             settings.Get(AttitudeSourceKind.QuaternionOrder.Of(Name)),
             settings.Get(AttitudeSourceKind.Inverse.Of(Name))).WithAlternatives();
         _worldAxes = Rotation.FromMatrix(settings.GetAxes(AttitudeSourceKind.WorldAxes.Of(Name)).ToMatrix());
         _ignoresMarks = settings.Get(InputParameters.UseAbsentFields);
-        _mount = new(findings, frames, driver, $", or set {Name}.frame")
+        _mount = new(context, findings, $", or set {Name}.frame")
         {
             IsOptional = settings.Get(AttitudeSourceKind.Calibrate.Of(Name)) || settings.IsGiven(AttitudeSourceKind.Mounting.Of(Name)),
         };
-        _calibrator = new(index, settings, findings, driver, _mount);
-        _world = new(frames.Tree);
+        _calibrator = new(index, settings, findings, Driver, _mount);
+        _world = new(_frames.Tree);
         _invalid = findings.Declare("invalid attitudes", count =>
             $"{Plural.Of(count, "attitude")} skipped, for a quaternion that is no rotation, or an uncertainty that is not finite. "
             + $"If only the uncertainty is wrong, set {Name}.stddev.");
         _absent = findings.Declare("attitudes marked absent", count =>
             $"{Plural.Of(count, "attitude")} ignored as marked absent (covariance -1). If they are good, set use_absent_fields to true.");
-        _freeze = new(findings, driver, diagnostician);
-        _witness = diagnostician.Check.AddAttitudeSource(_conventions.Length, _calibrator.Learns);
+        _frozen = findings.Declare("frozen attitudes", count =>
+            $"the source {Name} is frozen: {Plural.Of(count, "attitude")} skipped for repeating an earlier one, "
+            + "as from a tracker that has lost its markers. The filter coasts on the other sensors meanwhile.");
+        _alwaysLevel = findings.Declare("level attitudes", _ =>
+            $"the source {Name} is always exactly level, and the body is not, so it is a heading source, and only its yaw is used. "
+            + $"Set {string.Join(" and ", AsHeadingSource().AsEnumerable())}.", advise: AsHeadingSource);
+        _freeze = new(Diagnoser.History);
+        _heading = new(context, findings, index, () => []);
+        _witness = Diagnoser.Check.AddAttitudeSource(_conventions.Length, _calibrator.Learns);
         var advice = new SourceAdvice(settings, Name, _conventions, _calibrator);
-        _suspect = diagnostician.Watch(_witness, findings, fault => advice.For(fault, EnuFrom(_world.ToFromFrom)));
+        _suspect = context.Diagnostician.Watch(_witness, findings, fault => advice.For(fault, EnuFrom(_world.ToFromFrom)));
         ReadNoise(settings);
         settings.Changed += () => ReadNoise(settings);
-        string type = settings.Get(AttitudeSourceKind.Type.Of(Name));
-        if (type == AttitudeSourceKind.TfType)
-        {
-            endpoints.Subscribe<TFMessage>(Topic, new TfChain(frames, _givenFrame, OnReading).OnTransforms);
-        }
-        else
-        {
-            AttitudeReading.Subscribe(settings, endpoints, type, Topic, OnReading);
-        }
+        AttitudeReading.Subscribe(context, settings.Get(AttitudeSourceKind.Type.Of(Name)), Topic, _givenFrame, OnReading);
     }
+
+    public override SensorType? North => _isHeading ? SensorType.Source : null;
 
     public override IEnumerable<(string Label, double[] Values)> Details => _calibrator.Details;
 
     protected override SensorCheck Check => Driver.Filter.SourceCheck(_index);
-
-    public override void OnTurn(in Vec3 rate, double seconds) => _freeze.OnTurn(rate, seconds);
 
     public override void Reset()
     {
         _freeze.Reset();
         _calibrator.Reset();
     }
+
+    public override Setting[] TurnNorth(double angle) =>
+        [new(AttitudeSourceKind.Mounting.Of(Name), Array.ConvertAll(_calibrator.MountingWith(Rotation.Exp(angle * (_frames.ImuFromBody * Vec3.UnitZ))), each => Math.Round(each, 4) + 0.0))];
 
     public override IEnumerable<(Parameter Parameter, object Value)> Save() => _calibrator.Save();
 
@@ -108,11 +110,11 @@ internal sealed class AttitudeSource : AidingSensor
 
     protected override Admission? Apply(long filterNs)
     {
-        if (_attitude is { } attitude && _freeze.IsStale(attitude))
+        if (_attitude is { } attitude && _freeze.IsStale(attitude, Diagnoser.TrustsGyro))
         {
             if (_freeze.IsFrozen)
             {
-                Skip(_freeze.Frozen);
+                Skip(_frozen);
             }
 
             return null;
@@ -123,16 +125,17 @@ internal sealed class AttitudeSource : AidingSensor
 
         // A frame that no static transform joins to fixed_frame is taken to be the world, under another name.
         Rotation enuFromWorld = EnuFrom(SensorMount.Follow(_world, _frames.FixedFrame, _worldFrame, Driver)) * _worldAxes;
+        if (_attitude is { } sent && IsHeading(enuFromWorld * sent, sourceFromImu))
+        {
+            Mat3 spread = _evidence * sent.Inverse().ToMatrix();
+            double variance = _leftOutYawVariance ?? 1 / Math.Max(spread.Trace - (enuFromWorld.ToMatrix() * spread * enuFromWorld.Inverse().ToMatrix()).Row2.Z, 1e-6);
+            return _heading.Add(filterNs, (enuFromWorld * sent).ToRollPitchYaw().Z, Math.Sqrt(variance), sourceFromImu.Inverse() * Vec3.UnitX) ?? Withhold();
+        }
+
         Testify(1e-9 * filterNs, enuFromWorld, sourceFromImu);
         if (_suspect.IsDistrusted)
         {
             return Withhold();
-        }
-
-        if (_headingVariance is { } variance && _attitude is { } level)
-        {
-            double yaw = (enuFromWorld * level).ToRollPitchYaw().Z;
-            return Driver.Filter.AddHeading(filterNs, yaw, Math.Min(Math.Sqrt(variance), 1e3), sourceFromImu.Inverse() * Vec3.UnitX, _index);
         }
 
         bool hasOwnFrame = _sensorFrame.Length > 0 && _sensorFrame != _frames.ImuFrame && _sensorFrame != _frames.BodyFrame;
@@ -142,13 +145,35 @@ internal sealed class AttitudeSource : AidingSensor
     private static string AdviceIfAbsent(string name) =>
         $"Check {name}.topic, {name}.type and {name}.frame, or take {name} out of attitude_sources.";
 
+    private Setting[] AsHeadingSource() =>
+    [
+        new(AttitudeSourceKind.Names, Array.FindAll(Context.Settings.Get(AttitudeSourceKind.Names), name => name != Name)),
+        new(HeadingSourceKind.Names, (string[])[.. Context.Settings.Get(HeadingSourceKind.Names), Name]),
+        .. Context.Settings.IsGiven(AttitudeSourceKind.Topic.Of(Name)) ? [] : (Setting[])[new(HeadingSourceKind.Topic.Of(Name), Topic)],
+    ];
+
+    /// <summary>A source that is exactly level says nothing of tilt, unless the force has always been upright too.</summary>
+    private bool IsHeading(in Rotation enuFromSource, in Rotation sourceFromImu)
+    {
+        AttitudeFilter filter = Driver.Filter;
+        Vec3 force = sourceFromImu * Diagnoser.History.MeanForce(0.5);
+        _hasLeant |= (enuFromSource * Vec3.UnitZ).Horizontal.Length > 1e-7 || (enuFromSource * Vec3.UnitZ).Z < 0;
+        _bodyHasLeant |= force.Horizontal.Length > LevelAngle * force.Z;
+        bool isLevel = !_hasLeant && _usesForce && filter.Options.Kind == FilterKind.Full && (_bodyHasLeant || Diagnoser.History.Seconds < 0.1);
+        double lean = (filter.Mean * (sourceFromImu.Inverse() * Vec3.UnitZ)).Horizontal.Length;
+        if (isLevel && !_leavesOutTilt && lean > LevelAngle + (2 * Math.Sqrt(filter.CovarianceInWorld.Row0.X + filter.CovarianceInWorld.Row1.Y)))
+        {
+            _alwaysLevel.Note();
+        }
+
+        return _isHeading = (_leavesOutTilt || isLevel) && !_calibrator.Learns;
+    }
+
     private static Mat3 NoiseOf(double stddev) => 0.5 / (stddev * stddev) * Mat3.Identity;
 
-    /// <summary>A variance of zero is unknown, not perfect.</summary>
     private static Mat3? EvidenceOf(in Rotation attitude, in Mat3 covariance)
     {
-        static double Missing(double variance) =>
-            variance > 0 ? Math.Max(SmallestVariance - variance, 0) : (DefaultStddev * DefaultStddev) - variance;
+        static double Missing(double variance) => AttitudeReading.Believable(variance) - variance;
 
         if (covariance == default)
         {
@@ -225,8 +250,8 @@ internal sealed class AttitudeSource : AidingSensor
         _attitude = reading.Attitude;
         _evidence = isInverse ? evidence.Transposed() : evidence;
         Vec3 variances = reading.Covariance.DiagonalPart;
-        bool isHeading = variances is { X: > UnknownTilt, Y: > UnknownTilt, Z: > 0 } && _noiseF is null && !isInverse && !_calibrator.Learns;
-        _headingVariance = isHeading ? Math.Max(variances.Z, SmallestVariance) : null;
+        _leavesOutTilt = variances is { X: > UnknownTilt, Y: > UnknownTilt } && !isInverse;
+        _leftOutYawVariance = _leavesOutTilt && _noiseF is null ? AttitudeReading.Believable(reading.YawVariance) : null;
         _worldFrame = swapsFrames ? seenFrame : reading.WorldFrame;
         _sensorFrame = swapsFrames ? reading.WorldFrame : seenFrame;
         Offer(reading.StampNs == 0 ? 0 : reading.StampNs - (long)(1e9 * _calibrator.GivenDelaySeconds));

@@ -49,13 +49,10 @@ internal sealed class AttitudeSourceKind : SensorKind
     public static readonly Parameter<double[]?> Mounting = Parameter.Numbers("mounting", new double[3], [3], -7, 7,
         "Roll, pitch and yaw in radians of what it really tracks, in the frame that it names. A calibration saves it.");
 
-    public static readonly Parameter<double> Delay = Parameter.Number("delay", 0, -10, 10,
-        "How many seconds its stamps are later than its measurements. A calibration saves it.");
-
     public static readonly SourceGroup Group = new(
         "Each attitude source",
         Names,
-        [Topic, Type, Stddev, NoiseF, Frame, Inverse, QuaternionOrder, WorldAxes, Calibrate, Mounting, Delay]);
+        [Topic, Type, Stddev, NoiseF, Frame, Inverse, QuaternionOrder, WorldAxes, Calibrate, Mounting, Delay, Optional]);
 
     public override SourceGroup Sources => Group;
 
@@ -68,6 +65,9 @@ internal sealed class AttitudeSourceKind : SensorKind
 
     public override bool IsCalibration(string name) =>
         name.Split('.') is [_, string member] && (member == Mounting.Name || member == Delay.Name);
+
+    public override IEnumerable<AidingSensor> Create(SensorContext context, int earlierSources) =>
+        context.Settings.Get(Names).Select((name, index) => new AttitudeSource(context, name, earlierSources + index));
 
     public override void Check(NodeSettings settings)
     {

@@ -89,7 +89,7 @@ internal sealed class SourceAdvice(NodeSettings settings, string name, SourceCon
 
         // The motion may not have shown all of a large mounting, so that is better learnt from no guess.
         Rotation turn = fault.ImuFromSource ?? Rotation.Identity;
-        if (learns ? !calibrator.Learns && turn.Angle < Diagnostician.LargestUsableMountAngle : fault.ImuFromSource is not null)
+        if (learns ? !calibrator.Learns && turn.Angle < SourceFault.LargestUsableAngle : fault.ImuFromSource is not null)
         {
             double[] angles = Array.ConvertAll(calibrator.MountingWith(turn), angle => Math.Round(angle, 3) + 0.0);
             yield return new(AttitudeSourceKind.Mounting.Of(name), angles);

@@ -85,7 +85,7 @@ internal sealed class SourceCalibrator
         if (_start?.BodyFromSource.AngleTo(learnt.BodyFromSource) > MisleadingAngle)
         {
             _start = learnt;
-            _driver.StartFrom(Mat3.Zero);
+            _driver.Forget(Misread.Attitude);
         }
 
         if (_reported is not { } reported

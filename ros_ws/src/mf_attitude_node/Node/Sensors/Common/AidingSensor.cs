@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -11,6 +12,9 @@ internal abstract class AidingSensor : ISensor
 {
     public const int MaxReadingsPerImuSample = 1000;
 
+    /// <summary>No receiver takes this long, so a stamp that is further behind is another clock's.</summary>
+    protected const long LongestDelayNs = 5_000_000_000;
+
     private const long LongestLeadNs = 1_000_000_000;
     private const double FirstReadingDueSeconds = 3;
     private const double ShortestSilenceSeconds = 2;
@@ -18,8 +22,9 @@ internal abstract class AidingSensor : ISensor
     /// <summary>A disturbance passes. A sensor that is hardly used for this long needs the user.</summary>
     private const double LongestDisuseSeconds = 25;
 
-    private readonly SensorFindings _findings;
     private readonly Finding _neverCame;
+    private readonly Finding _cameLate;
+    private readonly Finding _otherClock;
     private readonly Finding _stopped;
     private readonly Finding _outOfTime;
     private readonly Finding _unstamped;
@@ -30,6 +35,7 @@ internal abstract class AidingSensor : ISensor
     private long _held;
     private long _heldStampNs;
     private long _droppedLeadNs;
+    private bool _wasWithheld;
     private int _sinceImuSample;
     private double _quietSeconds;
     private double _pauseSeconds;
@@ -37,13 +43,17 @@ internal abstract class AidingSensor : ISensor
     private double _usualPauseSeconds;
     private double _longestSilenceSeconds;
 
-    protected AidingSensor(SensorFindings findings, ImuClock clock, FilterDriver driver, string adviceIfAbsent)
+    protected AidingSensor(SensorContext context, string name, string topic, string adviceIfAbsent, string readings = "readings")
     {
-        _findings = findings;
-        Clock = clock;
-        Driver = driver;
-        HistoryNs = (long)(driver.Filter.Options.HistorySeconds * 1e9);
+        SensorFindings findings = Findings = context.Findings.Of(name, topic);
+        Context = context;
+        IsExpected = !context.Settings.Get(SensorKind.Optional.Of(name));
+        HistoryNs = (long)(Driver.Filter.Options.HistorySeconds * 1e9);
         _neverCame = findings.Declare("never published", _ => $"no message has come, so the filter runs without it. {adviceIfAbsent}");
+        _cameLate = findings.Declare("late starts", _ => $"its first message came after {_longestSilenceSeconds:0.0} s.", isWarning: false);
+        _otherClock = findings.Declare($"{readings} on another clock", _ =>
+            $"it is stamped {Offset(_droppedLeadNs)}, as by another clock, so each reading is applied when it arrives. "
+            + "If it is truly late, raise history_seconds.");
         _stopped = findings.Declare("silences", count =>
             $"it stopped {Plural.Of(count, "time")}, for {_longestSilenceSeconds:0.0} s or more. "
             + "The filter coasts on the other sensors meanwhile.");
@@ -57,13 +67,13 @@ internal abstract class AidingSensor : ISensor
             $"{count} of {Plural.Of(Received, "reading")} got little or no weight, as disturbed or as contradicting the other sensors.",
             isWarning: false);
         _disused = findings.Declare("readings in a long disuse", _ =>
-            $"it has hardly been used for {LongestDisuseSeconds} s or more, as it is disturbed or contradicts the other sensors. "
+            "it has hardly been used, as it is disturbed or contradicts the other sensors. "
             + "Look for what disturbs it, or check its calibration and its frame.");
     }
 
-    public string Name => _findings.Sensor;
+    public string Name => Findings.Sensor;
 
-    public string Topic => _findings.Topic;
+    public string Topic => Findings.Topic;
 
     public bool IsExpected { get; init; } = true;
 
@@ -75,9 +85,18 @@ internal abstract class AidingSensor : ISensor
 
     public virtual IEnumerable<(string Label, double[] Values)> Details => [];
 
-    protected ImuClock Clock { get; }
+    /// <summary>Which north it gives, if any.</summary>
+    public virtual SensorType? North => null;
 
-    protected FilterDriver Driver { get; }
+    public SensorFindings Findings { get; }
+
+    protected SensorContext Context { get; }
+
+    protected ImuClock Clock => Context.Clock;
+
+    protected FilterDriver Driver => Context.Driver;
+
+    protected Diagnoser Diagnoser => Context.Diagnostician.Diagnoser;
 
     protected long HistoryNs { get; }
 
@@ -96,20 +115,13 @@ internal abstract class AidingSensor : ISensor
         }
     }
 
-    /// <summary>Tells of the gyro's rate over each step, for checks that hold the sensor against it.</summary>
-    public virtual void OnTurn(in Vec3 rate, double seconds)
-    {
-    }
-
-    /// <summary>Tells of each whole sample, once the filter has it.</summary>
-    public virtual void OnSample(in Vec3 rate, in Vec3? force)
-    {
-    }
-
     /// <summary>Forgets what depends on the readings before a restart.</summary>
     public virtual void Reset()
     {
     }
+
+    /// <summary>The settings that would turn its north anticlockwise by an angle in radians.</summary>
+    public virtual Setting[] TurnNorth(double angle) => [];
 
     /// <summary>What has been learnt of this one sensor, as values of its parameters.</summary>
     public virtual IEnumerable<(Parameter Parameter, object Value)> Save() => [];
@@ -117,12 +129,17 @@ internal abstract class AidingSensor : ISensor
     /// <summary>Looks for silence, which is timed by the IMU: while that is silent too, it alone is reported.</summary>
     public virtual void Review(bool isLast)
     {
+        if (isLast && _setAside.Count > Received / 2 && _disused.Count == 0 && !_wasWithheld)
+        {
+            _disused.Note();
+        }
+
         if (Received == 0)
         {
             bool isOverdue = IsExpected && _quietSeconds > (isLast ? 0 : FirstReadingDueSeconds);
 
             // What the transport has found on the topic, such as a wrong type, is the better explanation.
-            if (isOverdue && _neverCame.Count == 0 && !_findings.TopicHasFault)
+            if (isOverdue && _neverCame.Count == 0 && !Findings.TopicHasFault)
             {
                 _neverCame.Note();
             }
@@ -150,7 +167,8 @@ internal abstract class AidingSensor : ISensor
     /// <summary>Keeps a reading from the filter, as the diagnosis distrusts the sensor.</summary>
     protected Admission? Withhold()
     {
-        _ownState = SensorState.Outlier;
+        (_ownState, _wasWithheld) = (SensorState.Outlier, true);
+        _setAside.Note();
         return null;
     }
 
@@ -186,11 +204,28 @@ internal abstract class AidingSensor : ISensor
     /// <summary>How far ahead of the IMU to apply a reading with such a lead; null drops it.</summary>
     protected virtual long? Place(long leadNs) => IsInTime(leadNs) ? leadNs : null;
 
+    /// <summary>The same for a sensor that may be on another clock, which is applied as it arrives if it is further behind than this.</summary>
+    protected long? PlaceOrArrive(long leadNs, long longestDelayNs, long ageNs = 0)
+    {
+        bool isOtherClock = !IsInTime(leadNs) && (leadNs > 0 || -leadNs > longestDelayNs);
+        _droppedLeadNs = isOtherClock ? leadNs + ageNs : _droppedLeadNs;
+        _otherClock.SuspectIf(isOtherClock);
+        return isOtherClock ? -Math.Min(ageNs + (long)Math.Round(1e9 * Clock.StepSeconds), HistoryNs) : IsInTime(leadNs) ? leadNs : null;
+    }
+
     protected bool IsInTime(long leadNs) => leadNs >= -HistoryNs && leadNs <= LongestLeadNs;
 
-    private void CountArrival()
+    protected void CountArrival()
     {
-        _usualPauseSeconds = Received++ == 0 ? 0 : _usualPauseSeconds + (0.2 * (_quietSeconds - _usualPauseSeconds));
+        if (Received == 0 && _neverCame.Count > 0)
+        {
+            _longestSilenceSeconds = _quietSeconds;
+            _neverCame.Retract();
+            _cameLate.Note();
+        }
+
+        _usualPauseSeconds = Received == 0 ? ShortestSilenceSeconds : double.Lerp(_usualPauseSeconds, _quietSeconds, Math.Max(1.0 / Received, 0.2));
+        Received++;
         _pauseSeconds = Math.Min(_quietSeconds, ShortestSilenceSeconds);
         _quietSeconds = 0;
     }

@@ -3,6 +3,9 @@ using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Node;
 
+/// <summary>Whether the IMU itself says that a sample's readings were clipped.</summary>
+internal readonly record struct Clips(bool Rate, bool Force);
+
 /// <summary>Subscribes to the IMU and the field in the types that imu_type asks for. The handlers always get sensor_msgs.</summary>
 internal static class ImuInputs
 {
@@ -11,8 +14,9 @@ internal static class ImuInputs
     public static string FieldType(NodeSettings settings) =>
         InputParameters.ReadsPx4(settings) ? new VehicleMagnetometer().TypeName : new MagneticField().TypeName;
 
-    public static void SubscribeToImu(NodeSettings settings, Endpoints endpoints, string topic, Action<Imu> handler)
+    public static void SubscribeToImu(SensorContext context, string topic, Action<Imu> handler, Action<Clips> beforeSample)
     {
+        (NodeSettings settings, Endpoints endpoints) = (context.Settings, context.Endpoints);
         if (!InputParameters.ReadsPx4(settings))
         {
             endpoints.Subscribe(topic, handler);
@@ -27,6 +31,7 @@ internal static class ImuInputs
             imu.AngularVelocity.Value = Px4Frames.FluFromFrd(message.GyroRad);
             imu.LinearAcceleration.Value = hasForce ? Px4Frames.FluFromFrd(message.AccelerometerMS2) : default;
             imu.LinearAccelerationCovariance[0] = hasForce ? 0 : -1;
+            beforeSample(new(message.GyroClipping != 0, message.AccelerometerClipping != 0));
             handler(imu);
         });
     }

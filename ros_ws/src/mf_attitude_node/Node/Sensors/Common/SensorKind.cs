@@ -8,6 +8,10 @@ namespace MfAttitude.Node;
 /// </summary>
 internal abstract class SensorKind
 {
+    public static readonly Parameter<bool> Optional = Parameter.Flag("optional", false, "The robot may lack it, so its absence gets no warning.");
+
+    public static readonly Parameter<double> Delay = Parameter.Number("delay", 0, -10, 10, "How many seconds its stamps are later than its measurements.");
+
     /// <summary>The names of its sensors, unless the user chooses them.</summary>
     public virtual string[] FixedNames => [];
 
@@ -24,6 +28,9 @@ internal abstract class SensorKind
 
     /// <summary>For a kind of which the user names any number: the list of names, and the parameters of each.</summary>
     public virtual SourceGroup? Sources => null;
+
+    /// <summary>Makes those of its sensors that aid the IMU. The filter knows a source by its place after the earlier ones.</summary>
+    public virtual IEnumerable<AidingSensor> Create(SensorContext context, int earlierSources) => [];
 
     /// <summary>Whether a parameter of this name may stand in a saved calibration.</summary>
     public virtual bool IsCalibration(string name) => CalibrationParameters.Any(parameter => parameter.Name == name);

@@ -7,16 +7,14 @@ internal sealed class SensorMount
 {
     private const double NegligibleAngle = 0.02;
 
-    private readonly PublishedFrames _frames;
-    private readonly FilterDriver _driver;
+    private readonly SensorContext _context;
     private readonly Mount _mount;
     private readonly Finding _unknown;
 
-    public SensorMount(SensorFindings findings, PublishedFrames frames, FilterDriver driver, string otherRemedy = "")
+    public SensorMount(SensorContext context, SensorFindings findings, string otherRemedy = "")
     {
-        _frames = frames;
-        _driver = driver;
-        _mount = new(frames.Tree);
+        _context = context;
+        _mount = new(context.Frames.Tree);
         _unknown = findings.Declare("readings without a transform", _ =>
             $"its frame {UserText.Quote(_mount.From)} is not the IMU's, {UserText.Quote(_mount.To)}, and no transform between them "
             + $"is known, so their axes are taken to agree. Publish one on /tf_static{otherRemedy}.");
@@ -38,7 +36,7 @@ internal sealed class SensorMount
         bool wasGuessed = !mount.IsKnown && mount.To == to && mount.From == from;
         if (mount.Update(to, from) && wasGuessed && mount.ToFromFrom.Angle > NegligibleAngle)
         {
-            driver.Restart();
+            driver.Forget(Misread.Attitude);
         }
 
         return mount.ToFromFrom;
@@ -46,7 +44,7 @@ internal sealed class SensorMount
 
     public Rotation ImuFrom(string sensorFrame)
     {
-        Rotation imuFromSensor = Follow(_mount, _frames.ImuFrame, sensorFrame, _driver);
+        Rotation imuFromSensor = Follow(_mount, _context.Frames.ImuFrame, sensorFrame, _context.Driver);
         _unknown.SuspectIf(!_mount.IsKnown && !IsOptional);
         return imuFromSensor;
     }

@@ -17,31 +17,23 @@ internal sealed class DirectionSource : AidingSensor
     private Vec3 _direction;
     private string _frame = "";
 
-    /// <param name="index">Its place among all sources, by which the filter knows it.</param>
-    public DirectionSource(
-        int index,
-        NodeSettings settings,
-        Endpoints endpoints,
-        SensorFindings findings,
-        PublishedFrames frames,
-        ImuClock clock,
-        FilterDriver driver,
-        Diagnostician diagnostician)
-        : base(findings, clock, driver, $"Check {findings.Sensor}.topic, or take {findings.Sensor} out of direction_sources.")
+    public DirectionSource(SensorContext context, string name, int index)
+        : base(context, name, DirectionSourceKind.TopicOf(context.Settings, name), $"Check {name}.topic, or take {name} out of direction_sources.")
     {
+        (NodeSettings settings, SensorFindings findings) = (context.Settings, Findings);
         _index = index;
         Vec3 reference = DirectionSourceKind.BiasOf(settings, Name) * DirectionSourceKind.ReferenceOf(settings, Name);
-        _referenceInEnu = frames.WorldFromEnu.Inverse() * reference;
-        _mount = new(findings, frames, driver);
+        _referenceInEnu = context.Frames.WorldFromEnu.Inverse() * reference;
+        _mount = new(context, findings);
         _invalid = findings.Declare("invalid directions", count =>
             $"{Plural.Of(count, "direction")} skipped as zero, not finite or absurd.");
-        _witness = diagnostician.Check.AddDirectionSource();
-        _suspect = diagnostician.Watch(_witness, findings, fault => new(
+        _witness = Diagnoser.Check.AddDirectionSource();
+        _suspect = context.Diagnostician.Watch(_witness, findings, fault => new(
             $"the source {Name} turns as if its {((AxesFault)fault).Axes} were the IMU's x,y,z",
             [],
             " Mend its driver, or publish its mounting on /tf_static."));
         settings.Follow(DirectionSourceKind.Concentration.Of(Name), value => _concentration = value.GetValueOrDefault());
-        endpoints.Subscribe<Vector3Stamped>(Topic, OnMessage);
+        context.Endpoints.Subscribe<Vector3Stamped>(Topic, OnMessage);
     }
 
     protected override SensorCheck Check => Driver.Filter.SourceCheck(_index);

@@ -19,7 +19,7 @@ internal sealed class DirectionSourceKind : SensorKind
     public static readonly Parameter<double[]?> Bias = Parameter.Numbers("bias", null, [9], -1.001, 1.001,
         "The paper's B: a rotation matrix, row-major.");
 
-    public override SourceGroup Sources { get; } = new("Each direction source", Names, [Topic, Reference, Concentration, Bias]);
+    public override SourceGroup Sources { get; } = new("Each direction source", Names, [Topic, Reference, Concentration, Bias, Optional]);
 
     public static string TopicOf(NodeSettings settings, string name) => settings.Arguments.Resolve(settings.Get(Topic.Of(name))!);
 
@@ -27,6 +27,9 @@ internal sealed class DirectionSourceKind : SensorKind
 
     public static Mat3 BiasOf(NodeSettings settings, string name) =>
         settings.Get(Bias.Of(name)) is { } elements ? Mat3.FromRowMajor(elements) : Mat3.Identity;
+
+    public override IEnumerable<AidingSensor> Create(SensorContext context, int earlierSources) =>
+        context.Settings.Get(Names).Select((name, index) => new DirectionSource(context, name, earlierSources + index));
 
     public override void Check(NodeSettings settings)
     {

@@ -17,43 +17,42 @@ internal sealed class ImuSensor
     /// <summary>In rad/s/√Hz: the noise to take for a gyro that says nothing of how the body turns.</summary>
     private const double UselessGyroDensity = 1;
 
-    private readonly NodeSettings _settings;
-    private readonly FilterDriver _driver;
+    /// <summary>In √s: the noise density for each rad/s of a clipped rate, and of one that vibration is aliased into.</summary>
+    private const double DensityPerClippedRate = 0.2;
+    private const double DensityPerAliasedRate = 0.5;
+
+    private readonly SensorContext _context;
+    private readonly Diagnoser _diagnoser;
     private readonly ImuReader _reader;
-    private readonly GravityCheck _gravity;
-    private readonly DamageCheck _damage;
-    private readonly UprightCheck _upright;
-    private readonly Diagnostician _diagnostician;
+    private readonly ImuFindings _findings;
     private readonly Suspect _gyroSuspect;
     private readonly Suspect _forceSuspect;
     private readonly Finding _clipped;
-    private readonly Mat3 _givenScaleError;
+    private readonly Finding _forceClipped;
     private readonly bool _usesForce;
     private readonly string _forceTopic;
+    private Clips _flagged;
     private double _secondsWithoutForce;
     private bool _forceIsInvalid;
     private int _clips;
 
-    public ImuSensor(NodeSettings settings, Findings findings, PublishedFrames frames, FilterDriver driver, Diagnostician diagnostician)
+    public ImuSensor(SensorContext context)
     {
-        _settings = settings;
-        _driver = driver;
+        NodeSettings settings = context.Settings;
+        (_context, _diagnoser) = (context, context.Diagnostician.Diagnoser);
         _usesForce = settings.Get(ImuKind.UseAccel);
-        _givenScaleError = Mat3.FromRowMajor(settings.Get(ImuKind.GyroScaleError));
         _forceTopic = ImuKind.ForceTopic(settings);
-        Findings = findings.Of(ImuKind.GyroName, ImuKind.Topic(settings));
-        SensorFindings forceFindings = findings.Of(ImuKind.AccelerometerName, _forceTopic);
-        _reader = new(settings, Findings, forceFindings, new SensorMount(forceFindings, frames, driver));
-        _gravity = new(forceFindings, speaks: _usesForce);
-        RateUnit = new(Findings);
-        _damage = new(Findings, forceFindings);
-        _upright = new(settings, forceFindings, frames);
+        Findings = context.Findings.Of(ImuKind.GyroName, ImuKind.Topic(settings));
+        SensorFindings forceFindings = context.Findings.Of(ImuKind.AccelerometerName, _forceTopic);
+        _reader = new(settings, Findings, forceFindings, new SensorMount(context, forceFindings));
+        _findings = new(context, Findings, forceFindings);
         _clipped = Findings.Declare("clipped turns", count =>
             $"the gyro clipped at the end of its range {Plural.Of(count, "time")}, so some of the turn is lost and the belief widens. "
             + "Raise the range in its driver.");
-        _diagnostician = diagnostician;
-        _gyroSuspect = diagnostician.Watch(null, Findings, AdviseOnGyro);
-        _forceSuspect = diagnostician.Watch(diagnostician.Check.Accelerometer, forceFindings, fault =>
+        _forceClipped = forceFindings.Declare("clipped accelerations", count =>
+            $"the accelerometer clipped at the end of its range {Plural.Of(count, "time")}. Unless it was struck, damp its mount or raise the range.");
+        _gyroSuspect = context.Diagnostician.Watch(null, Findings, AdviseOnGyro);
+        _forceSuspect = context.Diagnostician.Watch(_diagnoser.Check.Accelerometer, forceFindings, fault =>
             AxesParameter.Advise(settings, ImuKind.AccelAxes, ImuKind.AccelerometerName, ((AxesFault)fault).Axes));
         Parts = _usesForce ? [new Gyro(this), new Accelerometer(this)] : [new Gyro(this)];
     }
@@ -64,25 +63,19 @@ internal sealed class ImuSensor
     /// <summary>Those of the gyro, whose samples drive the node.</summary>
     public SensorFindings Findings { get; }
 
-    /// <summary>Another sensor of a fixed direction can bear witness here.</summary>
-    public RateUnitCheck RateUnit { get; }
-
     /// <summary>Whether the latest message should have had a rate, and had none that can be used.</summary>
     public bool RateIsInvalid => _reader.RateIsInvalid;
 
-    /// <summary>The noise that covers a gyro that cannot be used, or an error of scale at up to 2 rad/s.</summary>
-    private double RateNoiseDensity => _damage.RateIsFrozen || _damage.IsMixed || _gyroSuspect.IsDistrusted
-        ? UselessGyroDensity
-        : Math.Min(2 * Math.Abs(1 - _diagnostician.GyroScale), 1) * UselessGyroDensity;
+    private ImuCheck Check => _diagnoser.Imu;
 
     private bool ForcesAreComing => _reader.ForcesReceived > 0 && _secondsWithoutForce < LongestForcePauseSeconds;
 
-    public void Subscribe(Endpoints endpoints, Action<Imu> handler)
+    public void Subscribe(Action<Imu> handler)
     {
-        ImuInputs.SubscribeToImu(_settings, endpoints, Findings.Topic, handler);
+        ImuInputs.SubscribeToImu(_context, Findings.Topic, handler, clips => _flagged = clips);
         if (_forceTopic != Findings.Topic)
         {
-            ImuInputs.SubscribeToImu(_settings, endpoints, _forceTopic, _reader.ReadForce);
+            ImuInputs.SubscribeToImu(_context, _forceTopic, _reader.ReadForce, _ => { });
         }
     }
 
@@ -90,74 +83,55 @@ internal sealed class ImuSensor
     public Vec3? ReadRate(Imu message) => _reader.ReadRate(message);
 
     /// <summary>Checks the rest of the message whose rate has just been read, and gives the sample to the filter.</summary>
-    public ImuSample Apply(Imu message, in Vec3 rate, ImuClock clock, ClockStep step)
+    public ImuSample Apply(Imu message, in Vec3 rate)
     {
-        if (step != ClockStep.Ordinary)
-        {
-            _damage.Break();
-        }
-
+        ImuClock clock = _context.Clock;
         Vec3? force = CheckedForce(message, rate, clock.StepSeconds);
-        RateUnit.IsOverruled = _diagnostician.GyroScale > Diagnostician.LargestScaleForDegrees && _diagnostician.GyroScale != 1;
-        RateUnit.AddImu(rate, force, clock.StepSeconds);
-        (Vec3 usedRate, Vec3? usedForce) = _damage.Mend(rate, _usesForce && _gravity.HasGravity ? force : null, clock.StepSeconds);
-        Diagnose(usedRate, usedForce, clock);
-        _driver.EndSample(clock.FilterNs, usedRate, _forceSuspect.IsDistrusted ? null : usedForce, RateNoiseDensity);
-        CountClips();
-        _diagnostician.EndSample(clock.FilterSeconds, usedRate, clock.StepSeconds);
-        return new(message, rate, _damage.ForceIsFrozen ? null : force, _gravity.HasGravity, _damage.RateIsFrozen);
+        (Vec3 usedRate, Vec3? usedForce) = _diagnoser.Add(clock.FilterSeconds, rate, force, _usesForce);
+        _findings.Note(_usesForce);
+        _context.Driver.EndSample(clock.FilterNs, usedRate, _forceSuspect.IsDistrusted || _flagged.Force ? null : usedForce, RateNoiseDensity(usedRate));
+        CountClips(force);
+        return new(message, rate, Check.ForceIsFrozen ? null : force, Check.Gravity.HasGravity, Check.RateIsFrozen);
     }
-
-    /// <summary>Forgets what depends on the readings before a restart.</summary>
-    public void Reset() => _gravity.Reset();
 
     /// <summary>Call at the end of the input.</summary>
     public void Finish() => _reader.Finish(ForcesAreComing);
 
-    private void Diagnose(in Vec3 rate, in Vec3? force, ImuClock clock)
-    {
-        _diagnostician.GyroLooksLikeDegrees = RateUnit.SeesDegrees;
-        if (_damage.IsMixed)
-        {
-            _diagnostician.Defer(clock.FilterSeconds);
-        }
-        else if (_damage.RateIsFrozen)
-        {
-            _diagnostician.Check.Break(clock.FilterSeconds);
-        }
-        else
-        {
-            _diagnostician.Check.AddImu(clock.FilterSeconds, rate - (_givenScaleError * rate), force);
-        }
-
-        if (force is { } value && _driver.Filter.Options.MotionModel != MotionModel.General)
-        {
-            _upright.Add(value, clock.StepSeconds, isExplained: _forceSuspect.IsDistrusted);
-        }
-    }
+    /// <summary>The noise that covers a gyro that cannot be used; or an error of scale at up to 2 rad/s, a clip and aliasing.</summary>
+    private double RateNoiseDensity(in Vec3 rate) => Check.RateIsFrozen || Check.IsMixed || _gyroSuspect.IsDistrusted
+        ? UselessGyroDensity
+        : (Math.Min(2 * Math.Abs(1 - _diagnoser.GyroScale), 1) * UselessGyroDensity)
+            + (_flagged.Rate ? DensityPerClippedRate * rate.Length : 0)
+            + (Check.IsAliased ? DensityPerAliasedRate * Check.Vibration.RateLevel : 0);
 
     /// <summary>The filter's count starts again when it does.</summary>
-    private void CountClips()
+    private void CountClips(in Vec3? force)
     {
-        int clips = _driver.Filter.ClipCount;
-        if (clips > _clips)
+        int clips = _flagged.Rate ? 1 : _context.Driver.Filter.ClipCount - _clips;
+        _clips = _context.Driver.Filter.ClipCount;
+        if (clips > 0)
         {
-            _clipped.Note(clips - _clips);
-            _driver.ExplainJumps();
+            Check.Vibration.ClippedRates += clips;
+            _clipped.Note(clips);
+            _context.Driver.ExplainJumps();
         }
 
-        _clips = clips;
+        if (_flagged.Force || (force is { } value && !Check.ForceIsFrozen && Check.Vibration.IsAtRange(value)))
+        {
+            Check.Vibration.ClippedForces++;
+            _forceClipped.Note();
+        }
     }
 
     private Advice AdviseOnGyro(Fault fault) => fault is ScaleFault(double factor)
         ? new(
             $"the gyro's scale is off: it reads {1 / factor:G3} times the turn that the other sensors see",
-            [new(ImuKind.GyroScale, Setting.Rounded(factor * _settings.Get(ImuKind.GyroScale), 3))])
-        : AxesParameter.Advise(_settings, ImuKind.GyroAxes, ImuKind.GyroName, ((AxesFault)fault).Axes);
+            [new(ImuKind.GyroScale, Setting.Rounded(factor * _context.Settings.Get(ImuKind.GyroScale), 3))])
+        : AxesParameter.Advise(_context.Settings, ImuKind.GyroAxes, ImuKind.GyroName, ((AxesFault)fault).Axes);
 
     private Vec3? CheckedForce(Imu message, in Vec3 rate, double seconds)
     {
-        _gravity.Turn(rate, seconds);
+        Check.Gravity.Turn(rate, seconds);
         if (_reader.TakeForce(message) is not { } reading)
         {
             _secondsWithoutForce += seconds;
@@ -165,15 +139,15 @@ internal sealed class ImuSensor
             return null;
         }
 
-        if (_gravity.Add(reading) && _usesForce)
+        if (Check.Gravity.Add(reading) && _usesForce)
         {
-            _driver.Restart();
+            _context.Driver.Forget(Misread.Attitude);
         }
 
-        Vec3 force = _gravity.Scale * reading;
+        Vec3 force = Check.Gravity.Scale * reading;
         bool isAbsurd = force.LengthSquared > AbsurdForce * AbsurdForce;
         _secondsWithoutForce = 0;
-        _forceIsInvalid = isAbsurd || !_gravity.HasGravity;
+        _forceIsInvalid = isAbsurd || !Check.Gravity.HasGravity;
         if (isAbsurd && _usesForce)
         {
             _reader.NoteAbsurdForce();
@@ -190,8 +164,11 @@ internal sealed class ImuSensor
 
         public long Received => imu._reader.RatesReceived;
 
+        public IEnumerable<(string Label, double[] Values)> Details =>
+            [("vibration (rad/s)", [imu.Check.Vibration.RateLevel]), ("clipped readings", [imu.Check.Vibration.ClippedRates])];
+
         public SensorState State =>
-            imu.RateIsInvalid || imu._damage.RateIsFrozen || imu._damage.IsMixed ? SensorState.Invalid
+            imu.RateIsInvalid || imu.Check.RateIsFrozen || imu.Check.IsMixed ? SensorState.Invalid
             : imu._gyroSuspect.IsDistrusted ? SensorState.Outlier
             : Received == 0 ? SensorState.NoData
             : SensorState.Used;
@@ -205,11 +182,14 @@ internal sealed class ImuSensor
 
         public long Received => imu._reader.ForcesReceived;
 
-        public double TestRatio => imu._driver.Filter.AccelerometerCheck.TestRatio;
+        public IEnumerable<(string Label, double[] Values)> Details =>
+            [("vibration (m/s^2)", [imu.Check.Vibration.ForceLevel]), ("clipped readings", [imu.Check.Vibration.ClippedForces])];
+
+        public double TestRatio => imu._context.Driver.Filter.AccelerometerCheck.TestRatio;
 
         public SensorState State =>
-            imu._forceIsInvalid || imu._damage.ForceIsFrozen || imu._damage.IsMixed ? SensorState.Invalid
+            imu._forceIsInvalid || imu.Check.ForceIsFrozen || imu.Check.IsMixed ? SensorState.Invalid
             : imu._forceSuspect.IsDistrusted ? SensorState.Outlier
-            : ISensor.StateOf(imu._driver.Filter.AccelerometerStatus);
+            : ISensor.StateOf(imu._context.Driver.Filter.AccelerometerStatus);
     }
 }

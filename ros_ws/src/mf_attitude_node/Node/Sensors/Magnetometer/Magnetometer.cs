@@ -15,6 +15,7 @@ internal sealed class Magnetometer : AidingSensor
     /// <summary>A reading this many times larger or smaller than the last ones is a glitch, unless more like it follow.</summary>
     private const double SpikeFactor = 100;
     private const int SpikesToBelieve = 20;
+    private const double WeakestField = 20e-6;
     private const long SameClockNs = 250_000_000;
 
     /// <summary>A driver may repeat a value for up to the slowest magnetometer's period.</summary>
@@ -22,15 +23,14 @@ internal sealed class Magnetometer : AidingSensor
     private const double RestingRate = 0.05;
     private const double TurningRate = 0.15;
 
-    private readonly RateUnitCheck _rateUnit;
     private readonly Axes _axes;
-    private readonly CrossCheck _check;
     private readonly Suspect _suspect;
     private readonly SensorMount _mount;
     private readonly Finding _zero;
     private readonly Finding _invalid;
     private readonly Finding _notTesla;
-    private readonly Finding _otherClock;
+    private readonly Finding _oddSize;
+    private readonly Finding _hugeBias;
     private readonly Finding _offset;
     private readonly Finding _stuck;
     private readonly Finding _rises;
@@ -39,38 +39,30 @@ internal sealed class Magnetometer : AidingSensor
     private Vec3 _reading;
     private string _frame = "";
     private Vec3 _previousReading;
-    private Vec3 _turnSinceChange;
-    private double _secondsSinceChange;
+    private (double Seconds, Vec3 Turn) _changedAt;
     private double _size;
+    private double _strongest;
     private double _sizeWhenOdd;
     private int _spikes;
     private long _clockLeadNs;
 
-    public Magnetometer(
-        NodeSettings settings,
-        Endpoints endpoints,
-        SensorFindings findings,
-        PublishedFrames frames,
-        ImuClock clock,
-        FilterDriver driver,
-        RateUnitCheck rateUnit,
-        Diagnostician diagnostician)
-        : base(findings, clock, driver, AdviceIfAbsent)
+    public Magnetometer(SensorContext context)
+        : base(context, MagnetometerKind.Name, MagnetometerKind.Topic(context.Settings), AdviceIfAbsent, "fields")
     {
-        _rateUnit = rateUnit;
+        (NodeSettings settings, SensorFindings findings) = (context.Settings, Findings);
         _axes = settings.GetAxes(MagnetometerKind.Axes);
-        _mount = new(findings, frames, driver);
-        _check = diagnostician.Check;
-        _suspect = diagnostician.Watch(_check.Magnetometer, findings, fault => Advise(settings, ((AxesFault)fault).Axes));
+        _mount = new(context, findings);
+        _suspect = context.Diagnostician.Watch(Diagnoser.Check.Magnetometer, findings, fault => Advise(settings, ((AxesFault)fault).Axes));
         _zero = findings.Declare("zero fields", count => $"{Plural.Of(count, "reading")} skipped as all zeros. {AdviceIfUnusable}");
         _invalid = findings.Declare("invalid fields", count =>
             $"{Plural.Of(count, "reading")} skipped as NaN, infinite or absurd. {AdviceIfUnusable}");
         _notTesla = findings.Declare("fields not in tesla", _ =>
             $"the field is {UnitOf(_sizeWhenOdd)}: its size of {_sizeWhenOdd:G3} is not tesla. "
             + "The attitude is the same; give mag_bias_x, y and z in that unit.");
-        _otherClock = findings.Declare("fields on another clock", _ =>
-            $"it is stamped {Offset(_clockLeadNs)}, as by another clock, so each reading is applied when it arrives. "
-            + "If it is truly late, raise history_seconds.");
+        _oddSize = findings.Declare("fields of odd strength", _ =>
+            $"the field's strength is {1e6 * _sizeWhenOdd:0} µT, and the Earth's is 25 to 65 µT. Iron is near, or the compass is not calibrated.");
+        _hugeBias = findings.Declare("fields far below mag_bias", _ =>
+            $"mag_bias_x, y and z have a size of {_bias.Length:G3}, and its readings of {_reading.Length:G3}. Give them in the readings' unit.");
         _offset = findings.Declare("fields stamped apart", _ =>
             $"it is stamped {Offset(_clockLeadNs)}, and is applied at its own stamps. "
             + "If that is no delay but another clock, heading suffers in turns: give both one clock.", isWarning: false);
@@ -83,13 +75,15 @@ internal sealed class Magnetometer : AidingSensor
             isWarning: false);
         ReadBias(settings);
         settings.Changed += () => ReadBias(settings);
-        ImuInputs.SubscribeToField(settings, endpoints, Topic, OnMessage);
+        ImuInputs.SubscribeToField(settings, context.Endpoints, Topic, OnMessage);
     }
 
     /// <summary>The latest usable field, in the IMU's frame.</summary>
     public Vec3? Latest { get; private set; }
 
     public Vec3? Raw => _reading == default ? null : _reading;
+
+    public override SensorType? North => SensorType.Magnetometer;
 
     protected override SensorCheck Check => Driver.Filter.MagnetometerCheck;
 
@@ -105,16 +99,10 @@ internal sealed class Magnetometer : AidingSensor
         };
     }
 
-    public override void OnTurn(in Vec3 rate, double seconds)
-    {
-        _turnSinceChange += seconds * rate;
-        _secondsSinceChange += seconds;
-    }
-
     public override void Review(bool isLast)
     {
         base.Review(isLast);
-        if (_check.FieldRises && _rises.Count == 0)
+        if (Diagnoser.Check.FieldRises && _rises.Count == 0)
         {
             _rises.Note();
         }
@@ -132,20 +120,9 @@ internal sealed class Magnetometer : AidingSensor
     protected override long? Place(long leadNs)
     {
         bool isApart = Math.Abs(leadNs) >= SameClockNs;
-        _clockLeadNs = isApart || !IsInTime(leadNs) ? leadNs : _clockLeadNs;
+        _clockLeadNs = isApart ? leadNs : _clockLeadNs;
         _offset.SuspectIf(isApart && IsInTime(leadNs));
-        if (IsInTime(leadNs))
-        {
-            if (!isApart)
-            {
-                _otherClock.Withdraw();
-            }
-
-            return leadNs;
-        }
-
-        _otherClock.Suspect();
-        return -Math.Min((long)Math.Round(1e9 * Clock.StepSeconds), HistoryNs);
+        return PlaceOrArrive(leadNs, longestDelayNs: 0);
     }
 
     protected override Admission? Apply(long filterNs)
@@ -158,8 +135,8 @@ internal sealed class Magnetometer : AidingSensor
 
         field = _mount.ImuFrom(_frame) * field;
         Latest = field;
-        _rateUnit.AddField(field);
-        _check.Magnetometer.Add(1e-9 * filterNs, field);
+        Diagnoser.Imu.RateUnit.AddField(field);
+        Diagnoser.Check.Magnetometer.Add(1e-9 * filterNs, field);
         return _suspect.IsDistrusted ? Withhold() : Driver.Filter.AddMagneticField(filterNs, field);
     }
 
@@ -212,18 +189,18 @@ internal sealed class Magnetometer : AidingSensor
         if (_reading != _previousReading)
         {
             _previousReading = _reading;
-            _turnSinceChange = default;
-            _secondsSinceChange = 0;
+            _changedAt = (Diagnoser.History.Seconds, Diagnoser.History.Turn);
             return false;
         }
 
-        if (_secondsSinceChange <= LongestRepeatSeconds)
+        double seconds = Diagnoser.History.Seconds - _changedAt.Seconds;
+        if (seconds <= LongestRepeatSeconds)
         {
             return true;
         }
 
-        double rate = _turnSinceChange.Cross(Latest?.Normalized() ?? default).Length / _secondsSinceChange;
-        if (rate > TurningRate && _secondsSinceChange > 2 * LongestRepeatSeconds)
+        double rate = (Diagnoser.History.Turn - _changedAt.Turn).Cross(Latest?.Normalized() ?? default).Length / seconds;
+        if (rate > TurningRate && seconds > 2 * LongestRepeatSeconds)
         {
             Skip(_stuck);
         }
@@ -245,10 +222,14 @@ internal sealed class Magnetometer : AidingSensor
 
         _size = _size == 0 || isSpike ? size : _size + (0.05 * (size - _size));
 
-        // The Earth's field is 25 to 65 µT, and the sensors that measure it saturate at a few mT.
-        bool isOdd = _size is < 1e-6 or > 5e-3;
-        _sizeWhenOdd = isOdd ? _size : _sizeWhenOdd;
-        _notTesla.SuspectIf(isOdd);
+        // The sensors that measure the Earth's field saturate at a few mT. Only a weak one cannot be put down to iron that is still to be learnt.
+        bool hasHugeBias = _bias.Length > SpikeFactor * _reading.Length;
+        bool isOtherUnit = _size is < 1e-6 or > 5e-3 && !hasHugeBias;
+        _strongest = Math.Max(_strongest, _size);
+        _sizeWhenOdd = isOtherUnit || _strongest < WeakestField ? _size : _sizeWhenOdd;
+        _hugeBias.SuspectIf(hasHugeBias);
+        _notTesla.SuspectIf(isOtherUnit);
+        _oddSize.SuspectIf(_strongest < WeakestField && !isOtherUnit);
         return true;
     }
 }

@@ -39,6 +39,9 @@ internal sealed class MagnetometerKind : SensorKind
 
     public static Vec3 HardIron(NodeSettings settings) => new(settings.Get(BiasX), settings.Get(BiasY), settings.Get(BiasZ));
 
+    public override IEnumerable<AidingSensor> Create(SensorContext context, int earlierSources) =>
+        context.Settings.Get(UseMag) ? [new Magnetometer(context)] : [];
+
     public override void Check(NodeSettings settings) => settings.GetAxes(Axes);
 
     public override FilterOptions Configure(FilterOptions options, NodeSettings settings) =>

@@ -18,6 +18,12 @@ internal readonly record struct SentVelocity(
     string SensorFrame,
     string WorldFrame)
 {
+    /// <summary>The time that it is a mean over.</summary>
+    public double MeanOverSeconds { get; init; }
+
+    /// <summary>False for a world that is level, but may be turned any way.</summary>
+    public bool HasNorth { get; init; } = true;
+
     /// <summary>Subscribes to any type that holds a velocity as it is, which NavSatFix does not.</summary>
     public static void Subscribe(NodeSettings settings, Endpoints endpoints, string name, Action<SentVelocity> handler)
     {
@@ -58,6 +64,9 @@ internal readonly record struct SentVelocity(
         }
 
         Vec3 velocity = message.VelocityFrame == VehicleOdometry.UnknownFrame ? double.NaN * Vec3.UnitX : Px4Frames.EnuOf(message.Velocity);
-        return new(stampNs, velocity, Mat3.Diagonal(variances[1], variances[0], variances[2]), IsInBody: false, body, "");
+        return new(stampNs, velocity, Mat3.Diagonal(variances[1], variances[0], variances[2]), IsInBody: false, body, "")
+        {
+            HasNorth = message.VelocityFrame != VehicleOdometry.LevelFrame,
+        };
     }
 }

@@ -7,22 +7,34 @@ internal sealed class SuccessiveFixes
 {
     /// <summary>A shorter span magnifies noise and the jitter of stamps, and a longer one cuts corners.</summary>
     private const double ShortestSeconds = 0.35;
-    private const double LongestSeconds = 2.5;
+    public const double LongestSeconds = 2.5;
+    private const double LongestRepeatSeconds = 1.1;
 
     // Most of a fix's error changes only over minutes, and so cancels. The rest is new in each fix, and is measured.
     private const double ErrorLifetimeSeconds = 100;
     private const int SpansAveraged = 10;
     private const double UnknownErrorMetres = 2;
 
+    /// <summary>In m²: degrees that went through single precision come in steps of up to 0.4 m of latitude.</summary>
+    private const double RoundedVariance = 0.1;
+
     // WGS 84.
     private const double EquatorRadiusMetres = 6_378_137;
     private const double EccentricitySquared = 6.694_379_99e-3;
 
     private Fix? _earlier;
+    private Fix _latest;
     private Vec3? _lastVelocity;
     private Vec3? _lastChange;
     private int _spansMeasured;
+    private int _restarts;
     private Vec3 _freshVariance;
+
+    /// <summary>The time between the last two fixes.</summary>
+    public double PauseSeconds { get; private set; }
+
+    /// <summary>Whether several spans in a row have had to start again.</summary>
+    public bool IsBarren => _restarts > 2;
 
     /// <summary>Some drivers say that they have no fix only by sending zeros or NaN.</summary>
     public static bool HasFix(NavSatFix message) =>
@@ -36,34 +48,42 @@ internal sealed class SuccessiveFixes
     /// <summary>Null until a fix ends a span.</summary>
     public SentVelocity? Add(NavSatFix message, long stampNs)
     {
-        var fix = new Fix(stampNs, message.Status.Status, message.Latitude, message.Longitude, message.Altitude);
+        Vec3 stated = new(Stated(message, 0), Stated(message, 1), Stated(message, 2));
+        var fix = new Fix(stampNs, message.Status.Status, message.Latitude, message.Longitude, message.Altitude, stated);
         double seconds = 1e-9 * (stampNs - _earlier.GetValueOrDefault().StampNs);
 
-        // The position jumps when the kind of fix changes.
-        if (_earlier is not { } earlier || earlier.Status != fix.Status || seconds is < 0 or > LongestSeconds)
+        // A driver may send one fix on until the next. A receiver that holds its place at a standstill does so for longer.
+        bool isRepeat = fix with { StampNs = _latest.StampNs } == _latest && Math.Abs(1e-9 * (stampNs - _latest.StampNs)) < LongestRepeatSeconds;
+        PauseSeconds = isRepeat || _latest == default ? PauseSeconds : 1e-9 * (stampNs - _latest.StampNs);
+        _latest = isRepeat ? _latest : fix;
+        if (_earlier is not { } earlier || seconds is < 0 or > LongestSeconds || (earlier.Status != fix.Status && seconds > LongestRepeatSeconds))
         {
-            _earlier = fix;
-            _lastVelocity = _lastChange = null;
+            _restarts = _earlier is null ? 0 : _restarts + 1;
+            (_earlier, _lastVelocity, _lastChange) = (fix, null, null);
             return null;
         }
 
-        if (seconds < ShortestSeconds)
+        // The position jumps when the kind of fix changes. A status that flickers soon comes back.
+        if (seconds < ShortestSeconds || isRepeat || earlier.Status != fix.Status)
         {
             return null;
         }
 
-        _earlier = fix;
+        (_earlier, _restarts) = (fix, 0);
         Vec3 velocity = EnuBetween(earlier, fix) / seconds;
-        Vec3 stated = new(Stated(message, 0), Stated(message, 1), Stated(message, 2));
         MeasureFreshError(velocity, seconds, stated);
+        bool isRounded = (float)fix.Latitude == fix.Latitude && (float)earlier.Latitude == earlier.Latitude;
         Mat3 covariance = Mat3.Diagonal(Variance(0), Variance(1), Variance(2));
         long halfwayNs = earlier.StampNs + ((stampNs - earlier.StampNs) / 2);
-        return new(halfwayNs, velocity, covariance, IsInBody: false, message.Header.FrameId, "");
+        return new(halfwayNs, velocity, covariance, IsInBody: false, message.Header.FrameId, "") { MeanOverSeconds = seconds };
 
         double Variance(int axis)
         {
-            double fresh = _spansMeasured > 0 ? _freshVariance[axis] : stated[axis];
-            double changed = (stated[axis] * seconds / ErrorLifetimeSeconds) + fresh;
+            double fresh = Math.Max(_spansMeasured > 0 ? _freshVariance[axis] : stated[axis], isRounded ? RoundedVariance : 0);
+
+            // An error that has grown or shrunk, as from RTK fixed to float, has changed by at least that much.
+            double step = Math.Sqrt(stated[axis]) - Math.Sqrt(earlier.Variances[axis]);
+            double changed = (stated[axis] * seconds / ErrorLifetimeSeconds) + fresh + (step * step);
             return stated[axis] < VelocityNoise.LeftOut ? 2 * changed / (seconds * seconds) : VelocityNoise.LeftOut;
         }
     }
@@ -104,5 +124,5 @@ internal sealed class SuccessiveFixes
         _lastChange = change;
     }
 
-    private readonly record struct Fix(long StampNs, sbyte Status, double Latitude, double Longitude, double Altitude);
+    private readonly record struct Fix(long StampNs, sbyte Status, double Latitude, double Longitude, double Altitude, Vec3 Variances);
 }

@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -12,44 +13,44 @@ internal sealed class VelocitySource : AidingSensor
 
     private readonly int _index;
     private readonly string? _givenAxes;
+    private readonly Axes _worldAxes;
+    private readonly double _scale;
+    private readonly long _delayNs;
+    private readonly Vec3 _givenPlace;
     private readonly PublishedFrames _frames;
-    private readonly Rotation _filterFromEnu;
     private readonly SensorMount _bodyMount;
-    private readonly Mount _antenna;
+    private readonly Mount _place;
     private readonly Mount _world;
     private readonly SuccessiveFixes _fixes = new();
-    private readonly VelocityAxesCheck _axesCheck = new();
-    private readonly Finding _invalid;
-    private readonly Finding _worthless;
-    private readonly Finding _noFix;
-    private readonly Finding _zeros;
-    private readonly Finding _wrongAxes;
-    private readonly Finding _overruled;
-    private readonly Finding _ignored;
+    private readonly VelocityWitness _witness;
+    private readonly VelocityAdvice _advice;
+    private readonly Suspect _suspect;
+    private readonly Finding _invalid, _worthless, _noFix, _noVelocity, _zeros, _overruled, _ignored;
     private Vec3? _stddev;
     private SentVelocity _reading;
     private bool _wasNearlyStopped;
+    private bool _hasGivenNorth;
 
-    /// <param name="index">Its place among the velocity sources, by which the filter knows it.</param>
-    public VelocitySource(
-        int index,
-        NodeSettings settings,
-        Endpoints endpoints,
-        SensorFindings findings,
-        PublishedFrames frames,
-        ImuClock clock,
-        FilterDriver driver)
-        : base(findings, clock, driver, AdviceIfAbsent(findings.Sensor))
+    public VelocitySource(SensorContext context, string name, int index)
+        : base(context, name, VelocitySourceKind.TopicOf(context.Settings, name), $"Check {name}.topic and {name}.type, or take {name} out of velocity_sources.")
     {
+        (NodeSettings settings, SensorFindings findings, Endpoints endpoints) = (context.Settings, Findings, context.Endpoints);
         _index = index;
-        _givenAxes = settings.Get(VelocitySourceKind.Axes.Of(Name));
-        _frames = frames;
-
-        // It defines north, so the offsets that the outputs will get are undone here.
-        _filterFromEnu = frames.WorldFromEnu.Inverse() * FrameParameters.AxesFromEnu(settings);
-        _bodyMount = new(findings, frames, driver);
-        _antenna = new(frames.Tree);
-        _world = new(frames.Tree);
+        _givenAxes = settings.Get(VelocitySourceKind.Axes.Of(name));
+        _worldAxes = settings.GetAxes(VelocitySourceKind.WorldAxes.Of(name));
+        _scale = settings.Get(VelocitySourceKind.Scale.Of(name));
+        _delayNs = (long)(1e9 * settings.Get(SensorKind.Delay.Of(name)));
+        _givenPlace = FilterParameters.ToVector(settings.Get(VelocitySourceKind.LeverArm.Of(name)) ?? [0]);
+        _frames = context.Frames;
+        _bodyMount = new(context, findings);
+        _place = new(_frames.Tree);
+        _world = new(_frames.Tree);
+        _witness = Diagnoser.AddVelocitySource();
+        _advice = new(settings, name);
+        _suspect = context.Diagnostician.Watch(findings, Misread.Heading);
+        _noVelocity = findings.Declare("fixes without a velocity", _ => _fixes.PauseSeconds > SuccessiveFixes.LongestSeconds
+            ? $"the fixes of {name} are {_fixes.PauseSeconds:0.0} s apart, too far to give a velocity. Raise the receiver's rate, or use its own velocity."
+            : $"the fixes of {name} give no velocity, as their status keeps changing or their stamps go back.");
         _invalid = findings.Declare("invalid velocities", count =>
             $"{Plural.Of(count, "reading")} of {Name} skipped as NaN or over {AbsurdSpeed} m/s, as some receivers send without a fix. "
             + $"If one axis is never measured, leave it out with a large {Name}.stddev.");
@@ -60,7 +61,6 @@ internal sealed class VelocitySource : AidingSensor
             $"{Name} had no fix in {Plural.Of(count, "message")}. The filter coasts on the other sensors meanwhile.");
         _zeros = findings.Declare("velocities of exactly zero", count =>
             $"{Plural.Of(count, "reading")} of {Name} skipped as exactly zero, which a receiver may send without a fix.", isWarning: false);
-        _wrongAxes = findings.Declare("velocities in other axes", _ => DescribeWrongAxes(VelocitySourceKind.TakesAxes(settings, Name)));
         _overruled = findings.Declare("velocities against axes", _ =>
             $"{Name}.axes is {_givenAxes}, but its messages say otherwise, and they count. Leave it unset.");
         _ignored = findings.Declare("velocities ignored", _ => $"the basic filter makes no use of {Name}. Set filter to full.");
@@ -75,11 +75,15 @@ internal sealed class VelocitySource : AidingSensor
         }
     }
 
+    public override SensorType? North => _reading is { IsInBody: false, HasNorth: true } ? SensorType.VelocitySource : null;
+
     protected override SensorCheck Check => Driver.Filter.VelocityCheck(_index);
 
-    public override void OnSample(in Vec3 rate, in Vec3? force) => _axesCheck.AddImu(rate, force, Clock.StepSeconds);
+    public override Setting[] TurnNorth(double angle) => Math.Abs(Math.IEEERemainder(angle, Math.PI / 2)) < 1e-6
+        ? [_advice.WorldAxes(Axes.Nearest(Rotation.Exp(-angle * Vec3.UnitZ).ToMatrix()))]
+        : [];
 
-    public override void Reset() => _axesCheck.Reset();
+    protected override long? Place(long leadNs) => PlaceOrArrive(leadNs, LongestDelayNs, ageNs: (long)(0.5e9 * _reading.MeanOverSeconds));
 
     protected override Admission? Apply(long filterNs)
     {
@@ -89,69 +93,68 @@ internal sealed class VelocitySource : AidingSensor
             return null;
         }
 
-        (Rotation imuFromSensor, Vec3 leverArm) = Placement();
-        if (HasOtherAxes(imuFromSensor, leverArm))
-        {
-            // What the filter has learnt from it, north above all, is false.
-            if (_wrongAxes.Count == 0)
-            {
-                Driver.Restart();
-            }
-
-            Skip(_wrongAxes);
-            return null;
-        }
-
-        Rotation axes = _reading.IsInBody ? imuFromSensor : FilterFromWorld();
-        Vec3 velocity = axes * _reading.Velocity;
-        Mat3 covariance = EulerAxes.Transform(axes.ToMatrix(), _reading.Covariance);
-        return _reading.IsInBody
-            ? Driver.Filter.AddBodyVelocity(filterNs, velocity, covariance, leverArm, _index)
-            : Driver.Filter.AddWorldVelocity(filterNs, velocity, covariance, leverArm, _index);
+        (Rotation imuFromSensor, Vec3 leverArm, string? tfFrame) = Placement();
+        (Mat3 asBody, Mat3 asWorld) = (imuFromSensor.ToMatrix(), FilterFromWorld().ToMatrix() * _worldAxes.ToMatrix());
+        (Mat3 axes, Mat3 otherAxes) = _reading.IsInBody ? (asBody, asWorld) : (asWorld, asBody);
+        VelocityReading reading = new(Frame(), axes * _reading.Velocity, EulerAxes.Transform(axes, _reading.Covariance), leverArm);
+        _witness.Add(1e-9 * filterNs, reading, otherAxes * _reading.Velocity, _reading.MeanOverSeconds, _reading.Velocity.X < -0.05);
+        Report(leverArm, tfFrame);
+        return _suspect.IsDistrusted || (_reading.IsInBody && _witness.IsDoubtful)
+            ? Withhold()
+            : Driver.Filter.AddVelocity(filterNs, reading.Frame, reading.Velocity, reading.Covariance, leverArm, _index);
     }
 
-    private static string AdviceIfAbsent(string name) => $"Check {name}.topic and {name}.type, or take {name} out of velocity_sources.";
-
-    private bool HasOtherAxes(in Rotation imuFromSensor, in Vec3 leverArm)
+    /// <summary>A mirrored world gives a north that is sure and wrong. So beside a compass, it gives none until that is ruled out.</summary>
+    private VelocityFrame Frame()
     {
-        // A body velocity that is read as the world's never turns, which teaches the filter that turning is bias.
-        if (_reading.IsInBody || _wasNearlyStopped)
-        {
-            _axesCheck.GyroBias = Driver.Filter.Calibration.GyroBias;
-        }
-
-        double stddev = Math.Sqrt(Math.Min(_reading.Covariance[0, 0], _reading.Covariance[1, 1]));
-        _axesCheck.AddReading(_reading.Velocity, stddev, imuFromSensor, leverArm);
-        return _axesCheck.LooksLikeBody == !_reading.IsInBody;
+        Norths norths = Driver.Filter.Norths;
+        bool mayGiveNorth = _witness.IsRightHanded || _hasGivenNorth || norths.Compass is null;
+        _hasGivenNorth = mayGiveNorth && norths.Course is not null;
+        return _reading.IsInBody ? VelocityFrame.Body : _reading.HasNorth && mayGiveNorth ? VelocityFrame.World : VelocityFrame.Level;
     }
 
-    private string DescribeWrongAxes(bool takesAxes)
+    private void Report(in Vec3 leverArm, string? tfFrame)
     {
-        string actual = _reading.IsInBody ? "world" : "body";
-        return $"in turns, {Name} changes as a velocity in the {actual}'s axes does, so the filter starts again without it. "
-            + (takesAxes ? $"Set {Name}.axes to {actual}." : "Check what its driver sends.");
+        SensorFinding? grave = Diagnoser.TrustsImu ? _witness.Fault : null;
+        Context.Diagnostician.LacksCentripetal |= grave?.Fault == SensorFault.NoCentripetal;
+        if (Context.Diagnostician.LacksCentripetal && grave?.Fault != SensorFault.NoCentripetal)
+        {
+            _suspect.IsDistrusted = true;
+        }
+        else if (grave is { } fault)
+        {
+            _suspect.IsDistrusted = true;
+            _suspect.Accuse(_advice.For(fault, _reading.IsInBody));
+        }
+        else if (Diagnoser.TrustsImu && _witness.FaultAmong(Driver.Filter.VelocityErrors(_index)) is { } learnt)
+        {
+            _suspect.IsDistrusted = false;
+            _suspect.Accuse(learnt.Fault == SensorFault.Delay
+                ? Advice.OnDelay(Context.Settings, Name, learnt.Value)
+                : _advice.OnLeverArm(_frames.ImuFromBody.Inverse() * (leverArm + learnt.Vector - _frames.BodyOrigin), learnt.Vector.Length, tfFrame));
+        }
+        else
+        {
+            _suspect.Clear();
+        }
     }
 
-    /// <summary>A world velocity often names a world and not its sensor, and is then taken to be the body's.</summary>
-    private (Rotation ImuFromSensor, Vec3 LeverArm) Placement()
+    /// <summary>A velocity often names a world or the body, and not its sensor. Its place is then the one that is given.</summary>
+    private (Rotation ImuFromSensor, Vec3 LeverArm, string? TfFrame) Placement()
     {
         string frame = _reading.SensorFrame.Length > 0 ? _reading.SensorFrame : _frames.BodyFrame;
-        if (_reading.IsInBody)
-        {
-            return (_bodyMount.ImuFrom(frame), Sane(_bodyMount.Origin));
-        }
-
-        _antenna.Update(_frames.ImuFrame, frame);
-        return _antenna.IsKnown ? (_antenna.ToFromFrom, Sane(_antenna.Origin)) : (_frames.ImuFromBody, Sane(_frames.BodyOrigin));
-
-        static Vec3 Sane(in Vec3 leverArm) => leverArm.Length < AbsurdLeverArm ? leverArm : default;
+        _place.Update(_frames.ImuFrame, frame);
+        Rotation imuFromSensor = _reading.IsInBody ? _bodyMount.ImuFrom(frame) : _place.IsKnown ? _place.ToFromFrom : _frames.ImuFromBody;
+        bool isPlaced = _place.IsKnown && frame != _frames.BodyFrame && frame != _frames.ImuFrame;
+        Vec3 leverArm = isPlaced || (_place.IsKnown && _givenPlace == default) ? _place.Origin : _frames.BodyOrigin + (_frames.ImuFromBody * _givenPlace);
+        return (imuFromSensor, leverArm.Length < AbsurdLeverArm ? leverArm : default, isPlaced ? frame : null);
     }
 
     /// <summary>A world velocity is east, north and up, unless it names fixed_frame or a frame that is fixed to that.</summary>
     private Rotation FilterFromWorld()
     {
         Rotation fixedFromNamed = SensorMount.Follow(_world, _frames.FixedFrame, _reading.WorldFrame, Driver);
-        return _world.IsKnown && _reading.WorldFrame.Length > 0 ? _frames.WorldFromEnu.Inverse() * fixedFromNamed : _filterFromEnu;
+        return _world.IsKnown && _reading.WorldFrame.Length > 0 ? _frames.WorldFromEnu.Inverse() * fixedFromNamed : _frames.FilterFromEnu;
     }
 
     private void OnFix(NavSatFix message)
@@ -164,13 +167,23 @@ internal sealed class VelocitySource : AidingSensor
         }
         else if (_fixes.Add(message, stampNs == 0 ? Clock.StampNs : stampNs) is { } reading)
         {
+            _noVelocity.Withdraw();
             OnReading(reading);
+        }
+        else if (_fixes.IsBarren)
+        {
+            Refuse(_noVelocity);
+        }
+        else
+        {
+            CountArrival();
         }
     }
 
     private void OnReading(SentVelocity reading)
     {
         _overruled.SuspectIf(_givenAxes == (reading.IsInBody ? "world" : "body"));
+        reading = reading with { Velocity = _scale * reading.Velocity };
         Mat3 covariance = VelocityNoise.CovarianceOf(reading, _stddev);
         Vec3 velocity = VelocityNoise.UsedPart(reading.Velocity, covariance);
         if (VelocityNoise.LeavesAllOut(covariance))
@@ -186,7 +199,7 @@ internal sealed class VelocitySource : AidingSensor
         {
             _wasNearlyStopped = velocity.Length < NearlyStoppedSpeed;
             _reading = reading with { Velocity = velocity, Covariance = covariance };
-            Offer(reading.StampNs);
+            Offer(reading.StampNs == 0 ? 0 : reading.StampNs - _delayNs);
         }
         else
         {

@@ -27,7 +27,15 @@ internal sealed class VelocitySourceKind : SensorKind
         "Its noise in m/s, for all axes or for each; 1000 or more leaves an axis out. Unset, the message's covariance counts, "
         + "or 0.2 if it has none.").Live();
 
-    public override SourceGroup Sources { get; } = new("Each velocity source", Names, [Topic, Type, Axes, Stddev]);
+    public static readonly Parameter<string> WorldAxes = AxesParameter.Declare("world_axes",
+        "Which axes of a velocity in the world, with a sign, are east, north and up. For NED, y,x,-z.");
+
+    public static readonly Parameter<double> Scale = Parameter.Number("scale", 1, -1e6, 1e6, "Multiplies its velocity. For km/h, 0.2778.");
+
+    public static readonly Parameter<double[]?> LeverArm = Parameter.Numbers("lever_arm", null, [3], -100, 100,
+        "Its place in the body, in metres, where /tf_static has none. What is learnt comes on top, as it does of delay.");
+
+    public override SourceGroup Sources { get; } = new("Each velocity source", Names, [Topic, Type, Axes, WorldAxes, Scale, Delay, LeverArm, Stddev, Optional]);
 
     public static string TopicOf(NodeSettings settings, string name) => settings.Arguments.Resolve(settings.Get(Topic.Of(name))!);
 
@@ -36,6 +44,9 @@ internal sealed class VelocitySourceKind : SensorKind
 
     /// <summary>False for a type whose definition settles the axes.</summary>
     public static bool TakesAxes(NodeSettings settings, string name) => settings.Get(Type.Of(name)) is not (FixType or Px4Type);
+
+    public override IEnumerable<AidingSensor> Create(SensorContext context, int earlierSources) =>
+        context.Settings.Get(Names).Select((name, index) => new VelocitySource(context, name, index));
 
     public override void Check(NodeSettings settings)
     {
@@ -46,6 +57,8 @@ internal sealed class VelocitySourceKind : SensorKind
         foreach (string name in names)
         {
             InputException.ThrowUnless(settings.Get(Topic.Of(name)) is { Length: > 0 }, $"The velocity source {name} needs {name}.topic.");
+            InputException.ThrowUnless(settings.Get(Scale.Of(name)) != 0, $"{name}.scale must not be 0.");
+            settings.GetAxes(WorldAxes.Of(name));
         }
     }
 }

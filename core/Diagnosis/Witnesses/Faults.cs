@@ -3,7 +3,10 @@ namespace MfAttitude.Diagnosis;
 /// <summary>A change to one sensor's readings that would help them all agree.</summary>
 /// <param name="Witness">The sensor; null for the gyro.</param>
 /// <param name="Rarity">How seldom robots have this fault, roughly as a negative logarithm. It only orders what the motion cannot.</param>
-internal abstract record Fault(Witness? Witness, double Rarity);
+internal abstract record Fault(Witness? Witness, double Rarity)
+{
+    public virtual bool IsGrave => true;
+}
 
 /// <summary>The readings need these axes, on top of those that they were given with.</summary>
 internal sealed record AxesFault(Witness? Witness, Axes Axes, double Rarity) : Fault(Witness, Rarity);
@@ -22,7 +25,13 @@ internal sealed record UnexplainedFault(Witness Witness) : Fault(Witness, 0);
 /// <param name="DelaySeconds">How late its stamps are; 0 if they are not.</param>
 /// <param name="Rarity">As for any fault.</param>
 internal sealed record SourceFault(Witness Witness, int Reading, Axes World, Rotation? ImuFromSource, double DelaySeconds, double Rarity)
-    : Fault(Witness, Rarity);
+    : Fault(Witness, Rarity)
+{
+    /// <summary>A source that is turned further than this is of no use until that is known.</summary>
+    public const double LargestUsableAngle = 0.3;
+
+    public override bool IsGrave => Reading != 0 || World != Axes.Identity || ImuFromSource?.Angle > LargestUsableAngle;
+}
 
 /// <summary>Faults that together explain the readings.</summary>
 internal sealed record Explanation(Fault[] Faults, double Rarity)
@@ -37,6 +46,13 @@ internal sealed record Explanation(Fault[] Faults, double Rarity)
 /// <param name="Rivals">Other explanations that the motion so far fits as well, likeliest first.</param>
 internal sealed record Judgement(double GyroScale, Explanation Likeliest, Explanation[] Rivals)
 {
+    /// <summary>Whether the filter is better off without a sensor. It cannot do without the gyro, so that must be beyond doubt.</summary>
+    public bool Condemns(Witness? witness)
+    {
+        bool Blames(Explanation explanation) => explanation.Faults.Any(fault => fault.Witness == witness && fault.IsGrave);
+        return witness is null ? Blames(Likeliest) && Rivals.All(Blames) : Blames(Likeliest) || Rivals.Any(Blames);
+    }
+
     /// <summary>All of the likeliest faults, with the scale.</summary>
     public Fault[] Faults => GyroScale == 1 ? Likeliest.Faults : [.. Likeliest.Faults, new ScaleFault(GyroScale)];
 }

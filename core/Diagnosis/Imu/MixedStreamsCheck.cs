@@ -1,4 +1,4 @@
-namespace MfAttitude.Node;
+namespace MfAttitude.Diagnosis;
 
 /// <summary>
 /// Notices two IMUs on one topic. The readings then keep leaping, and each leap lands just where the one before it took off.

@@ -1,9 +1,9 @@
-namespace MfAttitude.Node;
+namespace MfAttitude.Diagnosis;
 
 /// <summary>
 /// Notices a gyro in degrees per second. It only says so: a fast spin can look much the same, so the rate is never rescaled.
 /// </summary>
-internal sealed class RateUnitCheck(SensorFindings findings)
+internal sealed class RateUnitCheck
 {
     private const double WindowSeconds = 0.1;
     private const double DegreesPerRadian = 180 / Math.PI;
@@ -14,10 +14,6 @@ internal sealed class RateUnitCheck(SensorFindings findings)
     /// <summary>A true spin this fast shows in the accelerometer, unless that lies within millimetres of the axis.</summary>
     private const double ShakingRate = 10;
 
-    private readonly Finding _inDegrees = findings.Declare("rates that look like degrees", _ =>
-        "the rate looks like degrees per second, not rad/s. It is used as it is: if so, set gyro_scale to 0.0174533.",
-        advise: () => [new(ImuKind.GyroScale, 0.0174533)]);
-
     private double _seconds;
     private Vec3 _turn;
     private Vec3 _previousTurn;
@@ -26,25 +22,18 @@ internal sealed class RateUnitCheck(SensorFindings findings)
     private double _implausibleWindows;
     private int _calmSpinWindows;
 
-    public bool SeesDegrees => _inDegrees.IsCurrent;
-
-    /// <summary>Set while another scale has been measured.</summary>
-    public bool IsOverruled { get; set; }
-
     public void AddField(in Vec3 field) => _field.Add(field);
 
-    public void AddImu(in Vec3 rate, in Vec3? force, double seconds)
+    /// <returns>Whether this step has shown degrees.</returns>
+    public bool AddImu(in Vec3 rate, in Vec3? force, double seconds)
     {
         _gravity.Add(force.GetValueOrDefault());
         _turn += seconds * rate;
         _seconds += seconds;
-        if (_seconds >= WindowSeconds)
-        {
-            CloseWindow();
-        }
+        return _seconds >= WindowSeconds && CloseWindow();
     }
 
-    private void CloseWindow()
+    private bool CloseWindow()
     {
         double rate = _turn.Length / _seconds;
         bool isCalm = Math.Abs(_gravity.Mean.Length - Estimator.Gravity) < 0.5
@@ -54,18 +43,8 @@ internal sealed class RateUnitCheck(SensorFindings findings)
         _implausibleWindows = rate > ImplausibleRate ? Math.Min(_implausibleWindows + 1, 5) : Math.Max(_implausibleWindows - 0.1, 0);
         _calmSpinWindows = rate > ShakingRate && isCalm ? _calmSpinWindows + 1 : 0;
         bool isConfirmedByField = _field.LatestTurn > 0.3;
-        if (IsOverruled)
-        {
-            _inDegrees.Retract();
-        }
-        else if (isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 4 || _calmSpinWindows >= 10)))
-        {
-            _inDegrees.Note();
-        }
-
-        _previousTurn = _turn;
-        _turn = default;
-        _seconds = 0;
+        (_previousTurn, _turn, _seconds) = (_turn, default, 0);
+        return isWitnessed || (!isConfirmedByField && (_implausibleWindows >= 4 || _calmSpinWindows >= 10));
     }
 
     /// <summary>

@@ -21,7 +21,6 @@ internal sealed class CrossCheck
 
     private static readonly Axes Mpu9250Field = new(2, 1, -3);
 
-    private readonly ImuHistory _imu = new();
     private readonly List<Witness> _witnesses;
     private bool _suspects;
     private Vec3 _force;
@@ -29,9 +28,11 @@ internal sealed class CrossCheck
 
     public CrossCheck()
     {
-        Magnetometer = new(_imu, hasOffset: true);
+        Magnetometer = new(History, hasOffset: true);
         _witnesses = [Accelerometer, Magnetometer];
     }
+
+    public ImuHistory History { get; } = new();
 
     public GravityWitness Accelerometer { get; } = new();
 
@@ -40,10 +41,10 @@ internal sealed class CrossCheck
     /// <summary>Whether the sensors last agreed on a field that points up, as it does in the south, or with a sign wrong.</summary>
     public bool FieldRises { get; private set; }
 
-    public DirectionWitness AddDirectionSource() => Register(new DirectionWitness(_imu, hasOffset: false));
+    public DirectionWitness AddDirectionSource() => Register(new DirectionWitness(History, hasOffset: false));
 
     public AttitudeWitness AddAttitudeSource(int readings, bool isCalibrated) =>
-        Register(new AttitudeWitness(_imu, readings) { IsCalibrated = isCalibrated });
+        Register(new AttitudeWitness(History, readings) { IsCalibrated = isCalibrated });
 
     /// <summary>Adds the readings of the step that ends at this time.</summary>
     public void AddImu(double seconds, in Vec3 rate, in Vec3? force)
@@ -59,14 +60,14 @@ internal sealed class CrossCheck
             _force = default;
         }
 
-        Accelerometer.Add(seconds - _imu.Seconds, rate, _force);
-        _imu.Add(seconds, rate, _force);
+        Accelerometer.Add(seconds - History.Seconds, rate, _force);
+        History.Add(seconds, rate, _force);
     }
 
     /// <summary>Goes on from this time, without knowing how the body has turned.</summary>
     public void Break(double seconds)
     {
-        _imu.Break(seconds);
+        History.Break(seconds);
         Accelerometer.Break();
         _force = default;
     }

@@ -1,4 +1,4 @@
-namespace MfAttitude.Node;
+namespace MfAttitude.Diagnosis;
 
 /// <summary>
 /// Tells from the size of the accelerometer's readings which unit they are in, and whether gravity is in them at all.
@@ -16,29 +16,11 @@ internal sealed class GravityCheck
     /// <summary>No vehicle averages 30 g, so readings this large are in milli-g or counts.</summary>
     private const double SmallestCount = 300;
 
-    private readonly bool _speaks;
-    private readonly Finding _inG;
-    private readonly Finding _inCounts;
-    private readonly Finding _missing;
     private Statistics _seen;
     private ForceUnit _unit;
     private ForceUnit _confirmed;
     private double _heldSeconds;
     private double _countsPerG;
-    private double _sizeWhenMissing;
-
-    public GravityCheck(SensorFindings findings, bool speaks)
-    {
-        _speaks = speaks;
-        _inG = findings.Declare("accelerations in g", _ =>
-            "the acceleration is in g, not m/s². It is converted, in imu/data too; better, fix the driver.");
-        _inCounts = findings.Declare("accelerations in another unit", _ =>
-            $"the acceleration is not in m/s²: gravity reads {_countsPerG:0}. "
-            + "It is scaled to fit, in imu/data too; better, fix the driver.");
-        _missing = findings.Declare("accelerations without gravity", _ =>
-            $"gravity is missing from the acceleration, which has a mean size of {_sizeWhenMissing:G2}, so it gives no tilt. "
-            + "Publish the raw acceleration, or set use_accel to false.");
-    }
 
     private enum ForceUnit
     {
@@ -53,6 +35,8 @@ internal sealed class GravityCheck
     public double Scale => _unit switch { ForceUnit.InG => Gravity, ForceUnit.InCounts => Gravity / _countsPerG, _ => 1 };
 
     public bool HasGravity => _unit != ForceUnit.NoGravity;
+
+    public double MeanSize => _seen.MeanSize;
 
     public void Reset()
     {
@@ -92,10 +76,6 @@ internal sealed class GravityCheck
             _confirmed = isSure ? _unit : ForceUnit.None;
         }
 
-        _sizeWhenMissing = HasGravity ? _sizeWhenMissing : _seen.MeanSize;
-        _inG.SuspectIf(_speaks && _unit == ForceUnit.InG);
-        _inCounts.SuspectIf(_speaks && _unit == ForceUnit.InCounts);
-        _missing.SuspectIf(_speaks && !HasGravity);
         return misread;
     }
 

@@ -1,12 +1,10 @@
-using MfAttitude.Ros;
-
-namespace MfAttitude.Node;
+namespace MfAttitude.Diagnosis;
 
 /// <summary>
 /// Notices a tracker that has lost its target and sends the last pose on: it stays within its own noise while the gyro turns,
 /// or it was noisy and now repeats itself to the bit.
 /// </summary>
-internal sealed class TrackerFreezeCheck(SensorFindings findings, FilterDriver driver, Diagnostician diagnostician)
+internal sealed class TrackerFreezeCheck(ImuHistory imu)
 {
     private const double MemorySeconds = 2;
     private const int JitterSteps = 20;
@@ -30,36 +28,23 @@ internal sealed class TrackerFreezeCheck(SensorFindings findings, FilterDriver d
     private Vec3 _previousStep;
     private double _jitter;
     private int _steps;
-    private Vec3 _turn;
-    private double _turnSeconds;
     private double _standingSeconds;
-    private double _sinceReadingSeconds;
+    private double _readSeconds;
     private bool _hasMoved;
     private bool _isLeftBehind;
-
-    public Finding Frozen { get; } = findings.Declare("frozen attitudes", count =>
-        $"the source {findings.Sensor} is frozen: {Plural.Of(count, "attitude")} skipped for repeating an earlier one, "
-        + "as from a tracker that has lost its markers. The filter coasts on the other sensors meanwhile.");
 
     /// <summary>Whether the latest reading is one of a freeze that is worth a warning.</summary>
     public bool IsFrozen => _isLeftBehind
         ? _standingSeconds > LongestStandstillSeconds
         : _repeats.IsFrozen && _repeats.RepeatSeconds > LongestStandstillSeconds;
 
-    public void OnTurn(in Vec3 rate, double seconds)
-    {
-        double kept = Math.Max(1 - (seconds / MemorySeconds), 0);
-        _turn = (kept * _turn) + (seconds * rate);
-        _turnSeconds = (kept * _turnSeconds) + seconds;
-        _sinceReadingSeconds += seconds;
-    }
-
     /// <returns>Whether the reading is an earlier one, which no longer holds.</returns>
-    public bool IsStale(in Rotation attitude)
+    public bool IsStale(in Rotation attitude, bool trustsGyro)
     {
-        _repeats.Add(attitude.Imaginary, _sinceReadingSeconds);
-        _standingSeconds += _sinceReadingSeconds;
-        _sinceReadingSeconds = 0;
+        double step = Math.Max(imu.Seconds - _readSeconds, 0);
+        _readSeconds = imu.Seconds;
+        _repeats.Add(attitude.Imaginary, step);
+        _standingSeconds += step;
         double noise = FollowNoise(attitude);
         bool stands = _anchor is { } anchor && (_repeats.IsRepeat || (noise < LargestNoise && Step(anchor, attitude).Length <= noise));
         if (!stands)
@@ -67,17 +52,16 @@ internal sealed class TrackerFreezeCheck(SensorFindings findings, FilterDriver d
             _hasMoved = _hasMoved || (_anchor is not null && _first.AngleTo(attitude) > LargestNoise);
             _first = _anchor is null ? attitude : _first;
             _anchor = attitude;
-            _turn = default;
-            _turnSeconds = 0;
             _standingSeconds = 0;
             _isLeftBehind = false;
             return false;
         }
 
         // Beside a source that has never moved, it may as well be the gyro that is wrong.
-        double angle = (_hasMoved || _repeats.IsRepeat) && diagnostician.TrustsGyro ? GyroAngle(attitude) : 0;
-        _isLeftBehind |= angle > (3 * noise) + FrozenAngle + (FrozenRate * _turnSeconds);
-        return _isLeftBehind || _repeats.IsFrozen || angle > (2 * noise) + StaleAngle + (StaleRate * _turnSeconds);
+        double seconds = Math.Min(_standingSeconds, MemorySeconds);
+        double angle = (_hasMoved || _repeats.IsRepeat) && trustsGyro ? GyroAngle(attitude, seconds) : 0;
+        _isLeftBehind |= angle > (3 * noise) + FrozenAngle + (FrozenRate * seconds);
+        return _isLeftBehind || _repeats.IsFrozen || angle > (2 * noise) + StaleAngle + (StaleRate * seconds);
     }
 
     public void Reset()
@@ -111,9 +95,9 @@ internal sealed class TrackerFreezeCheck(SensorFindings findings, FilterDriver d
     }
 
     /// <summary>How far the gyro has turned lately. Wheel odometry gives yaw alone, and is blind to any other turn.</summary>
-    private double GyroAngle(in Rotation attitude)
+    private double GyroAngle(in Rotation attitude, double seconds)
     {
-        Vec3 turn = _turn - (_turnSeconds * driver.Filter.Calibration.GyroBias);
-        return attitude is { X: 0, Y: 0 } ? Math.Abs((driver.Filter.Mean * turn).Z) : turn.Length;
+        Vec3 turn = imu.Turn - imu.TurnAt(Math.Max(imu.Seconds - seconds, imu.WholeSince));
+        return attitude is { X: 0, Y: 0 } ? Math.Abs(turn.Dot(imu.MeanForce(MemorySeconds))) / Estimator.Gravity : turn.Length;
     }
 }

@@ -1,4 +1,4 @@
-namespace MfAttitude.Node;
+namespace MfAttitude.Diagnosis;
 
 /// <summary>
 /// Finds a lone wild reading, as a flipped bit gives. A knock starts the same way, so a leap is held back for one sample. It was wild

@@ -1,4 +1,4 @@
-namespace MfAttitude.Node;
+namespace MfAttitude.Diagnosis;
 
 /// <summary>
 /// Notices a noisy reading that starts to repeat itself to the bit. A noise-free simulator repeats itself too, and so does a driver
@@ -23,7 +23,7 @@ internal struct FreezeCheck()
     private double _usualRepeats;
     private int _repeats;
 
-    /// <summary>The smallest change that a component has made.</summary>
+    /// <summary>The smallest step so far. Only the largest component counts, as a driver may round first and then turn the axes.</summary>
     public double Resolution { get; private set; } = double.MaxValue;
 
     /// <summary>How long the latest value has been repeated.</summary>
@@ -45,9 +45,8 @@ internal struct FreezeCheck()
 
         Vec3 change = value - _latest;
         Vec3 bend = change - _change;
-        Refine(change.X);
-        Refine(change.Y);
-        Refine(change.Z);
+        double size = Math.Max(Math.Abs(change.X), Math.Max(Math.Abs(change.Y), Math.Abs(change.Z)));
+        Resolution = size > SmallestJitter ? Math.Min(Resolution, size) : Resolution;
         double least = Math.Max(JitterSteps * Resolution, SmallestJitter);
         bool jitters = Reverses(bend.X, _bend.X, least) | Reverses(bend.Y, _bend.Y, least) | Reverses(bend.Z, _bend.Z, least);
         _jitterShare += 0.03 * ((jitters ? 1 : 0) - _jitterShare);
@@ -65,13 +64,4 @@ internal struct FreezeCheck()
 
     private static bool Reverses(double now, double before, double least) =>
         (now * before < 0) & (Math.Abs(now) > least) & (Math.Abs(before) > least);
-
-    private void Refine(double change)
-    {
-        double size = Math.Abs(change);
-        if (size < Resolution && size > 0)
-        {
-            Resolution = size;
-        }
-    }
 }
