@@ -69,7 +69,8 @@ public sealed class SensorDiagnosis(AttitudeFilter filter)
     }
 
     /// <summary>Adds a heading.</summary>
-    public void AddHeading(long stampNs, double yaw, int source = 0) => WitnessOf(_headings, source, diagnoser => diagnoser.AddHeadingSource()).Add(SecondsAt(stampNs), yaw);
+    public void AddHeading(long stampNs, double yaw, in Vec3? axisInBody = null, int source = 0) =>
+        WitnessOf(_headings, source, diagnoser => diagnoser.AddHeadingSource()).Add(SecondsAt(stampNs), yaw, (axisInBody ?? Vec3.UnitX).Normalized());
 
     /// <summary>Adds a velocity in the IMU's axes.</summary>
     public void AddBodyVelocity(long stampNs, in Vec3 velocity, in Vec3 leverArm = default, int source = 0) =>

@@ -47,7 +47,7 @@ public enum SensorFault
     North,
 
     /// <summary>A speed has no sign.</summary>
-    Unsigned,
+    NoSign,
 
     /// <summary>It reads exactly zero while the body moves.</summary>
     Zero,

@@ -129,9 +129,9 @@ internal sealed class VelocityWitness(ImuHistory imu)
         }
 
         bool isReversing = fits.BodyLately.Felt > 0.1 && fits.BodyLately.Misfit(-1) < FittingShare;
-        if (isInBody && !_state.HasReversed && (isReversing || Fault?.Fault == SensorFault.Unsigned) && !Refutes(fits.World, fits.Body))
+        if (isInBody && !_state.HasReversed && (isReversing || Fault?.Fault == SensorFault.NoSign) && !Refutes(fits.World, fits.Body))
         {
-            return Found(SensorFault.Unsigned);
+            return Found(SensorFault.NoSign);
         }
 
         Fit own = isInBody ? fits.Body : fits.World;
@@ -141,7 +141,7 @@ internal sealed class VelocityWitness(ImuHistory imu)
         return isInBody && Refutes(fits.NoCentripetal, own) && Refutes(fits.NoCentripetal, inEitherWorld) ? new(SensorType.Accelerometer, SensorFault.NoCentripetal)
             : (isInBody ? Refutes(inEitherWorld, own) && Refutes(inEitherWorld, fits.NoCentripetal) : Refutes(fits.Body, inEitherWorld)) ? Found(SensorFault.Frame)
             : !isInBody && Refutes(fits.Mirror, own) && Refutes(fits.Mirror, fits.Body) ? WrongAxes(fits.Vertical.Misfit(1) < 0.5 ? "y,x,z" : "y,x,-z")
-            : !IsClear(own) ? (Fault?.Fault is SensorFault.Zero or SensorFault.Unsigned ? null : Fault)
+            : !IsClear(own) ? (Fault?.Fault is SensorFault.Zero or SensorFault.NoSign ? null : Fault)
             : !isInBody && isUpsideDown && _state.IsRightHanded ? WrongAxes("x,y,-z")
             : JudgeFactor(own, isInBody, isAlone: Refutes(own, isInBody ? inEitherWorld : fits.Body) && Refutes(own, isInBody ? fits.NoCentripetal : fits.Mirror));
 
@@ -160,7 +160,7 @@ internal sealed class VelocityWitness(ImuHistory imu)
         // Noise on either side could explain a factor within the unexplained share, and one spin of the wheels any.
         double tolerance = 0.1 + (2 * fit.Unexplained) + (10 / (_state.Fits.MotionSeconds * _state.Fits.MotionSeconds));
         bool isOff = Math.Abs(Math.Log(fit.Scale)) > (Fault?.Fault == SensorFault.Scale ? 0.1 : tolerance);
-        return Math.Cos(angle) < 0 && !_state.HasReversed ? Found(SensorFault.Unsigned)
+        return Math.Cos(angle) < 0 && !_state.HasReversed ? Found(SensorFault.NoSign)
             : Math.Cos(angle) < 0 ? ((isAlone || IsRightHanded) && fit.Unexplained < 0.5 * FittingShare ? Found(SensorFault.Scale, -fit.Scale) : Fault)
             : isOff ? Found(SensorFault.Scale, fit.Scale)
             : isAlone && Fault?.Axes != "x,y,-z" ? null : Fault;

@@ -127,6 +127,8 @@ internal sealed class Rig : ILogEventSink
 
     public double WorstTilt(double from = 3, double to = double.MaxValue) => Worst(error => error.Inclination, from, to);
 
+    public double RmsTilt() => double.RadiansToDegrees(Math.Sqrt(_errors.Average(entry => entry.Error.Inclination * entry.Error.Inclination)));
+
     /// <summary>How often the published 95% region held the truth, from a time on.</summary>
     public double Coverage(double from = 0) => _beliefs.Where(entry => entry.T >= from).Average(entry =>
         2 * (ProperSvd.Of(entry.F).S.Sum - entry.F.Dot(entry.Truth.ToMatrix())) < 7.815 ? 1 : 0);

@@ -56,7 +56,7 @@ internal static class Scenes
     }
 
     /// <summary>Over rolling ground, which shakes it while it moves.</summary>
-    private static Motion Driven(Schedule speed, Func<double, double> yaw, double slope, double hillMetres)
+    public static Motion Driven(Schedule speed, Func<double, double> yaw, double slope, double hillMetres)
     {
         Rotation Attitude(double t)
         {

@@ -147,7 +147,7 @@ internal sealed class AttitudeSource : AidingSensor
 
     private Setting[] AsHeadingSource() =>
     [
-        new(AttitudeSourceKind.Names, Array.FindAll(Context.Settings.Get(AttitudeSourceKind.Names), name => name != Name)),
+        new(AttitudeSourceKind.Names, Context.Settings.Get(AttitudeSourceKind.Names).Except([Name]).DefaultIfEmpty("").ToArray()),
         new(HeadingSourceKind.Names, (string[])[.. Context.Settings.Get(HeadingSourceKind.Names), Name]),
         .. Context.Settings.IsGiven(AttitudeSourceKind.Topic.Of(Name)) ? [] : (Setting[])[new(HeadingSourceKind.Topic.Of(Name), Topic)],
     ];

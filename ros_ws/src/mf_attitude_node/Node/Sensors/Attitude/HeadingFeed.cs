@@ -16,7 +16,7 @@ internal sealed class HeadingFeed(SensorContext context, SensorFindings findings
     public Admission? Add(long filterNs, double yaw, double stddev, in Vec3 axisInImu)
     {
         SensorFinding? before = _witness.Fault;
-        _witness.Add(1e-9 * filterNs, yaw);
+        _witness.Add(1e-9 * filterNs, yaw, axisInImu);
         if (_witness.Fault is not { } fault || !context.Diagnostician.Diagnoser.TrustsImu)
         {
             _suspect.Clear();

@@ -28,7 +28,7 @@ internal sealed class VelocityAdvice(NodeSettings settings, string name)
             SensorFault.Mounting => new(
                 $"the axes of {name} are turned by {double.RadiansToDegrees(finding.Vector.Z):0}° of yaw against the IMU's", [],
                 " Mend /tf_static, or set imu_mounting."),
-            SensorFault.Unsigned => new(
+            SensorFault.NoSign => new(
                 $"{name} reads a forward speed while the IMU feels the robot reverse", [],
                 " If its driver drops the sign, mend that. If the IMU faces backwards, mend /tf_static or set imu_mounting."),
             SensorFault.Zero => new($"the velocity of {name} is always exactly zero, while the IMU feels the robot move", [], " Its driver may fill in only the pose."),
