@@ -22,7 +22,7 @@ public sealed class SensorDiagnosis(AttitudeFilter filter)
         .. _damage.Values,
         .. OfUnits().OfType<SensorFinding>(),
         .. (_diagnoser.Verdict?.Faults ?? []).SelectMany(FindingsOf).OfType<SensorFinding>(),
-        .. _headings.Select(each => Numbered(each.Value.Fault, each.Key)).OfType<SensorFinding>(),
+        .. _headings.Select(each => Numbered(each.Value.Fault(filter.SourceCheck(each.Key)), each.Key)).OfType<SensorFinding>(),
         .. _velocities.Select(each => Numbered(each.Value.Fault ?? each.Value.FaultAmong(filter.VelocityErrors(each.Key)), each.Key)).OfType<SensorFinding>(),
         .. _diagnoser.Norths.Differences.OfType<NorthDifference>().Select(each => new SensorFinding(each.Suspect, SensorFault.North, each.Angle)).Distinct(),
     ];

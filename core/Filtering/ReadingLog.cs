@@ -37,7 +37,7 @@ internal struct Reading
     public readonly bool IsVelocity => Kind >= ReadingKind.BodyVelocity;
 
     /// <summary>Whether it comes from a source with errors of its own to learn.</summary>
-    public readonly bool HasStates => IsVelocity || (Kind == ReadingKind.Evidence && Fourth.X != 0);
+    public readonly bool HasStates => IsVelocity || Kind == ReadingKind.Heading || (Kind == ReadingKind.Evidence && Fourth.X != 0);
 
     public readonly VelocityReading Velocity => new((VelocityFrame)(Kind - ReadingKind.BodyVelocity), First, Mat3.Symmetric(Third, Fourth), Second);
 

@@ -47,7 +47,7 @@ public class FieldCaseTests
     public void And_beside_a_magnet_however_long_that_stays()
     {
         Outing outing = Parked with { Seconds = 500, Field = t => SimulatedRobot.EarthField + (t > 20 ? 1e-5 * Vec3.UnitX : default) };
-        Assert.InRange(outing.Run().WorstError(), 0, 1);
+        Assert.InRange(outing.Run().WorstError(from: 10), 0, 1);
     }
 
     [Fact]

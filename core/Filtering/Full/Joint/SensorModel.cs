@@ -89,6 +89,9 @@ internal abstract class SensorModel
     /// <summary>Rises from 0 to 1, so that no reading counts without bound.</summary>
     public static double Saturated(double misfit) => 1 - (1 / (1 + misfit));
 
+    /// <summary>From 0 to 1: how clear of the gyro's noise even a gentle turn is.</summary>
+    public static double Turning(double moving) => Saturated(Square(Square(8 * moving)));
+
     public static double Square(double value) => value * value;
 }
 

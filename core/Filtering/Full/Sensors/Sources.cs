@@ -12,6 +12,9 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     private const double MountingDeviation = 0.06;
     private const double DelayDeviation = 0.02;
 
+    /// <summary>The same of a heading's delay. Receivers take their time, so the first few such sources get a state for that.</summary>
+    private const double HeadingDelayDeviation = 0.1;
+
     /// <summary>In seconds. A measurement speaks for its source until the next is due.</summary>
     private const double LongestPeriod = 10;
 
@@ -31,7 +34,12 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override double Loss(FailureMode fault) => FailureMode.GrossLoss * Saturated(Misfit);
 
-    public SensorCheck Check(int source) => new(_state.Records[source].Status, _state.Records[source].TestRatio);
+    public SensorCheck Check(int source)
+    {
+        ref readonly Record record = ref _state.Records[source];
+        bool isLate = record.Delay != 0 && Square(X[record.Delay].X) > Innovation.Gate * X.Covariance(record.Delay).Trace;
+        return new(record.Status, record.TestRatio) { DelaySeconds = isLate ? X[record.Delay].X : 0 };
+    }
 
     /// <summary>What was learnt of a source on top of its rough calibration.</summary>
     public SourceCalibration Refinement(int source, int revision)
@@ -48,7 +56,15 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         Revise(ref record, revision);
         record.IsHeading = isHeading;
         _state.WholeSources = isHeading || evidence.Norm < 1 ? _state.WholeSources & ~(1L << source) : _state.WholeSources | (1L << source);
-        Rotation correction = revision == 0 ? Rotation.Identity : Rotation.Exp(-X[record.Mounting]) * Rotation.Exp((X[record.Delay].X - shift) * RealRate);
+        if (isHeading && record.Delay == 0 && _state.HeadingDelays < Limits.CalibratingSources)
+        {
+            _state.HeadingDelays++;
+            record.Delay = X.Add(Mat3.Diagonal(Square(HeadingDelayDeviation), 0, 0));
+        }
+
+        Vec3 lateTurn = isHeading ? gyro.Axes.Row2.Dot(RealRate) * gyro.Axes.Row2 : RealRate;
+        Rotation correction = revision != 0 ? Rotation.Exp(-X[record.Mounting]) : Rotation.Identity;
+        correction *= revision != 0 || (isHeading && record.Delay != 0) ? Rotation.Exp((X[record.Delay].X - shift) * lateTurn) : Rotation.Identity;
         Mat3 relative = evidence * (correction * gyro.Mean.Inverse()).ToMatrix();
         Mat3 loosened = Loosened(relative, CalibrationVariance(record));
         var verdict = Verdict.On(loosened * Belief.Mean.ToMatrix(), Belief.Whole);
@@ -81,6 +97,17 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         foreach (ref Record record in InUse)
         {
             (record.Gradient, record.Information) = (default, 0);
+        }
+    }
+
+    public override void Unlearn()
+    {
+        foreach (ref Record record in InUse)
+        {
+            if (record is { IsHeading: true, Delay: not 0 })
+            {
+                X.Restart(record.Delay, Vec3.Zero, Mat3.Diagonal(Square(HeadingDelayDeviation), 0, 0));
+            }
         }
     }
 
@@ -127,7 +154,8 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     }
 
     private double CalibrationVariance(in Record record) =>
-        record.Revision == 0 ? 0 : X.Covariance(record.Mounting).Trace + (X.Covariance(record.Delay).Trace * gyro.Rate.LengthSquared);
+        (record.Revision == 0 ? 0 : X.Covariance(record.Mounting).Trace)
+        + (record.Revision != 0 || (record.IsHeading && record.Delay != 0) ? X.Covariance(record.Delay).Trace * gyro.Rate.LengthSquared : 0);
 
     private void Revise(ref Record record, int revision)
     {
@@ -159,7 +187,13 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         }
         else if (record.IsHeading && Belief.IsCoupled)
         {
-            X.Observe(Math.Atan2(across, along) * Vec3.UnitZ, Mat3.Diagonal(Unmeasured, Unmeasured, 1 / double.Hypot(along, across)), Term.Of(JointBelief.Error));
+            double variance = loosened.Norm / (evidence.Norm * double.Hypot(along, across));
+            double byDelay = record.Delay == 0 ? 0 : -Turning(gyro.Moving) * record.Rates.Z / record.Weight;
+            X.Observe(
+                Math.Atan2(across, along) * Vec3.UnitZ,
+                Mat3.Diagonal(Unmeasured, Unmeasured, variance),
+                Term.Of(JointBelief.Error),
+                new(record.Delay, Mat3.Outer(byDelay * Vec3.UnitZ, Vec3.UnitX)));
             Belief.Commit();
         }
         else if (record.Revision != 0 && Belief.IsCoupled)
@@ -231,5 +265,6 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public Mat3 Inflation;
         public bool NeedsUpdate;
         public long WholeSources;
+        public int HeadingDelays;
     }
 }

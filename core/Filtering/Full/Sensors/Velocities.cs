@@ -158,7 +158,7 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
             Velocity: (sourceFromWorld * (atStamps - duringDelay)) + (share * (sums.Gained + (sums.ByLeverArm * X[record.LeverArm.Block]))),
             ByTilt: sourceFromWorld * Mat3.Hat(age * Accelerometer.Gravity),
             ByDelay: -settings.TimeDirection * Excitation * (sourceFromWorld * acceleration),
-            ByLeverArm: share * Saturated(Square(Square(8 * gyro.Moving))) * sums.ByLeverArm);
+            ByLeverArm: share * Turning(gyro.Moving) * sums.ByLeverArm);
         (Innovation innovation, Mat3 statedNoise) = sums.Frame == VelocityFrame.Body
             ? InBody(record, share * sums.Velocity, share * sums.Covariance, predicted, sourceFromWorld)
             : InWorld(ref record, share * sums.Velocity, share * sums.Covariance, predicted);

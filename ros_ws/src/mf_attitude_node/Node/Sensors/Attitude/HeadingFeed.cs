@@ -15,20 +15,17 @@ internal sealed class HeadingFeed(SensorContext context, SensorFindings findings
     /// <returns>Null if it is withheld.</returns>
     public Admission? Add(long filterNs, double yaw, double stddev, in Vec3 axisInImu)
     {
-        SensorFinding? before = _witness.Fault;
         _witness.Add(1e-9 * filterNs, yaw, axisInImu);
-        if (_witness.Fault is not { } fault || !context.Diagnostician.Diagnoser.TrustsImu)
+        if (context.Diagnostician.Diagnoser.TrustsImu && _witness.Fault(context.Driver.Filter.SourceCheck(index)) is { } fault)
+        {
+            _suspect.IsDistrusted = _witness.IsMirrored;
+            _suspect.Accuse(Advise(fault));
+        }
+        else
         {
             _suspect.Clear();
         }
-        else if (fault != before || fault.Fault == SensorFault.Axes)
-        {
-            (_suspect.IsDistrusted, _suspect.Seconds) = (fault.Fault == SensorFault.Axes, fault.Value);
-            _suspect.Accuse(Advise(fault));
-        }
 
-        // The error of a late heading lasts as long as the turn, so it counts several times over.
-        stddev += 3 * Math.Abs(_suspect.Seconds) * context.Driver.Filter.CorrectedRate.Length;
         return _suspect.IsDistrusted ? null : context.Driver.Filter.AddHeading(filterNs, yaw, Math.Clamp(stddev, 1e-5, 1e3), axisInImu, index);
     }
 

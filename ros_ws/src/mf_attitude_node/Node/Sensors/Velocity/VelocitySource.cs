@@ -98,8 +98,9 @@ internal sealed class VelocitySource : AidingSensor
         (Mat3 axes, Mat3 otherAxes) = _reading.IsInBody ? (asBody, asWorld) : (asWorld, asBody);
         VelocityReading reading = new(Frame(), axes * _reading.Velocity, EulerAxes.Transform(axes, _reading.Covariance), leverArm);
         _witness.Add(1e-9 * filterNs, reading, otherAxes * _reading.Velocity, _reading.MeanOverSeconds, _reading.Velocity.X < -0.05);
-        Report(leverArm, tfFrame);
-        return _suspect.IsDistrusted || (_reading.IsInBody && _witness.IsDoubtful)
+        SensorFinding? grave = Diagnoser.TrustsImu ? _witness.Fault : null;
+        Report(grave, leverArm, tfFrame);
+        return _suspect.IsDistrusted || grave is not null || (_reading.IsInBody && _witness.IsDoubtful)
             ? Withhold()
             : Driver.Filter.AddVelocity(filterNs, reading.Frame, reading.Velocity, reading.Covariance, leverArm, _index);
     }
@@ -113,9 +114,8 @@ internal sealed class VelocitySource : AidingSensor
         return _reading.IsInBody ? VelocityFrame.Body : _reading.HasNorth && mayGiveNorth ? VelocityFrame.World : VelocityFrame.Level;
     }
 
-    private void Report(in Vec3 leverArm, string? tfFrame)
+    private void Report(SensorFinding? grave, in Vec3 leverArm, string? tfFrame)
     {
-        SensorFinding? grave = Diagnoser.TrustsImu ? _witness.Fault : null;
         Context.Diagnostician.LacksCentripetal |= grave?.Fault == SensorFault.NoCentripetal;
         if (Context.Diagnostician.LacksCentripetal && grave?.Fault != SensorFault.NoCentripetal)
         {
@@ -123,7 +123,8 @@ internal sealed class VelocitySource : AidingSensor
         }
         else if (grave is { } fault)
         {
-            _suspect.IsDistrusted = true;
+            // The readings that show these two have been skipped all along, and so have taught no false north.
+            _suspect.IsDistrusted = fault.Fault is not (SensorFault.NoSign or SensorFault.Zero);
             _suspect.Accuse(_advice.For(fault, _reading.IsInBody));
         }
         else if (Diagnoser.TrustsImu && _witness.FaultAmong(Driver.Filter.VelocityErrors(_index)) is { } learnt)
