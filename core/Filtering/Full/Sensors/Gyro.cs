@@ -71,7 +71,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     public ref Clipping Clipping => ref _state.Clipping;
 
-    public Mat3 ScaleError => new Mat3(X[_state.Scale[0].Block], X[_state.Scale[1].Block], X[_state.Scale[2].Block]).Transposed();
+    public Mat3 ScaleError => (X[_state.Scale[0].Block], X[_state.Scale[1].Block], X[_state.Scale[2].Block]) is var (own, next, last)
+        ? new(new(own.X, next.X, last.X), new(last.Y, own.Y, next.Y), new(next.Z, last.Z, own.Z))
+        : default;
 
     /// <summary>In (rad/s)²: of the latest corrected rate.</summary>
     public Mat3 RateCovariance =>
@@ -95,11 +97,11 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public override void Unlearn()
     {
         Calibration start = settings.Options.InitialCalibration;
-        Mat3 columns = start.GyroScaleError.Transposed();
+        (Vec3 x, Vec3 y, Vec3 z) = start.GyroScaleError;
         _state.Bias.Restart(X, start.GyroBias, settings.Options.GyroBiasDeviation ?? BiasDeviation, tailWeight: BiasIsBounded ? 0 : BiasTailWeight);
-        _state.Scale[0].Restart(X, columns.Row0, ScaleDeviation);
-        _state.Scale[1].Restart(X, columns.Row1, ScaleDeviation);
-        _state.Scale[2].Restart(X, columns.Row2, ScaleDeviation);
+        _state.Scale[0].Restart(X, new(x.X, y.Y, z.Z), ScaleDeviation);
+        _state.Scale[1].Restart(X, new(x.Y, y.Z, z.X), ScaleDeviation);
+        _state.Scale[2].Restart(X, new(x.Z, y.X, z.Y), ScaleDeviation);
         _state.Noise = GyroNoise.Initial;
     }
 
@@ -189,9 +191,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         // What turning has taught of S fades, so that no gait can pull it for good.
         if (_state.ScaleFading.Take(seconds * Moving) is > 0 and var share)
         {
-            foreach (ref Prior column in _state.Scale)
+            foreach (ref Prior diagonal in _state.Scale)
             {
-                column.Fade(X, share);
+                diagonal.Fade(X, share);
             }
         }
     }
@@ -199,9 +201,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     public override void Observe()
     {
         _state.Bias.Review(X);
-        foreach (ref Prior column in _state.Scale)
+        foreach (ref Prior diagonal in _state.Scale)
         {
-            column.Review(X, PriorScale);
+            diagonal.Review(X, PriorScale);
         }
     }
 
@@ -239,9 +241,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
     private Span<Term> ErrorTerms(in Mat3 axes, in Vec3 biasShares, in Vec3 rate, Span<Term> terms)
     {
         terms[0] = new(Bias.Block, axes.TimesDiagonal(biasShares));
-        terms[1] = new(_state.Scale[0].Block, rate.X * axes);
-        terms[2] = new(_state.Scale[1].Block, rate.Y * axes);
-        terms[3] = new(_state.Scale[2].Block, rate.Z * axes);
+        terms[1] = new(_state.Scale[0].Block, axes.TimesDiagonal(rate));
+        terms[2] = new(_state.Scale[1].Block, axes.TimesDiagonal(new(rate.Y, rate.Z, rate.X)));
+        terms[3] = new(_state.Scale[2].Block, axes.TimesDiagonal(new(rate.Z, rate.X, rate.Y)));
         return terms;
     }
 
@@ -274,7 +276,7 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
         public GyroNoise Noise;
         public Prior Bias;
 
-        /// <summary>S's columns.</summary>
+        /// <summary>S's diagonal, and the elements one and two places to the right of it. A wrong scale must not widen the prior of misalignment.</summary>
         public ThreePriors Scale;
         public SlowFading ScaleFading;
     }
