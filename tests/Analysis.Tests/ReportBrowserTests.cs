@@ -116,6 +116,7 @@ public sealed class ReportBrowserTests : IDisposable
     }
 
     [PeerTheory(Peers.Browser)]
+    [InlineData("swapped axes", 50, 100)]
     [InlineData("a magnet", 20, 50)]
     public void The_finding_the_caption_and_the_bar_give_one_share(string fault, double least, double most)
     {

@@ -125,12 +125,21 @@ public sealed class ReportTests : IDisposable
             bag.Write("/gps/vel", sample.StampNs, new Vector3Stamped());
             bag.Write("/imu/rpy", sample.StampNs, new Vector3Stamped());
             bag.Write("/imu/data", sample.StampNs, new Imu());
+            bag.Write("/compass_hdg", sample.StampNs, new Float64());
+            bag.Write("/rel_alt", sample.StampNs, new Float64());
+            bag.Write("/heading", sample.StampNs, new QuaternionStamped());
+            bag.Write("/navheading", sample.StampNs, new Imu());
         });
         using Replayer run = Recordings.Open(path, null, "-p", "use_mag:=false");
 
         TopicOffer[] offers = UnusedTopics.Of(run);
 
-        Assert.Equal(["/gps/fix", "/gps/vel", "/imu/mag", "/mocap/pose", "/odom", "/truth", "/wheel/twist"], offers.Select(offer => offer.Topic));
+        Assert.Equal(
+            ["/compass_hdg", "/gps/fix", "/gps/vel", "/heading", "/imu/mag", "/mocap/pose", "/navheading", "/odom", "/truth", "/wheel/twist"],
+            offers.Select(offer => offer.Topic));
+        Assert.Equal(
+            ["/compass_hdg", "/heading", "/navheading"],
+            offers.Where(offer => offer.Lines.Contains("    heading_sources: [heading]")).Select(offer => offer.Topic));
         Assert.Contains("    odometry.axes: body", offers[^1].Lines);
         Assert.All(offers, offer =>
         {

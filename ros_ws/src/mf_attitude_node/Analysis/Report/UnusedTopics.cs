@@ -17,7 +17,6 @@ internal static partial class UnusedTopics
     /// <summary>Fewer are a goal, a home or a starting pose.</summary>
     private const int LeastMessages = 5;
 
-    private const string Float64Type = "std_msgs/msg/Float64";
     private const string OdometryName = "odometry";
 
     /// <summary>Call it before anything but the node and the truth has subscribed.</summary>
@@ -35,6 +34,7 @@ internal static partial class UnusedTopics
     {
         NodeSettings settings = run.Settings;
         bool isAttitude = AttitudeSourceKind.Type.Choices.Contains(topic.Type) && topic.Type != AttitudeSourceKind.TfType;
+        bool isDegrees = topic.Type == new Float64().TypeName;
         bool isVelocity = VelocitySourceKind.Type.Choices.Contains(topic.Type)
             && (topic.Type != new Vector3Stamped().TypeName || Velocity().IsMatch(topic.Name));
         if (topic.Type == ImuInputs.FieldType(settings))
@@ -47,10 +47,10 @@ internal static partial class UnusedTopics
             return isAttitude && run.TruthTopic is null ? Scoring(topic) : null;
         }
 
-        if ((isAttitude || topic.Type == Float64Type) && Heading().IsMatch(topic.Name))
+        if ((isAttitude || isDegrees) && Heading().IsMatch(topic.Name))
         {
-            string unit = topic.Type == Float64Type ? ", if it is in degrees clockwise from north" : "";
-            return Source(settings, topic, "heading_sources", "heading", $"it gives heading without the field{unit}.");
+            string unit = isDegrees ? ", if it is in degrees clockwise from north" : "";
+            return Source(settings, topic, HeadingSourceKind.Names, "heading", $"it gives heading without the field{unit}.");
         }
 
         if (isVelocity)
@@ -60,7 +60,7 @@ internal static partial class UnusedTopics
 
         // Another Imu, an autopilot's attitude or our own is made from the same readings, so it is compared and not fused.
         return isAttitude && !RunRecorder.IsOwnOrientation(topic) && topic.Type.StartsWith("geometry_msgs/", StringComparison.Ordinal)
-            ? Source(settings, topic, AttitudeSourceKind.Names.Name, "pose", "it gives tilt and heading, unless it was itself made from this IMU.")
+            ? Source(settings, topic, AttitudeSourceKind.Names, "pose", "it gives tilt and heading, unless it was itself made from this IMU.")
             : null;
     }
 
@@ -78,9 +78,9 @@ internal static partial class UnusedTopics
         GivesHeading: false,
         IsCommandLine: true);
 
-    private static TopicOffer? VelocitySource(NodeSettings settings, BagTopic topic)
+    private static TopicOffer VelocitySource(NodeSettings settings, BagTopic topic)
     {
-        string list = VelocitySourceKind.Names.Name;
+        Parameter<string[]> list = VelocitySourceKind.Names;
         bool isOdometry = topic.Type == new Odometry().TypeName;
         bool isTwistInBody = topic.Type.StartsWith("geometry_msgs/", StringComparison.Ordinal) && InBody().IsMatch(topic.Name);
         if (isOdometry || isTwistInBody)
@@ -93,14 +93,9 @@ internal static partial class UnusedTopics
     }
 
     /// <summary>A parameter file that adds a source to those that the run had.</summary>
-    private static TopicOffer? Source(
-        NodeSettings settings, BagTopic topic, string listName, string stem, string benefit, params (string Name, string Value)[] more)
+    private static TopicOffer Source(
+        NodeSettings settings, BagTopic topic, Parameter<string[]> list, string stem, string benefit, params (string Name, string Value)[] more)
     {
-        if (settings.Find(listName) is not Parameter<string[]> list)
-        {
-            return null;
-        }
-
         string name = Enumerable.Range(1, AttitudeFilter.MaxSources + 1)
             .Select(number => number == 1 ? stem : $"{stem}{number}")
             .First(candidate => settings.Find($"{candidate}.topic") is null);

@@ -61,8 +61,8 @@ internal sealed class Verdicts(Replayer run, RunRecorder recorder, TopicOffer[] 
             return verdict;
         }
 
-        // Where the node knows the cure, general advice would only lead away from it.
-        bool hasCure = run.Node.Findings.All.Any(other => other.Sensor == finding.Sensor && other.Advise is not null);
+        // Where the node knows a cure, even for another sensor, general advice would only lead away from it.
+        bool hasCure = run.Advice.Any();
         return verdict with
         {
             Severity = remark.IsWarning ? Severity.Warning : Severity.Caution,
