@@ -6,7 +6,8 @@ internal readonly unsafe struct Batch(
 {
     public void Run(FilterOptions options, bool smooths)
     {
-        if (count != 0 && (count < 0 || stampsNs is null || rates is null || means is null || fs is null || covariances is null || headingKnown is null))
+        bool lacksArray = stampsNs is null || rates is null || means is null || fs is null || covariances is null || headingKnown is null;
+        if (count < 0 || (count > 0 && lacksArray))
         {
             throw new ArgumentException("Only accel and mag may be NULL, and n must be their length.");
         }

@@ -48,12 +48,13 @@ internal static unsafe class Exports
         SessionOf(call.filter).Feed.AddField(call.stampNs, Vector(call.mag, "mag")));
 
     [UnmanagedCallersOnly(EntryPoint = "mf_add_attitude")]
-    private static Status AddAttitude(nint filter, long stampNs, nint xyzw, double stddev) => Guard((filter, stampNs, xyzw, stddev), static call =>
-    {
-        double* q = NotNull((double*)call.xyzw, "quaternion");
-        Mat3 noiseF = Mat3.Scalar(0.5 / VarianceOf(call.stddev));
-        return SessionOf(call.filter).Feed.Filter.AddAttitude(call.stampNs, Rotation.FromQuaternion(q[0], q[1], q[2], q[3]), noiseF);
-    });
+    private static Status AddAttitude(nint filter, long stampNs, nint xyzw, double stddev) =>
+        Guard((filter, stampNs, xyzw, stddev), static call =>
+        {
+            double* q = NotNull((double*)call.xyzw, "quaternion");
+            Mat3 noiseF = Mat3.Scalar(0.5 / VarianceOf(call.stddev));
+            return SessionOf(call.filter).Feed.Filter.AddAttitude(call.stampNs, Rotation.FromQuaternion(q[0], q[1], q[2], q[3]), noiseF);
+        });
 
     [UnmanagedCallersOnly(EntryPoint = "mf_add_body_velocity")]
     private static Status AddBodyVelocity(nint filter, long stampNs, nint velocity, double stddev) =>
@@ -74,7 +75,8 @@ internal static unsafe class Exports
 
     [UnmanagedCallersOnly(EntryPoint = "mf_estimate_batch")]
     private static Status EstimateBatch(
-        MotionModel model, byte smooth, nuint n, long* stampsNs, Vec3* gyro, Vec3* accel, Vec3* mag, Rotation* mean, Mat3* f, Mat3* covariance, bool* known) =>
+        MotionModel model, byte smooth, nuint n, long* stampsNs, Vec3* gyro, Vec3* accel, Vec3* mag,
+        Rotation* mean, Mat3* f, Mat3* covariance, bool* known) =>
         Guard((model, smooth, batch: new Batch((long)n, stampsNs, gyro, accel, mag, mean, f, covariance, known)), static call =>
         {
             call.batch.Run(new() { MotionModel = call.model }, call.smooth != 0);

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace MfAttitude;
 
-/// <summary>Gives a filter the samples of a 9-axis IMU as drivers and logs have them, where a slow magnetometer's value is repeated.</summary>
+/// <summary>Gives a filter the samples of a 9-axis IMU as drivers have them, with a slow magnetometer's value repeated.</summary>
 internal sealed class ImuFeed(AttitudeFilter filter)
 {
     /// <summary>The slowest magnetometer's period. Beyond it, a sensor that is at rest may truly read the same again.</summary>
@@ -51,6 +51,6 @@ internal sealed class ImuFeed(AttitudeFilter filter)
         return admission;
     }
 
-    private bool MayReadTheSame() =>
-        _secondsSinceChange > LongestRepeatSeconds && _turnSinceChange.Cross(_field.Normalized()).Length <= RestingRate * _secondsSinceChange;
+    private bool MayReadTheSame() => _secondsSinceChange > LongestRepeatSeconds
+        && _turnSinceChange.Cross(_field.Normalized()).Length <= RestingRate * _secondsSinceChange;
 }

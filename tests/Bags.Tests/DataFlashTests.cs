@@ -75,8 +75,9 @@ public class DataFlashTests
     [Fact]
     public void Damage_costs_only_the_records_that_it_touches_in_a_log_of_several_blocks()
     {
-        byte[] log = Log(Flight(8000));
-        int start = Log(Flight(6000)).Length;
+        byte[] flight = [.. Flight(100).SelectMany(record => record)];
+        byte[] log = Log(Enumerable.Repeat(flight, 80));
+        int start = log.Length - (5 * flight.Length);
         byte[] damaged = [.. "junk"u8, .. log[..(start + 20)], .. new byte[3000], .. log[(start + 30)..]];
 
         BagContent bag = BagContent.Of(damaged);

@@ -81,6 +81,7 @@ public class FuzzTests(ITestOutputHelper output)
     public Task DataFlash_logs() => Fuzz(
         [DataFlashBuilder.Log(DataFlashBuilder.Flight(6)), DataFlashBuilder.OldLog()], 1 << 20, ReadBag);
 
+    /// <summary>Judging a header takes a millisecond, so there are fewer.</summary>
     [Fact]
     public Task Tables()
     {
@@ -100,7 +101,8 @@ public class FuzzTests(ITestOutputHelper output)
         return Fuzz(
             [.. texts.Select(Encoding.UTF8.GetBytes), [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(plain)]],
             32 << 20,
-            (bytes, seed) => Reads(() => BagContent.Of(bytes, new BagSource("test") { Columns = seed == 6 ? "t[ms],gx,gy,gz" : null })));
+            (bytes, seed) => Reads(() => BagContent.Of(bytes, new BagSource("test") { Columns = seed == 6 ? "t[ms],gx,gy,gz" : null })),
+            Fuzzing.Inputs / 5);
     }
 
     /// <summary>SQLite is not ours, but what we make of its answers is. Each input needs a file, so there are fewer.</summary>

@@ -25,6 +25,7 @@ public sealed class TableTests : IDisposable
         { "tabs, with one at each end", Plain.Replace(',', '\t').Replace("\n", "\t\r\n") },
         { "runs of spaces", Plain.Replace(",", "   ") },
         { "spaces and decimal commas", Plain.Replace(',', ' ').Replace('.', ',') },
+        { "decimal commas in all columns but one", Plain.Replace(',', ';').Replace('.', ',').Replace("0,95", "0.95") },
         { "spaces after commas", Plain.Replace(",", ", ") },
         { "capitals and old line ends", Plain.ToUpperInvariant().Replace('\n', '\r') },
         { "a header in a comment", "# " + Plain },
@@ -180,6 +181,7 @@ public sealed class TableTests : IDisposable
 
         Assert.Contains("--columns 't[s],gx[deg/s],gy[deg/s],gz[deg/s],ax,ay,az'", Refusal(Spinning("0,0,20.5")));
         Assert.Contains("If it is in deg/s", Assert.Single(Read(Spinning("1.5,-2.1,0.4")).Warnings));
+        Assert.Contains("If it is in deg/s", Assert.Single(Read(Spinning("0,0,20.5"), "t,gx,gy,gz,ax,ay,az").Warnings));
         Assert.Equal(90.5 * Degree, Read(Spinning("0,0,90.5")).All<Imu>()[0].AngularVelocity.Z);
     }
 
@@ -191,6 +193,7 @@ public sealed class TableTests : IDisposable
     [InlineData("1.05,0.01,", "1.05,\"1,234\",", "line 7 has '1,234'")]
     [InlineData("1.05,0.01,", "1.05,\"0.01,", "line 7 has a quote that is not closed")]
     [InlineData("1.05,", ",", "line 7 has '' for 't [s]', which is no time")]
+    [InlineData("1.05,", "#REF!,", "line 7 has '#REF!' for 't [s]'")]
     [InlineData("1.05,", "5e9,", "line 7 has the time 5000000000 s")]
     [InlineData("t [s]", "t [fortnights]", "the unit of 't [fortnights]' is in doubt")]
     [InlineData("t [s]", "number", "Add --rate HZ")]
@@ -213,6 +216,21 @@ public sealed class TableTests : IDisposable
     [Fact]
     public void Stamps_that_a_spreadsheet_has_rounded_away_are_refused() =>
         Assert.Contains("does not advance", Refusal(Table("time,gx,gy,gz", _ => "1.40364E+18,0.1,0.2,0.3")));
+
+    [Fact]
+    public void Points_between_thousands_are_not_taken_for_decimal_marks() =>
+        Assert.Contains("line 2 has '90.100'", Refusal(Table("t [ms];gx;gy;gz", i => $"90.{100 + (10 * i)};0,1;0,2;0,3")));
+
+    [Fact]
+    public void A_table_too_long_to_be_held_in_memory_gives_every_row()
+    {
+        const int Rows = 70_000;
+
+        Imu[] samples = Read(Table(Header, i => $"{i}e-2,{i},0,0,0,0,{i}", Rows)).All<Imu>();
+
+        Assert.Equal(Rows, samples.Length);
+        Assert.True(samples.Index().All(each => each.Item.AngularVelocity.X == each.Index && each.Item.LinearAcceleration.Z == G * each.Index));
+    }
 
     [Fact]
     public void A_bad_row_far_down_is_refused_before_anything_is_played()

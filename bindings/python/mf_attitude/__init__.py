@@ -55,7 +55,9 @@ def estimate(
     n = len(times)
     stamps_ns = np.rint(1e9 * (times - times[:1])).astype(np.int64)
     readings = _readings(gyro, accel, mag, (n, 3))
-    result = Result(np.empty((n, 4)), np.empty((n, 3, 3)), np.empty((n, 3, 3)), np.empty(n, np.bool_))
+    # One large block gets huge pages, where several would cost a seventh of the time in page faults.
+    quaternion, f, covariance = np.split(np.empty(22 * n), [4 * n, 13 * n])
+    result = Result(quaternion.reshape(n, 4), f.reshape(n, 3, 3), covariance.reshape(n, 3, 3), np.empty(n, np.bool_))
     arrays = [stamps_ns, *readings, result.quaternion, result.f, result.covariance, result.heading_known]
     library.mf_estimate_batch(_model(motion_model), bool(smooth), n, *map(_address, arrays))
     return result

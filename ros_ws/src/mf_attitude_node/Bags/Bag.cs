@@ -3,7 +3,7 @@ using ZstdSharp;
 
 namespace MfAttitude.Bags;
 
-/// <summary>A recording as MCAP, rosbag2's sqlite3, ROS 1, ULog, DataFlash or text tables, in a file or a folder, compressed or not.</summary>
+/// <summary>A recording as MCAP, rosbag2's sqlite3, ROS 1, ULog, DataFlash or text tables, in a file or a folder.</summary>
 internal sealed class Bag : IDisposable
 {
     private readonly TopicCatalog _catalog = new();
@@ -37,10 +37,11 @@ internal sealed class Bag : IDisposable
     /// <summary>Damage that leaves the rest readable goes to <paramref name="warn"/> as a sentence, now or while reading.</summary>
     /// <exception cref="InputException">It is no bag, or is past a limit.</exception>
     public static Bag Open(BagSource source, Action<string> warn, CancellationToken cancellation = default) =>
-        new Bag(source, warn, cancellation).Add(BagFolder.FilesOf(source.Path, warn), path => Directory.Exists(path) ? null : BagFile.OpenRead(path));
+        new Bag(source, warn, cancellation).Add(BagFolder.FilesOf(source.Path, warn), OpenUnlessFolder);
 
     /// <summary>Opens the bytes of any one file but a database.</summary>
-    public static Bag Open(Stream stream, BagSource source, Action<string> warn) => new Bag(source, warn, default).Add([source.Path], _ => stream);
+    public static Bag Open(Stream stream, BagSource source, Action<string> warn) =>
+        new Bag(source, warn, default).Add([source.Path], _ => stream);
 
     /// <summary>The messages of the wanted topics: file after file, and in each by record time.</summary>
     public IEnumerable<BagMessage> Read()
@@ -74,8 +75,9 @@ internal sealed class Bag : IDisposable
         _scratch.Dispose();
     }
 
-    /// <param name="paths">The files, or a folder of tables.</param>
-    /// <param name="open">Gives null for the folder.</param>
+    /// <summary>A folder that is not resolved into files is one of tables.</summary>
+    private static FileStream? OpenUnlessFolder(string path) => Directory.Exists(path) ? null : BagFile.OpenRead(path);
+
     private Bag Add(List<string> paths, Func<string, Stream?> open)
     {
         try
@@ -92,7 +94,8 @@ internal sealed class Bag : IDisposable
                         : new TableFile(null, _source.Columns, _source.RateHz, context);
                     _files.Add(file);
                     InputException.ThrowUnless(
-                        file is TableFile || _source is { Columns: null, RateHz: null }, "it is no table, so it takes no --columns or --rate.");
+                        file is TableFile || _source is { Columns: null, RateHz: null },
+                        "it is no table, so it takes no --columns or --rate.");
                     file.Survey();
                 }
                 catch (InvalidDataException error)

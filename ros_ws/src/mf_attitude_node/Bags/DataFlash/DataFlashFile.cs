@@ -56,7 +56,8 @@ internal sealed class DataFlashFile(Stream file, BagContext context) : BagFile(c
         file.Dispose();
     }
 
-    private static DataFlashFormat? Declared(ReadOnlySpan<byte> record) => DataFlashFormat.Declared(record[..DataFlashFormat.DeclarationBytes]);
+    private static DataFlashFormat? Declared(ReadOnlySpan<byte> record) =>
+        DataFlashFormat.Declared(record[..DataFlashFormat.DeclarationBytes]);
 
     /// <summary>Whether these bytes, however few, are how a record starts.</summary>
     private static bool StartsRecord(ReadOnlySpan<byte> bytes) => Marks.StartsWith(bytes[..Math.Min(bytes.Length, Marks.Length)]);

@@ -74,7 +74,8 @@ internal sealed class DataFlashFormat
     public string Text(ReadOnlySpan<byte> record, string name) =>
         _fields.GetValueOrDefault(name) is ('N', int offset) ? TextOf(record.Slice(offset, 16)) : "";
 
-    private static string TextOf(ReadOnlySpan<byte> padded) => Encoding.ASCII.GetString(padded.IndexOf<byte>(0) is >= 0 and int end ? padded[..end] : padded);
+    private static string TextOf(ReadOnlySpan<byte> padded) =>
+        Encoding.ASCII.GetString(padded.IndexOf<byte>(0) is >= 0 and int end ? padded[..end] : padded);
 
     private static int? SizeOf(char type) => type switch
     {

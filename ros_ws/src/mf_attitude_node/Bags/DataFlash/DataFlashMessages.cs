@@ -30,8 +30,8 @@ internal sealed class DataFlashMessages(TopicCatalog catalog)
         {
             if (Trim != (0, 0))
             {
-                yield return $"IMU and MAG are turned into the vehicle's axes by AHRS_TRIM, as ATT is: {double.RadiansToDegrees(Trim.Roll):F1}° "
-                    + $"of roll and {double.RadiansToDegrees(Trim.Pitch):F1}° of pitch.";
+                yield return "IMU and MAG are turned into the vehicle's axes by AHRS_TRIM, as ATT is: "
+                    + $"{double.RadiansToDegrees(Trim.Roll):F1}° of roll and {double.RadiansToDegrees(Trim.Pitch):F1}° of pitch.";
             }
 
             if (_parameters.GetValueOrDefault("COMPASS_DEC") is not 0 and double declination)
@@ -41,9 +41,10 @@ internal sealed class DataFlashMessages(TopicCatalog catalog)
         }
     }
 
-    private (double Roll, double Pitch) Trim => (_parameters.GetValueOrDefault("AHRS_TRIM_X"), _parameters.GetValueOrDefault("AHRS_TRIM_Y"));
+    private (double Roll, double Pitch) Trim =>
+        (_parameters.GetValueOrDefault("AHRS_TRIM_X"), _parameters.GetValueOrDefault("AHRS_TRIM_Y"));
 
-    /// <summary>Of several sensors of a kind, only the first is read. The others have another name, as IMU2, or an instance above 0.</summary>
+    /// <summary>Only the first sensor of a kind is read. The others have another name, as IMU2, or an instance above 0.</summary>
     public void Add(DataFlashFormat format, ReadOnlySpan<byte> record, IMessageSink sink)
     {
         if (format.Name == "PARM")
@@ -51,7 +52,8 @@ internal sealed class DataFlashMessages(TopicCatalog catalog)
             KeepParameter(format.Text(record, "Name"), format.Number(record, "Value"));
         }
 
-        if (format.Name is not ("IMU" or "MAG" or "GPS" or "ATT") || format.Number(record, "I") > 0 || StampNs(format, record) is not { } stampNs)
+        bool isRead = format.Name is "IMU" or "MAG" or "GPS" or "ATT" && !(format.Number(record, "I") > 0);
+        if (!isRead || StampNs(format, record) is not { } stampNs)
         {
             return;
         }
@@ -69,7 +71,8 @@ internal sealed class DataFlashMessages(TopicCatalog catalog)
         }
 
         header.Stamp.TotalNs = stampNs;
-        BagTopic topic = _topics.GetValueOrDefault(format.Name) ?? (_topics[format.Name] = catalog.GetOrAdd(format.Name, message.TypeName, "cdr"));
+        BagTopic topic = _topics.GetValueOrDefault(format.Name)
+            ?? (_topics[format.Name] = catalog.GetOrAdd(format.Name, message.TypeName, "cdr"));
         if (sink.Offer(topic, stampNs, (ulong)record.Length))
         {
             sink.Add(topic, stampNs, _encoder.Encode(message));
@@ -106,7 +109,7 @@ internal sealed class DataFlashMessages(TopicCatalog catalog)
         return format.Number(record, "Health") == 0 ? null : _field;
     }
 
-    /// <summary>Turns a reading along the board's axes by the trim, Ry(pitch)·Rx(roll), and then from right and down to left and up.</summary>
+    /// <summary>Turns a reading of the board by the trim, Ry(pitch)·Rx(roll), and then from right and down to left and up.</summary>
     private void Fill(Vector3 vector, double x, double y, double z, double scale = 1)
     {
         (double roll, double pitch) = Trim;

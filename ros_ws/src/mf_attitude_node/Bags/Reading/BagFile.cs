@@ -97,7 +97,8 @@ internal abstract class BagFile(BagContext context) : IDisposable
 }
 
 /// <summary>What a file's reader is given. The path is the one to show the user.</summary>
-internal sealed record BagContext(string Path, TopicCatalog Catalog, Action<string> Warn, Action<string> Note, CancellationToken Cancellation);
+internal sealed record BagContext(
+    string Path, TopicCatalog Catalog, Action<string> Warn, Action<string> Note, CancellationToken Cancellation);
 
 /// <summary>A chunk, or a run of messages outside any. Its bounds are bytes of a file, or rows or pages of a database.</summary>
 internal sealed record Block(long Begin, long End, bool IsChunk)

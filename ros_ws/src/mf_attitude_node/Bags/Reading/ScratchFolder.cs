@@ -8,6 +8,15 @@ internal sealed class ScratchFolder : IDisposable
 {
     private DirectoryInfo? _folder;
 
+    /// <summary>With no name, it is gone however the process ends.</summary>
+    public static FileStream NamelessFile()
+    {
+        string path = Path.GetTempFileName();
+        var file = new FileStream(path, FileMode.Open, FileAccess.ReadWrite, FileShare.Delete, bufferSize: 0);
+        File.Delete(path);
+        return file;
+    }
+
     public string Copy(string path)
     {
         string copy = PathFor(Path.GetFileName(path));

@@ -5,7 +5,7 @@ namespace MfAttitude.Bags;
 /// <summary>Finds what gives a table its time, and in which unit, by its first rows.</summary>
 internal sealed class ClockChoice
 {
-    /// <summary>The steps that show a unit. Between them, as at 1 or 500, an IMU's rate would be plausible in two, or it may be a count.</summary>
+    /// <summary>The steps that show a unit. One between them, as 1 or 500, fits two units, or may be a count.</summary>
     private static readonly (Unit Unit, double Least, double Most)[] TellingSteps =
         [(Unit.Second, 5e-5, 0.5), (Unit.Millisecond, 1.5, 125), (Unit.Microsecond, 800, 125e3), (Unit.Nanosecond, 8e5, 5e8)];
 
@@ -63,7 +63,8 @@ internal sealed class ClockChoice
         Column? fraction = Array.Find(times, column => Unit.Of(Quantity.Time, column.UnitText) == Unit.Nanosecond
             && _rowsWithReadings.All(row => _table.NumberIn(row, column) is >= 0 and < 1e9)
             && times.Any(whole => IsWholeSeconds(whole, column)));
-        foreach (IGrouping<int, Column> equals in times.Where(column => column != fraction).GroupBy(column => column.Rank).OrderBy(rank => rank.Key))
+        IEnumerable<Column> bestFirst = times.Where(column => column != fraction).OrderBy(column => column.Rank);
+        foreach (IGrouping<int, Column> equals in bestFirst.GroupBy(column => column.Rank))
         {
             List<TableClock> clocks =
             [
@@ -71,10 +72,11 @@ internal sealed class ClockChoice
                     .Select(column => ByColumn(column, fraction is not null && IsWholeSeconds(column, fraction) ? fraction : null))
                     .OfType<TableClock>(),
             ];
-            if (clocks.Find(other => Math.Abs((other.Step * other.Unit.InSi / (clocks[0].Step * clocks[0].Unit.InSi)) - 1) > 0.01) is { } rival)
+            if (clocks.Find(other => Math.Abs((other.StepSeconds / clocks[0].StepSeconds) - 1) > 0.01) is { } rival)
             {
-                throw new InputException($"line {_table.HeaderLine} names two times that differ, {Quote(clocks[0].Column!)} and "
-                    + $"{Quote(rival.Column!)}. If the first holds for all, add {SensorChoice.OptionFor(_table, _sensors, clocks[0].Column!)}");
+                Column first = clocks[0].Column!;
+                throw new InputException($"line {_table.HeaderLine} names two times that differ, {Quote(first)} and "
+                    + $"{Quote(rival.Column!)}. If the first holds for all, add {SensorChoice.OptionFor(_table, _sensors, first)}");
             }
 
             if (clocks.Count > 0)
@@ -105,8 +107,8 @@ internal sealed class ClockChoice
         double usual = forward.Take((int)Math.Ceiling(0.95 * forward.Length)).DefaultIfEmpty().Average();
         if (2 * steps.Count(step => step > 0) < steps.Length)
         {
-            _objections.Add($"{Quote(column)} does not advance from most rows to the next, from line {_table.Rows[0].Line} on, as when it has "
-                + "too few digits. Add --rate HZ if the rows are evenly spaced and in order.");
+            _objections.Add($"{Quote(column)} does not advance from most rows to the next, from line {_table.Rows[0].Line} on, "
+                + "as when it has too few digits. Add --rate HZ if the rows are evenly spaced and in order.");
             return null;
         }
 
@@ -142,7 +144,8 @@ internal sealed class ClockChoice
         }
 
         // From 2001 on, seconds since 1970 have ten digits.
-        Unit? since1970 = Array.Find(TellingSteps, each => first * each.Unit.InSi is > 1e9 and < int.MaxValue && step * each.Unit.InSi < 0.5).Unit;
+        Unit? since1970 = TellingSteps.Select(each => each.Unit)
+            .FirstOrDefault(unit => first * unit.InSi is > 1e9 and < int.MaxValue && step * unit.InSi < 0.5);
         Unit? bySteps = Array.Find(TellingSteps, each => step >= each.Least && step <= each.Most).Unit;
         return Makers.XsensTick(column, step) is { } tick ? (tick, "as Xsens counts it")
             : (since1970 ?? bySteps) is { } shown ? (shown, "as its values show")
@@ -152,11 +155,12 @@ internal sealed class ClockChoice
     /// <summary>Its values in the rows of the first sensor. Null if a row with any reading lacks one.</summary>
     private List<decimal>? ValuesOf(TableClock clock)
     {
+        char decimalMark = _table.DecimalMarkOf(clock.Column!);
         List<decimal> values = [];
         foreach (SampleRow row in _rowsWithReadings)
         {
             string cell = row.Cells[clock.Column!.Index];
-            if (!clock.TryRead(cell, row.Cells[(clock.Nanoseconds ?? clock.Column).Index], _table.DecimalMark, out decimal value))
+            if (!clock.TryRead(cell, row.Cells[(clock.Nanoseconds ?? clock.Column).Index], decimalMark, out decimal value))
             {
                 _objections.Add($"line {row.Line} has {UserText.Quote(cell)} for {Quote(clock.Column)}, which is no time. "
                     + "Mend it, or add --rate HZ if the rows are evenly spaced.");

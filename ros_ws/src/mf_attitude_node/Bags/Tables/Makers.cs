@@ -49,8 +49,10 @@ internal static class Makers
 
         using FileStream file = BagFile.OpenRead(path);
         using var lines = new LineReader(file, Encoding.UTF8);
-        string[] NextCells() => lines.TryRead(out ReadOnlySpan<char> line) ? new Dialect(',').Split(line.ToString().ToLowerInvariant()) : [];
+        string[] NextCells() =>
+            lines.TryRead(out ReadOnlySpan<char> line) ? new Dialect(',').Split(line.ToString().ToLowerInvariant()) : [];
         (string Name, string Value)[] facts = [.. NextCells().Zip(NextCells())];
-        return facts.Any(fact => fact.Name == "platform") ? facts.Contains(("platform", "ios")) && !facts.Contains(("standardisation", "true")) : null;
+        bool isApple = facts.Contains(("platform", "ios")) && !facts.Contains(("standardisation", "true"));
+        return facts.Any(fact => fact.Name == "platform") ? isApple : null;
     }
 }

@@ -28,7 +28,7 @@ internal static class SensorChoice
         }
 
         List<TableSensor> chosen = [.. best.Values.Select(rivals => rivals[0]).OrderBy(sensor => sensor.Quantity != Quantity.Rate)];
-        foreach (TableSensor[] rivals in best.Values.Where(rivals => rivals.Length > 1).OrderBy(rivals => rivals[0].Quantity != Quantity.Rate))
+        foreach (TableSensor[] rivals in best.Values.Where(rivals => rivals.Length > 1))
         {
             string text = Rivalry(rivals, chosen);
             InputException.ThrowUnless(rivals[0].Quantity is Quantity.Attitude, text);
@@ -88,7 +88,8 @@ internal static class SensorChoice
     private static void CheckUnits(TableSensor sensor, List<TableSensor> chosen)
     {
         bool needsUnit = sensor.Quantity is not (Quantity.Field or Quantity.Attitude);
-        Column? odd = sensor.Columns.Where((column, i) => sensor.Units[i] is null && needsUnit && !Unit.IsUnstated(column.UnitText)).FirstOrDefault();
+        Column? odd = Array.Find(sensor.Columns, column =>
+            needsUnit && !Unit.IsUnstated(column.UnitText) && Unit.Of(sensor.Quantity, column.UnitText) is null);
         if (odd is null && sensor.Units.Count(unit => unit is null) % sensor.Columns.Length == 0)
         {
             return;
@@ -121,7 +122,8 @@ internal static class SensorChoice
     private static List<Column>? Guess(TableHead table)
     {
         Column[] columns = [.. Enumerable.Range(0, Math.Min(table.Width, 16)).Select(index => new Column(index, ""))];
-        bool Rises(Column column) => table.Rows.Zip(table.Rows.Skip(1)).All(pair => table.NumberIn(pair.First, column) < table.NumberIn(pair.Second, column));
+        bool Rises(Column column) =>
+            table.Rows.Zip(table.Rows.Skip(1)).All(pair => table.NumberIn(pair.First, column) < table.NumberIn(pair.Second, column));
         Column[] Axes(int first, Quantity quantity, string unit = "") =>
             [.. columns[first..(first + 3)].Select((column, i) => column with { Quantity = quantity, Axis = "xyz"[i], UnitText = unit })];
         double Misfit(int first, double size) =>

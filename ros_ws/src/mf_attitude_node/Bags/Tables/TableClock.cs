@@ -24,12 +24,14 @@ internal sealed record TableClock(Column? Column, Unit Unit, double Step, string
     /// <summary>Whether a rate gives the stamps, which then start at 0.</summary>
     public bool IsByRate => Column?.Quantity != Quantity.Time;
 
+    public double StepSeconds => Step * Unit.InSi;
+
     public bool TryRead(ReadOnlySpan<char> cell, ReadOnlySpan<char> nanosecondCell, char decimalMark, out decimal value)
     {
         decimal nanoseconds = 0;
         bool isRead = IsText ? Cell.TryReadTime(cell, out value) : Cell.TryReadExactly(cell, decimalMark, out value);
         isRead &= Nanoseconds is null || Cell.TryReadExactly(nanosecondCell, decimalMark, out nanoseconds);
-        value += nanoseconds == 0 ? 0 : nanoseconds * 1e-9m;
+        value = Nanoseconds is null ? value : value + (nanoseconds * 1e-9m);
         return isRead;
     }
 
@@ -38,7 +40,8 @@ internal sealed record TableClock(Column? Column, Unit Unit, double Step, string
     {
         private readonly decimal _nsPerUnit = (decimal)(1e9 * clock.Unit.InSi);
         private readonly decimal _largestValue = LatestNs / Math.Max((decimal)(1e9 * clock.Unit.InSi), 0.01m);
-        private readonly decimal[] _wraps = clock.IsText ? WrapsOfClocks : clock.Unit == Unit.Second && !clock.IsByRate ? [] : WrapsOfIntegers;
+        private readonly decimal[] _wraps =
+            clock.IsText ? WrapsOfClocks : clock.Unit == Unit.Second && !clock.IsByRate ? [] : WrapsOfIntegers;
         private decimal? _previous;
         private decimal _offset;
 
@@ -55,7 +58,8 @@ internal sealed record TableClock(Column? Column, Unit Unit, double Step, string
             }
 
             _previous = value;
-            return Math.Abs(value + _offset) < _largestValue ? (long)Math.Round((value + _offset) * _nsPerUnit) : null;
+            decimal unwrapped = value + _offset;
+            return Math.Abs(unwrapped) < _largestValue ? (long)Math.Round(unwrapped * _nsPerUnit) : null;
         }
 
         private decimal WrapOver(decimal fall) =>

@@ -9,8 +9,7 @@ namespace MfAttitude.Bags;
 /// </summary>
 internal sealed class TableFile : BagFile
 {
-    private const int ReadingsPerBlock = 4096;
-
+    private readonly ReadingSpool _spool = new();
     private readonly List<TableHead> _tables = [];
     private readonly List<TableRows> _used = [];
     private readonly (Stream File, Encoding Encoding)? _single;
@@ -18,7 +17,6 @@ internal sealed class TableFile : BagFile
     private readonly double? _rateHz;
     private List<TableSensor> _sensors = [];
     private TableMessages? _messages;
-    private IEnumerator<TableReading>? _playing;
 
     /// <param name="single">The one table, or null if the context's path is a folder of them.</param>
     /// <param name="columnList">Names that replace the header's, or null.</param>
@@ -39,17 +37,19 @@ internal sealed class TableFile : BagFile
         }
 
         var survey = new TableSurvey();
-        long count = 0;
-        foreach (TableReading reading in Readings(Context.Warn))
+        foreach (TableReading reading in Readings())
         {
-            survey.Add(reading);
-            if (count++ % ReadingsPerBlock == 0)
+            if (_spool.Count % ReadingSpool.BlockLength == 0)
             {
                 Context.Cancellation.ThrowIfCancellationRequested();
-                Blocks.Add(new(count - 1, count - 1 + ReadingsPerBlock, IsChunk: false));
+                Blocks.Add(new(_spool.Count, _spool.Count + ReadingSpool.BlockLength, IsChunk: false));
             }
+
+            survey.Add(reading);
+            _spool.Add(reading);
         }
 
+        _spool.EndBlock();
         CheckOverlap(survey);
         _messages = new(Context.Catalog, survey, new TableScales(_used, survey, Context).Settle());
         if (_single is null && TableFolder.FilesIn(Context.Path).Except(_used.Select(rows => rows.Table.Path)).ToList() is [_, ..] unused)
@@ -62,14 +62,12 @@ internal sealed class TableFile : BagFile
     {
         if (block.Begin == 0)
         {
-            _playing?.Dispose();
-            _playing = Readings(_ => { }).GetEnumerator();
             _messages!.Restart();
         }
 
-        for (long i = block.Begin; i < block.End && _playing!.MoveNext(); i++)
+        foreach (ref readonly TableReading reading in _spool.BlockAt(block.Begin))
         {
-            _messages!.Add(_playing.Current, sink);
+            _messages!.Add(reading, sink);
         }
 
         return true;
@@ -77,7 +75,7 @@ internal sealed class TableFile : BagFile
 
     public override void Dispose()
     {
-        _playing?.Dispose();
+        _spool.Dispose();
         _single?.File.Dispose();
         _tables.ForEach(table => table.File.Dispose());
     }
@@ -114,11 +112,16 @@ internal sealed class TableFile : BagFile
         }
     }
 
-    /// <summary>Gravity that was split off is added to the next force.</summary>
-    private IEnumerable<TableReading> Readings(Action<string> warn)
+    private IEnumerable<TableReading> Readings()
     {
-        TableReading? gravity = _sensors.Exists(sensor => sensor.Quantity == Quantity.Gravity) ? null : default(TableReading);
-        foreach (TableReading reading in TableRows.Merge(_used.Select(rows => rows.Read(warn))))
+        IEnumerable<TableReading> readings = TableRows.Merge(_used.Select(rows => rows.Read(Context.Warn)));
+        return _sensors.Exists(sensor => sensor.Quantity == Quantity.Gravity) ? WithGravityAdded(readings) : readings;
+    }
+
+    private static IEnumerable<TableReading> WithGravityAdded(IEnumerable<TableReading> readings)
+    {
+        TableReading? gravity = null;
+        foreach (TableReading reading in readings)
         {
             if (reading.Quantity == Quantity.Gravity)
             {
@@ -145,7 +148,7 @@ internal sealed class TableFile : BagFile
             {
                 bool isByRate = rows.Clock.IsByRate || _used[0].Clock.IsByRate;
                 InputException.ThrowUnless(
-                    !isByRate || Math.Abs(other.LatestNs - rates.LatestNs) <= 1e9 * _used[0].Clock.Step * _used[0].Clock.Unit.InSi * 2,
+                    !isByRate || Math.Abs(other.LatestNs - rates.LatestNs) <= 2e9 * _used[0].Clock.StepSeconds,
                     $"{rows.Place}it does not last as long as the gyro's table, so one rate cannot pair their rows. Each needs a time.");
                 InputException.ThrowUnless(
                     other.EarliestNs <= rates.LatestNs && other.LatestNs >= rates.EarliestNs,

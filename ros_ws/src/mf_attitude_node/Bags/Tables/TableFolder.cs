@@ -21,11 +21,12 @@ internal static class TableFolder
             : throw new InputException($"{folder} holds more than {BagLimits.TablesInFolder} tables, which is the limit.");
     }
 
-    /// <summary>The recordings in a folder, if it holds several: each table with a gyro and an accelerometer, and each folder with a gyro.</summary>
+    /// <summary>If a folder holds several recordings: each table with a gyro and an accelerometer, and each folder with a gyro.</summary>
     public static List<string> RecordingsIn(string folder, string? columnList)
     {
         List<string> tables = FilesIn(folder).FindAll(file => Holds(file, columnList, Quantity.Rate, Quantity.Force));
-        string[] folders = Array.FindAll(Directory.GetDirectories(folder), inner => FilesIn(inner).Exists(file => Holds(file, columnList, Quantity.Rate)));
+        bool HasGyro(string inner) => FilesIn(inner).Exists(file => Holds(file, columnList, Quantity.Rate));
+        string[] folders = Array.FindAll(Directory.GetDirectories(folder), HasGyro);
         return tables.Count > 1 || folders.Length > 0 ? [.. tables.Concat(folders).Order(StringComparer.Ordinal)] : [];
     }
 
@@ -44,7 +45,9 @@ internal static class TableFolder
         TableHead? kept = null;
         try
         {
-            TableHead? table = LineReader.EncodingOf(BagFile.StartOf(file)) is { } encoding ? new(file, encoding, path, takesList ? columnList : null) : null;
+            TableHead? table = LineReader.EncodingOf(BagFile.StartOf(file)) is { } encoding
+                ? new(file, encoding, path, takesList ? columnList : null)
+                : null;
             bool isInput = table is { Rows.Count: > 0 } && !table.Header.Contains("heading_known", StringComparison.Ordinal);
             return kept = isInput && table!.Columns.Any(column => column.Quantity > Quantity.BareAxis) ? table : null;
         }

@@ -18,6 +18,7 @@ internal sealed partial class TableHead
     private const int FewestColumns = 3;
 
     private readonly List<string> _lines;
+    private readonly char[] _decimalMarks;
 
     /// <param name="file">The table.</param>
     /// <param name="encoding">Its encoding.</param>
@@ -39,9 +40,7 @@ internal sealed partial class TableHead
             : [.. Dialect.Labels.Select((label, index) => ColumnNames.Read(index, label, context))];
         IsNamedByUser = columnList is not null;
         Width = IsNamedByUser || headerAt < 0 ? UsualWidth(Rows) : Columns.Length;
-
-        string[] cells = [.. Rows.SelectMany(row => row.Cells)];
-        DecimalMark = cells.Count(Cell.HasDecimalComma) > cells.Count(cell => cell.Contains('.') && Cell.IsNumber(cell)) ? ',' : '.';
+        _decimalMarks = FindDecimalMarks();
     }
 
     public Stream File { get; }
@@ -51,8 +50,6 @@ internal sealed partial class TableHead
     public string Path { get; }
 
     public Dialect Dialect { get; }
-
-    public char DecimalMark { get; }
 
     /// <summary>The line of names, or empty if there is none.</summary>
     public string Header { get; }
@@ -78,7 +75,7 @@ internal sealed partial class TableHead
         .Distinct()
         .ToList() is [>= BagLimits.SlowestTableHz and <= BagLimits.FastestTableHz and var only] ? only : null;
 
-    /// <summary>What is wrong with a row of so many cells, of which the last that is not empty is the given one. Null if nothing is.</summary>
+    /// <summary>What is wrong with a row of so many cells, and so many up to the last with text. Null if nothing is.</summary>
     public string? FaultOfWidth(int cells, int lastFilled) => cells >= Width && lastFilled <= Width ? null
         : $"has {Plural.Of(cells, "cell")}, and {(IsNamedByUser || Header.Length == 0 ? "the other rows have" : "the header has")} {Width}";
 
@@ -95,8 +92,10 @@ internal sealed partial class TableHead
         InputException.ThrowUnless(Columns.Length <= Width, $"{Columns.Length} columns are named, and line {Rows[0].Line} has {Width}.");
     }
 
+    public char DecimalMarkOf(Column column) => column.Index < Width ? _decimalMarks[column.Index] : '.';
+
     public double NumberIn(SampleRow row, Column column) =>
-        Cell.TryReadNumber(row.Cells.ElementAtOrDefault(column.Index), DecimalMark, out double value) ? value : double.NaN;
+        Cell.TryReadNumber(row.Cells.ElementAtOrDefault(column.Index), DecimalMarkOf(column), out double value) ? value : double.NaN;
 
     private static bool IsMostlyDigits(string line) => line.Count(char.IsAsciiDigit) > Math.Max(line.Count(char.IsLetter), FewestColumns);
 
@@ -110,9 +109,9 @@ internal sealed partial class TableHead
     {
         // The very last line may be cut short.
         string[] labels = Dialect.LabelsIn(lastLines.ElementAtOrDefault(lastLines.Length - 2) ?? "");
-        return Dialect.All
-            .Select(dialect => dialect with { Labels = labels.Length >= FewestColumns ? labels : [] })
-            .MaxBy(dialect => lastLines.Where(line => line.Contains(dialect.Separator)).Sum(line => dialect.Split(line).Count(Cell.IsNumber)))!;
+        int NumbersBy(Dialect dialect) =>
+            lastLines.Where(line => line.Contains(dialect.Separator)).Sum(line => dialect.Split(line).Count(Cell.IsNumber));
+        return Dialect.All.Select(dialect => dialect with { Labels = labels.Length >= FewestColumns ? labels : [] }).MaxBy(NumbersBy)!;
     }
 
     /// <summary>A header may be a comment, and may then stand in quotes as a whole.</summary>
@@ -146,6 +145,16 @@ internal sealed partial class TableHead
         return lines;
     }
 
+    /// <summary>A spreadsheet may convert only some columns. So each has the mark that it shows beyond doubt, or the table's.</summary>
+    private char[] FindDecimalMarks()
+    {
+        char usual = Cell.DecimalMarkOf(Rows.SelectMany(row => row.Cells)) ?? '.';
+        ILookup<int, string> telling = Rows.SelectMany(row => row.Cells.Index())
+            .Where(cell => !Cell.MayHaveThousandsMark(cell.Item))
+            .ToLookup(cell => cell.Index, cell => cell.Item);
+        return [.. Enumerable.Range(0, Width).Select(index => Cell.DecimalMarkOf(telling[index]) ?? usual)];
+    }
+
     /// <summary>The line with the most names of axes, of which there must be three. Its index is −1 if there is none.</summary>
     private (int Index, Dialect Dialect) FindHeader()
     {
@@ -176,9 +185,10 @@ internal sealed partial class TableHead
                 .Select(line => new SampleRow(line.Index + 1, Dialect.Split(line.Item)))
                 .Where(row => row.Cells.Any(cell => cell.Length > 0)),
         ];
-        int width = UsualWidth(rows.Where(row => row.Cells.Count(Cell.IsNumber) >= FewestColumns));
-        int fewestNumbers = headerAt < 0 ? FewestColumns : 1;
-        rows = [.. rows.SkipWhile(row => row.Cells.Count(Cell.IsNumber) < fewestNumbers || (headerAt < 0 && row.Cells.Length != width))];
+        static bool HasNumber(SampleRow row) => row.Cells.Any(Cell.IsNumber);
+        static bool IsFull(SampleRow row) => HasNumber(row) && row.Cells.Count(cell => cell.Any(char.IsAsciiDigit)) >= FewestColumns;
+        int width = UsualWidth(rows.Where(IsFull));
+        rows = [.. rows.SkipWhile(row => headerAt < 0 ? !IsFull(row) || row.Cells.Length != width : !HasNumber(row))];
 
         // The last may be the file's, and cut short.
         return rows.Count > 2 ? rows[..^1] : rows;

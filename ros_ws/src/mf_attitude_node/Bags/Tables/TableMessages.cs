@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -8,21 +9,20 @@ internal sealed class TableMessages
 {
     private const string Frame = "imu_link";
 
-    private readonly CdrEncoder _encoder = new();
-    private readonly Imu _imu = new() { Header = { FrameId = Frame }, OrientationCovariance = { [0] = -1 } };
-    private readonly MagneticField _field = new() { Header = { FrameId = Frame } };
-    private readonly QuaternionStamped _truth = new();
-    private readonly BagTopic _imuTopic;
-    private readonly BagTopic? _fieldTopic;
-    private readonly BagTopic? _truthTopic;
+    /// <summary>A sensor's x, y and z in a message are followed by nine numbers of covariance.</summary>
+    private const int NumbersPerSensor = 12;
+
+    private readonly Output _imu;
+    private readonly Output _field;
+    private readonly Output _truth;
     private readonly SensorTally _rates;
     private readonly bool _hasForces;
 
     /// <summary>Otherwise rates and forces go in messages of their own, which the node joins as it does a RealSense's.</summary>
     private readonly bool _joinsPairs;
 
-    private readonly Dictionary<Quantity, (double X, double Y, double Z)> _scales;
-    private TableReading? _force;
+    private readonly (double X, double Y, double Z)[] _scales;
+    private TableReading _previous;
     private long? _latestNs;
     private long _recordNs;
 
@@ -31,81 +31,99 @@ internal sealed class TableMessages
     /// <param name="scales">What turns each sensor's readings into SI, along ROS's axes.</param>
     public TableMessages(TopicCatalog catalog, TableSurvey survey, Dictionary<Quantity, (double X, double Y, double Z)> scales)
     {
-        BagTopic? Add(string name, IMessage message, long count)
+        Output Add(string name, IMessage message, Quantity quantity)
         {
-            BagTopic? topic = count > 0 ? catalog.GetOrAdd(name, message.TypeName, "cdr") : null;
-            topic?.MessageCount = count;
-            return topic;
+            BagTopic? topic = survey[quantity].Count > 0 ? catalog.GetOrAdd(name, message.TypeName, "cdr") : null;
+            topic?.MessageCount = survey[quantity].Count;
+            return new(topic, new CdrEncoder().Encode(message).ToArray());
         }
 
-        _scales = scales;
+        _scales = Array.ConvertAll(Enum.GetValues<Quantity>(), scales.GetValueOrDefault);
         _rates = survey[Quantity.Rate];
         long forces = survey[Quantity.Force].Count;
         _hasForces = forces > 0;
         _joinsPairs = survey.Pairs >= 0.99 * Math.Max(_rates.Count, forces);
-        _imuTopic = Add("/imu/data_raw", _imu, _rates.Count)!;
-        _fieldTopic = Add("/imu/mag", _field, survey[Quantity.Field].Count);
-        _truthTopic = Add("/truth", _truth, survey[Quantity.Attitude].Count);
+        _imu = Add("/imu/data_raw", new Imu { Header = { FrameId = Frame }, OrientationCovariance = { [0] = -1 } }, Quantity.Rate);
+        _field = Add("/imu/mag", new MagneticField { Header = { FrameId = Frame } }, Quantity.Field);
+        _truth = Add("/truth", new QuaternionStamped(), Quantity.Attitude);
     }
 
-    public void Restart() => (_force, _latestNs) = (null, null);
+    public void Restart() => (_previous, _latestNs) = (default, null);
 
+    /// <summary>A force waits for the next reading, which may be the rate of its stamp.</summary>
     public void Add(in TableReading reading, IMessageSink sink)
     {
-        TableReading? force = _force;
-        bool isPair = _joinsPairs && reading.Quantity == Quantity.Rate && force?.StampNs == reading.StampNs;
-        _force = reading.Quantity == Quantity.Force ? reading : null;
-        if (force is { } lone && !isPair && lone.StampNs <= _rates.LatestNs)
+        bool forceWaits = _previous.Quantity == Quantity.Force;
+        bool isPair = _joinsPairs && forceWaits && reading.Quantity == Quantity.Rate && _previous.StampNs == reading.StampNs;
+        if (forceWaits && !isPair && _previous.StampNs <= _rates.LatestNs)
         {
-            SendImu(lone.StampNs, null, lone, sink);
+            SendImu(_previous.StampNs, default, _previous, sink);
         }
 
         switch (reading.Quantity)
         {
             case Quantity.Rate:
-                SendImu(reading.StampNs, reading, isPair ? force : null, sink);
+                SendImu(reading.StampNs, reading, isPair ? _previous : default, sink);
                 break;
             case Quantity.Field:
-                Fill(_field.Field, reading);
-                Send(_fieldTopic, _field, _field.Header, reading.StampNs, sink);
+                Fill(_field.LastNumbers(NumbersPerSensor), reading);
+                Send(_field, reading.StampNs, sink);
                 break;
             case Quantity.Attitude:
-                (_truth.Quaternion.X, _truth.Quaternion.Y, _truth.Quaternion.Z) = (reading.X, reading.Y, reading.Z);
-                _truth.Quaternion.W = reading.W;
-                Send(_truthTopic, _truth, _truth.Header, reading.StampNs, sink);
+                Span<double> xyzw = _truth.LastNumbers(4);
+                Fill(xyzw, reading);
+                xyzw[3] = reading.W;
+                Send(_truth, reading.StampNs, sink);
                 break;
         }
+
+        _previous = reading;
     }
 
-    private void SendImu(long stampNs, in TableReading? rate, in TableReading? force, IMessageSink sink)
+    /// <summary>A covariance of −1 marks the half that is missing.</summary>
+    private void SendImu(long stampNs, in TableReading rate, in TableReading force, IMessageSink sink)
     {
-        Fill(_imu.AngularVelocity, rate);
-        Fill(_imu.LinearAcceleration, force);
-        _imu.AngularVelocityCovariance[0] = rate is null ? -1 : 0;
-        _imu.LinearAccelerationCovariance[0] = force is null && _hasForces ? -1 : 0;
-        Send(_imuTopic, _imu, _imu.Header, stampNs, sink);
+        Span<double> ofRate = _imu.LastNumbers(2 * NumbersPerSensor);
+        Span<double> ofForce = ofRate[NumbersPerSensor..];
+        Fill(ofRate, rate);
+        Fill(ofForce, force);
+        ofRate[3] = rate.Quantity == Quantity.None ? -1 : 0;
+        ofForce[3] = force.Quantity == Quantity.None && _hasForces ? -1 : 0;
+        Send(_imu, stampNs, sink);
     }
 
-    private void Fill(Vector3 vector, in TableReading? reading)
+    private void Fill(Span<double> xyz, in TableReading reading)
     {
-        (vector.X, vector.Y, vector.Z) = (0, 0, 0);
-        if (reading is { } given)
-        {
-            (double x, double y, double z) = _scales[given.Quantity];
-            (vector.X, vector.Y, vector.Z) = (x * given.X, y * given.Y, z * given.Z);
-        }
+        (double x, double y, double z) = _scales[(int)reading.Quantity];
+        (xyz[0], xyz[1], xyz[2]) = (x * reading.X, y * reading.Y, z * reading.Z);
     }
 
     /// <summary>Record time never goes back, so rows keep their order and the node sees what the stamps do.</summary>
-    private void Send(BagTopic? topic, IMessage message, Header header, long stampNs, IMessageSink sink)
+    private void Send(Output output, long stampNs, IMessageSink sink)
     {
         long recordNs = _latestNs is { } latestNs ? _recordNs + Math.Max(stampNs - latestNs, 0) : stampNs;
         _recordNs = Math.Clamp(recordNs, 0, int.MaxValue * 1_000_000_000L);
         _latestNs = stampNs;
-        header.Stamp.TotalNs = stampNs;
-        if (topic is not null && sink.Offer(topic, _recordNs, 0))
+        if (sink.Offer(output.Topic!, _recordNs, (ulong)output.Bytes.Length))
         {
-            sink.Add(topic, _recordNs, _encoder.Encode(message));
+            output.Stamp(stampNs);
+            sink.Add(output.Topic!, _recordNs, output.Bytes);
+        }
+    }
+
+    /// <summary>A message that is encoded once and then changed in place, which saves a tenth of a replay's time.</summary>
+    private sealed record Output(BagTopic? Topic, byte[] Bytes)
+    {
+        private readonly Time _stamp = new();
+
+        public Span<double> LastNumbers(int count) => MemoryMarshal.Cast<byte, double>(Bytes.AsSpan(^(count * sizeof(double))));
+
+        /// <summary>The stamp follows CDR's own four bytes.</summary>
+        public void Stamp(long stampNs)
+        {
+            _stamp.TotalNs = stampNs;
+            MemoryMarshal.Write(Bytes.AsSpan(4), _stamp.Sec);
+            MemoryMarshal.Write(Bytes.AsSpan(8), _stamp.Nanosec);
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using MfAttitude.Ros;
 using nietras.SeparatedValues;
 
@@ -97,7 +98,7 @@ internal sealed class TableRows(TableHead table, List<TableSensor> sensors, Tabl
     private static int LastFilled(SepReader.Row row)
     {
         int count = row.ColCount;
-        while (count > 0 && row[count - 1].Span.IsWhiteSpace())
+        while (count > 0 && Cell.Bare(row[count - 1].Span).IsEmpty)
         {
             count--;
         }
@@ -117,9 +118,10 @@ internal sealed class TableRows(TableHead table, List<TableSensor> sensors, Tabl
         }
 
         // A row of totals has numbers wherever they are needed.
-        if (_startsWithNumber && row[0].Span is [char first, ..] && char.IsLetter(first) && !Cell.TryReadNumber(row[0].Span, '.', out _))
+        ReadOnlySpan<char> start = Cell.Bare(row[0].Span);
+        if (_startsWithNumber && start is [char first, ..] && char.IsLetter(first) && !Cell.TryReadNumber(start, '.', out _))
         {
-            return $"starts with {UserText.Quote(row[0].ToString())}, where the other rows have a number";
+            return $"starts with {UserText.Quote(start.ToString())}, where the other rows have a number";
         }
 
         Span<double> values = stackalloc double[4];
@@ -128,10 +130,11 @@ internal sealed class TableRows(TableHead table, List<TableSensor> sensors, Tabl
             bool hasValue = false;
             for (int i = 0; i < columns.Length; i++)
             {
-                ReadOnlySpan<char> cell = row[columns[i].Index].Span;
-                if (!Cell.TryReadNumber(cell, table.DecimalMark, out double value))
+                ReadOnlySpan<char> cell = Cell.Bare(row[columns[i].Index].Span);
+                if (!Cell.TryReadNumber(cell, table.DecimalMarkOf(columns[i]), out double value))
                 {
-                    return Misfit(cell, columns[i], $"plain number with a decimal {(table.DecimalMark == ',' ? "comma" : "point")}");
+                    string mark = table.DecimalMarkOf(columns[i]) == ',' ? "comma" : "point";
+                    return Misfit(cell, columns[i], $"plain number with a decimal {mark}");
                 }
 
                 values[i] = scales[i] * value;
@@ -155,10 +158,14 @@ internal sealed class TableRows(TableHead table, List<TableSensor> sensors, Tabl
         }
 
         decimal value = count;
-        if (clock.Column is { } column
-            && !clock.TryRead(row[column.Index].Span, row[(clock.Nanoseconds ?? column).Index].Span, table.DecimalMark, out value))
+        if (clock.Column is { } column)
         {
-            return Misfit(row[column.Index].Span, column, "time");
+            ReadOnlySpan<char> cell = Cell.Bare(row[column.Index].Span);
+            ReadOnlySpan<char> nanoseconds = clock.Nanoseconds is { } second ? Cell.Bare(row[second.Index].Span) : [];
+            if (!clock.TryRead(cell, nanoseconds, table.DecimalMarkOf(column), out value))
+            {
+                return Misfit(cell, column, "time");
+            }
         }
 
         if (stamps.Next(value) is not { } stampNs)
@@ -166,9 +173,9 @@ internal sealed class TableRows(TableHead table, List<TableSensor> sensors, Tabl
             return $"has the time {value} {clock.Unit.Name}, which is beyond the year 2038";
         }
 
-        for (int i = 0; i < readings.Count; i++)
+        foreach (ref TableReading reading in CollectionsMarshal.AsSpan(readings))
         {
-            readings[i] = readings[i] with { StampNs = stampNs };
+            reading = reading with { StampNs = stampNs };
         }
 
         return null;

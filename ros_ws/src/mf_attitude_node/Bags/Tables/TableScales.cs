@@ -38,9 +38,12 @@ internal sealed class TableScales(List<TableRows> used, TableSurvey survey, BagC
         UnitChoice choice = sensor.Units[0] is { } stated ? new(stated, "as stated") : Choose(rows, sensor);
         bool isReversed = sensor.Quantity == Quantity.Force && IsReversed(sensor, choice.Unit);
         bool isFrd = Makers.IsPx4(sensor);
-        string turned = isReversed ? " They are reversed, as Apple's point down at rest." : isFrd ? " PX4's y and z are reversed, to left and up." : "";
+        string turned = isReversed ? " They are reversed, as Apple's point down at rest."
+            : isFrd ? " PX4's y and z are reversed, to left and up."
+            : "";
         string units = sensor.HasUnit ? string.Join(", ", sensor.Units.Select(unit => unit!.Name).Distinct()) : choice.Unit.Name;
-        Note(rows, $"{sensor.Names} are the {sensor.Noun} in {units}, {choice.Reason} ({Plural.Of(survey[sensor.Quantity].Count, "reading")}).{turned}");
+        string count = Plural.Of(survey[sensor.Quantity].Count, "reading");
+        Note(rows, $"{sensor.Names} are the {sensor.Noun} in {units}, {choice.Reason} ({count}).{turned}");
 
         double scale = (sensor.HasUnit ? 1 : choice.Unit.InSi) * (isReversed ? -1 : 1);
         return isFrd ? (scale, -scale, -scale) : (scale, scale, scale);
@@ -57,7 +60,7 @@ internal sealed class TableScales(List<TableRows> used, TableSurvey survey, BagC
         {
             Quantity.Force => UnitChoice.OfForce(survey[Quantity.Force]),
             Quantity.Field => UnitChoice.OfField(sensor, survey[Quantity.Field]),
-            _ => UnitChoice.OfRate(survey, Makers.LoggingDegrees(sensor, rows.Clock), OptionWith, context.Warn),
+            _ => UnitChoice.OfRate(survey, Makers.LoggingDegrees(sensor, rows.Clock), rows.Table.IsNamedByUser, OptionWith, context.Warn),
         };
     }
 

@@ -16,7 +16,7 @@ internal sealed record TableSensor(TableHead Table, Column[] Columns)
 
     public string Names => UserText.OneLine(string.Join(", ", Columns.Select(column => $"'{column.Name}'")));
 
-    /// <summary>Whether its first readings have the size of gravity. Names do not tell: ROS's "linear acceleration" has, a phone's has not.</summary>
+    /// <summary>Whether its first readings have gravity's size. ROS's "linear acceleration" has, and a phone's has not.</summary>
     public bool HoldsGravity
     {
         get
@@ -40,7 +40,8 @@ internal sealed record TableSensor(TableHead Table, Column[] Columns)
     public static IEnumerable<TableSensor> In(TableHead table) =>
         from column in table.Columns
         where column.Quantity > Quantity.BareAxis
-        group column by (column.Quantity, Name: table.IsNamedByUser ? "" : string.Join(' ', column.Words), Repeat: RepeatOf(column, table)) into axes
+        let name = table.IsNamedByUser ? "" : string.Join(' ', column.Words)
+        group column by (column.Quantity, name, RepeatOf(column, table)) into axes
         let order = OrderOf(axes.Key.Quantity, string.Concat(axes.Select(column => column.Axis).Order()))
         where order is not null
         select new TableSensor(table, [.. order.Select((axis, i) => axes.First(column => column.Axis == axis) with { Axis = "xyzw"[i] })]);
@@ -49,7 +50,8 @@ internal sealed record TableSensor(TableHead Table, Column[] Columns)
     public double SizeIn(SampleRow row) => Math.Sqrt(Columns.Sum(column => Math.Pow(Table.NumberIn(row, column), 2)));
 
     /// <summary>Two sensors may have the very same names.</summary>
-    private static int RepeatOf(Column column, TableHead table) => table.Columns.Take(column.Index).Count(other => other.Name == column.Name);
+    private static int RepeatOf(Column column, TableHead table) =>
+        table.Columns.Take(column.Index).Count(other => other.Name == column.Name);
 
     private static string? OrderOf(Quantity quantity, string axes) => (quantity == Quantity.Attitude, axes) switch
     {

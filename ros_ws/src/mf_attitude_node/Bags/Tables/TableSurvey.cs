@@ -49,9 +49,9 @@ internal sealed class SensorTally
         Count++;
         EarliestNs = Math.Min(EarliestNs, reading.StampNs);
         LatestNs = Math.Max(LatestNs, reading.StampNs);
-        if (double.IsNormal(reading.Size))
+        if (reading.Size is > 0 and < double.PositiveInfinity and var size)
         {
-            _bins[BinOf(reading.Size)]++;
+            _bins[BinOf(size)]++;
         }
     }
 

@@ -41,6 +41,9 @@ internal sealed class TurnEvidence
     /// <summary>The share of up's movement that the gyro explains, r².</summary>
     public double Fit => _windows >= FewestWindows && Covariance > 0 ? Slope * Covariance / SeenVariance : 0;
 
+    /// <summary>In rad/s, the RMS of up's movement.</summary>
+    public double SeenRate => Math.Sqrt(_seenSquares / _windows) / WindowSeconds;
+
     // Taking the means out takes the gyro's bias out.
     private double Covariance => _products - (Vector3.Dot(_claimedSum, _seenSum) / _windows);
 

@@ -10,7 +10,7 @@ internal sealed class BagInput
 {
     private readonly Argument<string> _path = new("BAG")
     {
-        Description = "A rosbag2 folder; an .mcap, .db3, ROS 1 .bag, PX4 .ulg or ArduPilot .bin file; or a text table, or a folder of them.",
+        Description = "A rosbag2 folder; an .mcap, .db3, ROS 1 .bag, PX4 .ulg or ArduPilot .bin file; a table, or a folder of tables.",
         Validators = { RefuseFlags },
     };
 

@@ -30,12 +30,14 @@ internal static class EvaluateCommand
         command.SetAction(parsed =>
         {
             BagSource[] sources = Array.ConvertAll(parsed.GetRequiredValue(folders), folder => table.Read(parsed, folder));
-            return Interruptible.Run(cancellation => Run(sources, parsed.GetRequiredValue(truth), parsed.GetValue(smooth), rosArgs, cancellation));
+            return Interruptible.Run(cancellation =>
+                Run(sources, parsed.GetRequiredValue(truth), parsed.GetValue(smooth), rosArgs, cancellation));
         });
         return command;
     }
 
-    private static void Run(BagSource[] folders, string truthTopic, bool smooths, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
+    private static void Run(
+        BagSource[] folders, string truthTopic, bool smooths, IReadOnlyList<string> rosArgs, CancellationToken cancellation)
     {
         using Logger log = RosLog.Create(ParameterTable.Load(rosArgs).Arguments);
         foreach (BagSource folder in folders)

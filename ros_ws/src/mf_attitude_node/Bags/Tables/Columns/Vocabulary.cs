@@ -72,7 +72,7 @@ internal static partial class Vocabulary
         var letters => KnownWordsOf(letters),
     };
 
-    /// <summary>Null unless the letters are all known words. Each is the longest that fits, and only an axis may be a lone letter.</summary>
+    /// <summary>Null unless the letters are all known words. Each is the longest that fits, and only an axis is one letter.</summary>
     private static string[]? KnownWordsOf(string letters)
     {
         if (All.Contains(letters) || letters is "x" or "y" or "z" or "w")

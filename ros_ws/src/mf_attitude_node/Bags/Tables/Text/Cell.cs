@@ -28,12 +28,24 @@ internal static class Cell
         _ => $"{c}",
     }));
 
+    /// <summary>Without the blanks and quotes around it. The parser could take them off, but slowly.</summary>
+    public static ReadOnlySpan<char> Bare(ReadOnlySpan<char> text) =>
+        text is [> '"' and < '~', .., > '"' and < '~'] ? text : text.Trim().Trim('"').Trim();
+
     public static bool HasNoValue(string text) => MarksOfNoValue.Contains(text, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Whether it is a number with either decimal mark.</summary>
-    public static bool IsNumber(string text) => (TryReadNumber(text, '.', out double value) && !double.IsNaN(value)) || HasDecimalComma(text);
+    public static bool IsNumber(string text) =>
+        text is [.., not ','] && TryReadNumber(text, text.Contains(',') ? ',' : '.', out double value) && !double.IsNaN(value);
 
-    public static bool HasDecimalComma(string text) => text.Contains(',') && !text.EndsWith(',') && TryReadNumber(text, ',', out _);
+    /// <summary>The decimal mark of most of these cells. Null if none has one.</summary>
+    public static char? DecimalMarkOf(IEnumerable<string> cells)
+    {
+        string[] numbers = [.. cells.Where(cell => cell.AsSpan().ContainsAny('.', ',') && IsNumber(cell))];
+        return numbers.Length == 0 ? null : 2 * numbers.Count(number => number.Contains(',')) > numbers.Length ? ',' : '.';
+    }
+
+    public static bool MayHaveThousandsMark(string text) => text.AsSpan().TrimStart('-') is [not '0', ..] and [.., '.' or ',', _, _, _];
 
     /// <summary>A cell that holds no value is NaN.</summary>
     public static bool TryReadNumber(ReadOnlySpan<char> text, char decimalMark, out double value)
@@ -44,13 +56,14 @@ internal static class Cell
             return true;
         }
 
-        bool isPlain = char.IsAsciiDigit(text[^1]);
-        if (isPlain && FastDoubleParser.TryParseDouble(text, out int used, out value, NumberStyles.Float, decimalMark) && used == text.Length)
+        if (char.IsAsciiDigit(text[^1])
+            && FastDoubleParser.TryParseDouble(text, out int used, out value, NumberStyles.Float, decimalMark)
+            && used == text.Length)
         {
             return true;
         }
 
-        string folded = Fold(text.Trim().ToString());
+        string folded = Fold(text.ToString());
         if (double.TryParse(folded, NumberStyles.Float, FormatOf(decimalMark), out value))
         {
             return true;
@@ -74,12 +87,13 @@ internal static class Cell
     public static bool TryReadTime(ReadOnlySpan<char> text, out decimal seconds)
     {
         seconds = 0;
-        text = text.Trim();
         int start = text[..Math.Max(text.IndexOf(':'), 0)].LastIndexOfAnyExceptInRange('0', '9') + 1;
         ReadOnlySpan<char> date = text[..start].TrimEnd("Tt _");
         int length = text[start..].IndexOfAnyExcept(ClockCharacters);
         int end = length < 0 ? text.Length : start + length;
-        if (date.ContainsAnyExcept(DateCharacters) || !TryReadClock(text[start..end], out seconds) || OffsetSeconds(text[end..]) is not { } offset)
+        if (date.ContainsAnyExcept(DateCharacters)
+            || !TryReadClock(text[start..end], out seconds)
+            || OffsetSeconds(text[end..]) is not { } offset)
         {
             return false;
         }
@@ -96,11 +110,12 @@ internal static class Cell
     private static bool TryReadClock(ReadOnlySpan<char> text, out decimal seconds)
     {
         ReadOnlySpan<int> msPerPart = [3_600_000, 60_000, 1000, 1];
+        char decimalMark = text.Contains(',') ? ',' : '.';
         int count = 0;
         seconds = 0;
         foreach (Range part in text.Split(':'))
         {
-            if (count == msPerPart.Length || !TryReadExactly(text[part], text.Contains(',') ? ',' : '.', out decimal value) || value >= 1000)
+            if (count == msPerPart.Length || !TryReadExactly(text[part], decimalMark, out decimal value) || value >= 1000)
             {
                 return false;
             }

@@ -17,11 +17,11 @@ internal sealed partial record Dialect(char Separator)
     {
         HasHeader = false,
         DisableColCountCheck = true,
-        Unescape = true,
-        Trim = SepTrim.All,
     };
 
-    public static bool IsComment(ReadOnlySpan<char> line) => line is ['#' or '%', ..] or ['/', '/', ..] or ['`', '`', '`', ..];
+    /// <summary>A row that starts with a spreadsheet's error, such as #REF!, is none.</summary>
+    public static bool IsComment(ReadOnlySpan<char> line) =>
+        line is ['%', ..] or ['/', '/', ..] or ['`', '`', '`', ..] || (line is ['#', ..] && !SpreadsheetError().IsMatch(line));
 
     public static string[] LabelsIn(string line) => [.. Label().Matches(line).Select(label => label.Groups["name"].Value)];
 
@@ -39,8 +39,8 @@ internal sealed partial record Dialect(char Separator)
     public string[] Split(string line)
     {
         ReadOnlySpan<char> text = Normalize(line.Count('"') % 2 == 0 ? line : line.Replace("\"", ""));
-        using SepReader reader = Options.FromText(text.ToString());
-        return reader.MoveNext() ? Array.ConvertAll(reader.Current[..].ToStringsArray(), cell => cell.Trim()) : [];
+        using SepReader reader = (Options with { InitialBufferLength = 1024 }).FromText(text.ToString());
+        return reader.MoveNext() ? Array.ConvertAll(reader.Current[..].ToStringsArray(), cell => Cell.Bare(cell).ToString()) : [];
     }
 
     /// <summary>A unit in brackets stays with the name before it.</summary>
@@ -70,4 +70,7 @@ internal sealed partial record Dialect(char Separator)
 
     [GeneratedRegex(@"(?<![\w.])(?<name>[A-Za-z][\w.\[\]()/^]{0,40}) ?[:=] *")]
     private static partial Regex Label();
+
+    [GeneratedRegex("^#([A-Z/0]{3,8}[!?]|N/A)")]
+    private static partial Regex SpreadsheetError();
 }

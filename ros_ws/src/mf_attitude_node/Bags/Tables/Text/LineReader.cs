@@ -57,7 +57,8 @@ internal sealed class LineReader : IDisposable
             length = _buffer.AsSpan(_next.._end).IndexOfAny('\r', '\n');
             if ((length < 0 ? _end - _next : length) > BagLimits.TableLineCharacters)
             {
-                throw new InputException($"line {Number + 1} has more than {BagLimits.TableLineCharacters} characters, which is the limit.");
+                throw new InputException(
+                    $"line {Number + 1} has more than {BagLimits.TableLineCharacters} characters, which is the limit.");
             }
         }
         while (length < 0 && Fill());
