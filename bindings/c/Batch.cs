@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MfAttitude.Native;
 
 /// <summary>The caller's arrays of mf_estimate_batch.</summary>
@@ -13,23 +15,13 @@ internal readonly unsafe struct Batch(
         }
 
         AttitudeSmoother? smoother = smooths ? new(options) : null;
-        AttitudeFilter filter = smoother?.Filter ?? new(options);
-        var feed = new ImuFeed(filter);
+        var feed = new ImuFeed(smoother?.Filter ?? new(options));
         long i = 0;
         try
         {
             for (; i < count; i++)
             {
-                if (fields is not null)
-                {
-                    feed.AddField(stampsNs[i], fields[i]);
-                }
-
-                feed.AddImu(stampsNs[i], rates[i], forces is null ? null : forces[i]);
-                means[i] = filter.Mean;
-                fs[i] = filter.F;
-                covariances[i] = filter.CovarianceInWorld;
-                headingKnown[i] = filter.HeadingKnown;
+                Step(feed, i);
             }
         }
         catch (ArgumentException error)
@@ -49,5 +41,30 @@ internal readonly unsafe struct Batch(
         {
             origin.Apply(stampsNs[i], headingKnown[i], ref means[i], ref covariances[i]);
         }
+    }
+
+    /// <summary>Number by number, as copying whole what was just computed stalls the processor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Store(in Mat3 m, double* to)
+    {
+        (to[0], to[1], to[2]) = (m.Row0.X, m.Row0.Y, m.Row0.Z);
+        (to[3], to[4], to[5]) = (m.Row1.X, m.Row1.Y, m.Row1.Z);
+        (to[6], to[7], to[8]) = (m.Row2.X, m.Row2.Y, m.Row2.Z);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Step(ImuFeed feed, long i)
+    {
+        if (fields is not null)
+        {
+            feed.AddField(stampsNs[i], fields[i]);
+        }
+
+        feed.AddImu(stampsNs[i], rates[i], forces is null ? null : forces[i]);
+        AttitudeFilter filter = feed.Filter;
+        Store(filter.CovarianceInWorld, (double*)(covariances + i));
+        headingKnown[i] = ImuFeed.ShowsHeading(covariances[i]);
+        Store(filter.F, (double*)(fs + i));
+        means[i] = filter.Mean;
     }
 }

@@ -53,7 +53,9 @@ def estimate(
     """
     times = _seconds(seconds, dimensions=1)
     n = len(times)
-    stamps_ns = np.rint(1e9 * (times - times[:1])).astype(np.int64)
+    elapsed = times - times[:1]
+    elapsed *= 1e9
+    stamps_ns = np.rint(elapsed, out=elapsed).astype(np.int64)
     readings = _readings(gyro, accel, mag, (n, 3))
     # One large block gets huge pages, where several would cost a seventh of the time in page faults.
     quaternion, f, covariance = np.split(np.empty(22 * n), [4 * n, 13 * n])
