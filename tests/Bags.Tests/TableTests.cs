@@ -24,6 +24,7 @@ public sealed class TableTests : IDisposable
         { "quoted decimal commas", '"' + Plain.Replace(",", "\"|\"").Replace('.', ',').Replace('|', ',').TrimEnd().Replace("\n", "\"\n\"") + '"' },
         { "tabs, with one at each end", Plain.Replace(',', '\t').Replace("\n", "\t\r\n") },
         { "runs of spaces", Plain.Replace(",", "   ") },
+        { "names of several words, spaced out", Plain.Replace(Header, $"Time (s),{Axes("Gyro @ (rad/s)")},{Axes("Acc @ (g)")}").Replace(",", "  ") },
         { "spaces and decimal commas", Plain.Replace(',', ' ').Replace('.', ',') },
         { "decimal commas in all columns but one", Plain.Replace(',', ';').Replace('.', ',').Replace("0,95", "0.95") },
         { "spaces after commas", Plain.Replace(",", ", ") },
@@ -77,6 +78,7 @@ public sealed class TableTests : IDisposable
     [InlineData("As@", "Acc@", Degree, G)]
     [InlineData("Angular velocity @(°/s)", "Acceleration @(g)", Degree, G)]
     [InlineData("%FLOAT(RAWGYRO@)", "%FLOAT(RAWACCEL@)", 1, G)]
+    [InlineData("Gy@", "Ac@", 1, G)]
     [InlineData("@gyro", "@acc", 1, G)]
     [InlineData("gyr_@_dps", "acc_@_m_s2", Degree, 1)]
     [InlineData("gyro_mdps_@", "accel_mg_@", 1e-3 * Degree, 1e-3 * G)]
@@ -321,6 +323,18 @@ public sealed class TableTests : IDisposable
         Assert.Equal(Enumerable.Range(0, 39).Select(i => 5_000_000L * i), halves.Select(imu => imu.Header.Stamp.TotalNs));
         Assert.Equal((-1, 9.8), (halves[1].AngularVelocityCovariance[0], halves[1].LinearAcceleration.Z));
         Assert.Equal((-1, 0.1), (halves[2].LinearAccelerationCovariance[0], halves[2].AngularVelocity.X));
+    }
+
+    [Fact]
+    public void Of_two_accelerometers_in_a_folder_the_one_beside_the_gyro_is_used()
+    {
+        Write("Inertial.csv", Plain);
+        Write("HighGAccelerometer.csv", Table($"t,{Axes("@ Axis (g)")}", i => $"{1 + (0.01 * i)},0,0,1"));
+        Write("Quaternion.csv", Table($"t,W Element,{Axes("@ Element")}", i => $"{1 + (0.01 * i)},0.8,0.6,0,0"));
+
+        BagContent bag = BagContent.Of(_scratch.Folder);
+
+        Assert.Equal((0.95 * G, 0.8), (bag.All<Imu>()[0].LinearAcceleration.Z, bag.All<QuaternionStamped>()[0].Quaternion.W));
     }
 
     [Fact]

@@ -55,7 +55,8 @@ internal static class SensorChoice
         .. kind.GroupBy(sensor => (
                 IsEmpty: sensor.Table.Rows.TrueForAll(row => double.IsNaN(sensor.SizeIn(row))),
                 LacksGravity: sensor.Quantity == Quantity.Force && !sensor.HoldsGravity,
-                sensor.Columns[0].Rank))
+                sensor.Columns[0].Rank,
+                IsApartFromGyro: !sensor.Table.Columns.Any(column => column.Quantity == Quantity.Rate)))
             .MinBy(rivals => rivals.Key)!,
     ];
 

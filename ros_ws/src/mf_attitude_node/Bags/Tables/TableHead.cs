@@ -94,8 +94,11 @@ internal sealed partial class TableHead
 
     public char DecimalMarkOf(Column column) => column.Index < Width ? _decimalMarks[column.Index] : '.';
 
+    /// <summary>NaN for no value, and infinite for text that is no number.</summary>
     public double NumberIn(SampleRow row, Column column) =>
-        Cell.TryReadNumber(row.Cells.ElementAtOrDefault(column.Index), DecimalMarkOf(column), out double value) ? value : double.NaN;
+        Cell.TryReadNumber(row.Cells.ElementAtOrDefault(column.Index), DecimalMarkOf(column), out double value)
+            ? value
+            : double.PositiveInfinity;
 
     private static bool IsMostlyDigits(string line) => line.Count(char.IsAsciiDigit) > Math.Max(line.Count(char.IsLetter), FewestColumns);
 
@@ -118,9 +121,18 @@ internal sealed partial class TableHead
     private static string[] NamesIn(string line, Dialect dialect)
     {
         string text = line.TrimStart('#', '%', ' ');
-        string[] names = dialect.Split(text.StartsWith("//", StringComparison.Ordinal) ? text[2..] : text);
-        return names is [string only] ? dialect.Split(only.Replace("\"", "")) : names;
+        text = text.StartsWith("//", StringComparison.Ordinal) ? text[2..] : text;
+        string[] names = dialect.Split(text);
+        names = names is [string only] ? dialect.Split(only.Replace("\"", "")) : names;
+
+        // Names of several words stand further apart than their words do.
+        string[] spacedOut = dialect.Separator == ' '
+            ? text.Split("  ", StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
+            : [];
+        return spacedOut.Length > 0 && AxisCountOf(spacedOut) >= Math.Max(AxisCountOf(names), FewestColumns) ? spacedOut : names;
     }
+
+    private static int AxisCountOf(string[] names) => names.Count(name => ColumnNames.Read(0, name).Quantity > Quantity.Counter);
 
     private List<string> ReadLines()
     {
@@ -166,7 +178,7 @@ internal sealed partial class TableHead
             foreach (Dialect dialect in dialects.Where(each => line.Contains(each.Separator)))
             {
                 string[] names = NamesIn(line, dialect);
-                int axes = names.Length <= mostAxes ? 0 : names.Count(name => ColumnNames.Read(0, name).Quantity > Quantity.Counter);
+                int axes = names.Length <= mostAxes ? 0 : AxisCountOf(names);
                 bool isCutWithinNames = dialect.Separator == ' ' && best.Index == index;
                 (best, mostAxes) = axes > mostAxes && !isCutWithinNames ? ((index, dialect), axes) : (best, mostAxes);
             }
@@ -211,7 +223,8 @@ internal sealed partial class TableHead
             }
 
             columns[i] = ColumnNames.Read(i, names[i], context);
-            string below = units.Length >= width && units[i] != names[i] ? units[i].Trim('(', ')', '[', ']') : "";
+            string below = units.Length >= width && units[i] != names[i] ? units[i] : "";
+            below = below is ['(' or '[', .. var inner, ')' or ']'] ? inner : below;
             if (columns[i].UnitText.Length == 0 && below.Length > 0)
             {
                 columns[i] = ColumnNames.Read(i, $"{names[i]} [{below}]", context);

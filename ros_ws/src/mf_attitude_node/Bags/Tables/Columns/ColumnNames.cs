@@ -56,6 +56,7 @@ internal static partial class ColumnNames
         return words.Count(Vocabulary.Axes.Contains) switch
         {
             1 => words.AsSpan().IndexOfAny(Vocabulary.Axes),
+            0 when words is ["w", ..] && words.Skip(1).All(Vocabulary.Idle.Contains) => 0,
             0 when isQuaternion && words.Contains("w") => Array.LastIndexOf(words, "w"),
             0 when isQuaternion || named != Quantity.None => Array.FindLastIndex(words, word => word is [>= '0' and <= '9']),
             _ => -1,
@@ -89,7 +90,7 @@ internal static partial class ColumnNames
         Quantity quantity = NamedSensor(ownWords);
         Quantity byUnit = Unit.SensorOf(column.UnitText);
         int rank = 0;
-        if (ownWords.All(word => word is "axis" or "value"))
+        if (ownWords.All(Vocabulary.Idle.Contains))
         {
             column = column with { Words = Vocabulary.WordsOf(Cell.Fold(context)) };
             Quantity named = NamedSensor(column.Words);

@@ -9,8 +9,8 @@ internal static partial class Vocabulary
 
     public static readonly Dictionary<string, Quantity> Sensors = new[]
     {
-        (Quantity.Rate, "gyro gyr gyros gyroscope gyrometer omega rate as"),
-        (Quantity.Force, "acc acce accl accel accelero accelerometer acceleration gf gforce"),
+        (Quantity.Rate, "gy gyro gyr gyros gyroscope gyrometer omega rate as"),
+        (Quantity.Force, "ac acc acce accl accel accelero accelerometer acceleration gf gforce"),
         (Quantity.Gravity, "gravity grav"),
         (Quantity.Field, "mag magn magnet magneto magnetic magnetometer compass"),
         (Quantity.Attitude, "quat quaternion quaternions orientation ori"),
@@ -27,6 +27,9 @@ internal static partial class Vocabulary
         ["h"] = Quantity.Field,
         ["q"] = Quantity.Attitude,
     };
+
+    /// <summary>They say nothing beside an axis.</summary>
+    public static readonly string[] Idle = Split("axis value element");
 
     public static readonly string[] Angular = Split("angular ang rotation rotational rot");
     public static readonly string[] Velocity = Split("velocity vel speed");
@@ -52,7 +55,7 @@ internal static partial class Vocabulary
     private static readonly HashSet<string> All =
     [
         .. Sensors.Keys, .. Angular, .. Velocity, .. Times, .. TimeUnits, .. SensorClocks, .. Counters, .. Lesser, .. Excluded,
-        .. Split("imu axis field packet fine total calibrated cal corrected value rad deg dps"),
+        .. Idle, .. Split("imu field packet fine total calibrated cal corrected rad deg dps"),
     ];
 
     /// <summary>In small letters: <c>RawGyroX</c>, <c>RAWGYROX</c> and <c>raw_gyro.x</c> all give raw, gyro and x.</summary>
