@@ -85,7 +85,9 @@ public sealed class LogCommandTests : IDisposable
         run.Run();
 
         Assert.Equal((samples, seconds), (run.SampleCount, Math.Round(run.Seconds, 1)));
-        Assert.DoesNotContain(run.Remarks, remark => remark.IsWarning && !remark.Text.Contains("cut short"));
+
+        // One log is cut short, and YEI's accelerometer does reach its 2 g.
+        Assert.DoesNotContain(run.Remarks, remark => remark.IsWarning && !Regex.IsMatch(remark.Text, "cut short|accelerometer clipped"));
     }
 
     [SharedTheory]

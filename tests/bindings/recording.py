@@ -29,15 +29,15 @@ def _about(axis: int, angles: np.ndarray) -> np.ndarray:
     return turns
 
 
-def _attitudes(t: np.ndarray) -> np.ndarray:
-    return _about(2, 1 + 2 * np.sin(0.4 * t)) @ _about(1, 0.3 + 0.6 * np.sin(0.9 * t)) @ _about(0, 0.8 * np.cos(1.3 * t))
+def _attitudes(t: np.ndarray, tilt: float) -> np.ndarray:
+    return _about(2, 1 + 2 * np.sin(0.4 * t)) @ _about(1, tilt * (0.3 + 0.6 * np.sin(0.9 * t))) @ _about(0, tilt * 0.8 * np.cos(1.3 * t))
 
 
-def waved(count: int, rate_hz: float = 200) -> Recording:
+def waved(count: int, rate_hz: float = 200, tilt: float = 1) -> Recording:
     random = np.random.default_rng(1)
     seconds = np.arange(count) / rate_hz
-    attitudes = _attitudes(seconds)
-    steps = _attitudes(seconds - 1 / rate_hz).transpose(0, 2, 1) @ attitudes
+    attitudes = _attitudes(seconds, tilt)
+    steps = _attitudes(seconds - 1 / rate_hz, tilt).transpose(0, 2, 1) @ attitudes
     rates = 0.5 * rate_hz * (steps - steps.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]
     return Recording(
         seconds,

@@ -27,10 +27,11 @@ def replay(data, folder, with_mag, *arguments):
 @pytest.mark.parametrize(
     "mag, smooth, motion_model",
     [("fast", False, "general"), ("fast", True, "general"), ("none", False, "multirotor"), ("none", True, "general"),
-     ("repeated", False, "general"), ("sparse", False, "general")],
+     ("repeated", False, "general"), ("sparse", False, "ground_vehicle")],
 )
 def test_it_gives_the_numbers_of_a_replay(tmp_path, mag, smooth, motion_model):
-    data = waved(2000)
+    # A replay would find fault with a vehicle that is waved about.
+    data = waved(2000, tilt=1 if motion_model == "general" else 0.02)
     if mag == "repeated":
         data.mag = data.mag[::4].repeat(4, axis=0)
     if mag == "sparse":
