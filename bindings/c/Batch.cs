@@ -37,9 +37,9 @@ internal readonly unsafe struct Batch(
         }
 
         var origin = new YawOrigin(options.MaxStepSeconds);
-        for (i = 0; i < count; i++)
+        for (i = 0; i < count && !headingKnown[i]; i++)
         {
-            origin.Apply(stampsNs[i], headingKnown[i], ref means[i], ref covariances[i]);
+            origin.Apply(stampsNs[i], headingKnown: false, ref means[i], ref covariances[i]);
         }
     }
 

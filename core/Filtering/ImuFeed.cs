@@ -17,9 +17,11 @@ internal sealed class ImuFeed(AttitudeFilter filter)
     public AttitudeFilter Filter => filter;
 
     /// <summary>The full filter's <see cref="AttitudeFilter.HeadingKnown"/>, without computing its covariance again.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool ShowsHeading(in Mat3 covariance) => covariance.Row2.Z < Curvature.LooseHeading;
 
     /// <exception cref="ArgumentException">A reading is out of range, or the stamp is before the last one.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddImu(long stampNs, in Vec3 rate, in Vec3? specificForce)
     {
         if (stampNs < _latestNs)
