@@ -88,7 +88,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         record.Weight += verdict.Weight * relative.Norm;
         double headingInformation = double.Hypot(loosened.Row0.Length, loosened.Row1.Length);
         bool outweighsTilt = !isHeading && 2 * Belief.TiltVariance * record.Weight > 1;
-        bool outweighsHeading = headingInformation * Math.Min(Belief.HeadingExcess, 1) > 1;
+        bool outweighsHeading = headingInformation * Math.Min(Belief.HeadingVariance, 1) > 1 && (isHeading || Belief.HeadingExcess > 0);
         _state.NeedsUpdate = Belief.IsCoupled ? outweighsTilt || outweighsHeading : loosened.Norm > 1;
     }
 
