@@ -1,4 +1,5 @@
 using MfAttitude.Bags;
+using MfAttitude.Diagnosis;
 using MfAttitude.Node;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
@@ -45,15 +46,23 @@ public class RecordedUnitTests
         var transport = new MemoryTransport();
         var clock = new NodeClock(transport);
         var findings = new Findings(clock, Serilog.Core.Logger.None);
-        GravityCheck gravity = new(findings.Of("accelerometer", ""), speaks: true);
-        RateUnitCheck rateUnit = new(findings.Of("gyro", ""));
+        Finding[] all = Array.ConvertAll([Degrees, InG, "in another unit", "without gravity"], name => findings.Declare("", name, _ => ""));
+        GravityCheck gravity = new();
+        RateUnitCheck rateUnit = new();
         foreach ((Reading before, Reading reading) in piece.Zip(piece.Skip(1)))
         {
             (Vec3 rate, Vec3 force) = spoil(reading);
             double seconds = 1e-9 * (reading.StampNs - before.StampNs);
             gravity.Turn(rate, seconds);
             gravity.Add(force);
-            rateUnit.AddImu(rate, gravity.Scale * force, seconds);
+            if (rateUnit.AddImu(rate, gravity.Scale * force, seconds))
+            {
+                all[0].Note();
+            }
+
+            all[1].SuspectIf(gravity.Scale > 1);
+            all[2].SuspectIf(gravity.Scale < 1);
+            all[3].SuspectIf(!gravity.HasGravity);
             clock.SimulatedNs = reading.StampNs;
             clock.Tick();
             findings.Review(isLast: false);

@@ -17,7 +17,7 @@ internal sealed class ImuCheck
     /// <summary>Keeps a mended rate within what the filter takes.</summary>
     private const double FastestRate = 400;
 
-    /// <summary>In m/s²: rotor drag is all that a multirotor feels sideways, and that does not sway by this much.</summary>
+    /// <summary>In m/s²: rotor drag is all that a multirotor feels sideways, and that does not sway by this much. Broadband shaking may, but has more above.</summary>
     private const double AliasedSway = 0.5;
 
     private FreezeCheck _rateFreeze = new();
@@ -67,7 +67,7 @@ internal sealed class ImuCheck
         Vec3? madeUp = _zeroRate.MakeUp(mendedRate, seconds);
         Vec3? mendedForce = force is { } value ? _forceSpikes.Mend(value, seconds, rateIsJolted) : null;
         Vibration.Add(mendedRate, mendedForce ?? _latestForce, seconds, options.VehicleFromImu);
-        IsAliased = options.MotionModel == MotionModel.Multirotor && Vibration.Sway > (IsAliased ? 0.5 : 1) * AliasedSway;
+        IsAliased = options.MotionModel == MotionModel.Multirotor && Vibration.Sway > (IsAliased ? 0.5 : 1) * Math.Max(AliasedSway, 0.6 * Vibration.ForceLevel);
         NoteIf(madeUp.HasValue, Gyro, SensorFault.Zero);
         NoteIf(rate != default && _rateSpikes.FoundSpike, Gyro, SensorFault.Spike);
         NoteIf(force.HasValue && _forceSpikes.FoundSpike, Accelerometer, SensorFault.Spike);

@@ -50,7 +50,7 @@ internal sealed class Vibration
         {
             // One landing must not count for long.
             Vec3 mean = (vehicleFromImu * _impulse).Horizontal / _spanSeconds;
-            _swaySquared += 0.5 * SwaySeconds / MemorySeconds * (Math.Min((mean - _lastMean).LengthSquared, 2) - _swaySquared);
+            _swaySquared += 0.5 * SwaySeconds / MemorySeconds * (Math.Min((mean - _lastMean).LengthSquared, 2 + (2 * _squares.Force)) - _swaySquared);
             HighestForceLevel = Math.Max(HighestForceLevel, ForceLevel);
             (_lastMean, _impulse, _spanSeconds) = (mean, default, 0);
         }

@@ -34,8 +34,7 @@ internal sealed class VelocityWitness(ImuHistory imu)
     public bool IsRightHanded => _state.IsRightHanded || _state.TravelSeconds > MemorySeconds;
 
     /// <summary>Whether a body velocity is just now against the IMU, or still zero. It takes less to skip a reading than to accuse its source.</summary>
-    public bool IsDoubtful => _state.Fits.BodyLately is { Felt: > 0.01 } lately
-        && (!_state.HasMoved || (lately.Read > 0.01 && lately.Product.Real < -0.5 * Math.Sqrt(lately.Felt * lately.Read)));
+    public bool IsDoubtful => _state.Fits.BodyLately is { Felt: > 0.01 } lately && (!_state.HasMoved || lately.Misfit(-1) < 0.5);
 
     public void Reset() => _state = default;
 

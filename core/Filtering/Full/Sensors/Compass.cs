@@ -227,9 +227,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private void Update(in Innovation innovation, in Mat3 noise)
     {
         _state.RecentRate += Share(Seconds, RecentSeconds) * (gyro.MeanRate - _state.RecentRate);
-        if (Misfit > 1 && _state.RecentRate.Length < SlowestTurn)
+        if (Misfit > 1 && gyro.Stillness > 0.5)
         {
-            // However long a magnet stays beside a body that does not turn, it tells nothing.
+            // However long a magnet stays beside a parked body, it tells nothing.
             return;
         }
 
