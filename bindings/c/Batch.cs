@@ -6,6 +6,9 @@ namespace MfAttitude.Native;
 internal readonly unsafe struct Batch(
     long count, long* stampsNs, Vec3* rates, Vec3* forces, Vec3* fields, Rotation* means, Mat3* fs, Mat3* covariances, bool* headingKnown)
 {
+    /// <summary>Making a filter takes as long as thousands of samples, so the last batch's is used again.</summary>
+    private static AttitudeFilter? _spare;
+
     public void Run(FilterOptions options, bool smooths)
     {
         bool lacksArray = stampsNs is null || rates is null || means is null || fs is null || covariances is null || headingKnown is null;
@@ -15,7 +18,7 @@ internal readonly unsafe struct Batch(
         }
 
         AttitudeSmoother? smoother = smooths ? new(options) : null;
-        var feed = new ImuFeed(smoother?.Filter ?? new(options));
+        var feed = new ImuFeed(smoother?.Filter ?? TakeFilter(options));
         long i = 0;
         try
         {
@@ -27,6 +30,11 @@ internal readonly unsafe struct Batch(
         catch (ArgumentException error)
         {
             throw new ArgumentException($"Sample {i}: {error.Message}", error);
+        }
+
+        if (!smooths)
+        {
+            Volatile.Write(ref _spare, feed.Filter);
         }
 
         i = 0;
@@ -41,6 +49,13 @@ internal readonly unsafe struct Batch(
         {
             origin.Apply(stampsNs[i], headingKnown: false, ref means[i], ref covariances[i]);
         }
+    }
+
+    private static AttitudeFilter TakeFilter(FilterOptions options)
+    {
+        AttitudeFilter? spare = Interlocked.Exchange(ref _spare, null);
+        spare?.Reset(options.InitialF);
+        return spare?.Options == options ? spare : new(options);
     }
 
     /// <summary>Number by number, as copying whole what was just computed stalls the processor.</summary>

@@ -69,6 +69,17 @@ def test_one_sample_at_a_time_gives_the_batch(mag):
         np.testing.assert_array_equal([getattr(step, name) for step in steps], getattr(batch, name))
 
 
+def test_a_batch_owes_nothing_to_the_one_before():
+    mf_attitude.estimate(DATA.seconds, DATA.gyro, DATA.accel, motion_model="multirotor")
+    first = mf_attitude.estimate(DATA.seconds, DATA.gyro, DATA.accel, DATA.mag)
+    mf_attitude.estimate(3 * DATA.seconds, DATA.gyro + 0.1, DATA.accel + 1, DATA.mag + 1e-4)
+
+    again = mf_attitude.estimate(DATA.seconds, DATA.gyro, DATA.accel, DATA.mag)
+
+    for name in FIELDS:
+        np.testing.assert_array_equal(getattr(again, name), getattr(first, name))
+
+
 def test_any_layout_and_any_thread_gives_the_same():
     gyro = DATA.gyro.astype(np.float32)
     expected = mf_attitude.estimate(DATA.seconds, gyro.astype(float), DATA.accel).quaternion
