@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace MfAttitude;
 
 /// <summary>A rotation, held as a unit Hamilton quaternion. An attitude rotates body vectors into the world.</summary>
-/// <remarks><c>default</c> is no rotation at all: start from <see cref="Identity"/>.</remarks>
+/// <remarks><c>default</c> is no rotation at all: start from <see cref="Identity"/>. The components can be set for the sake of serializers;
+/// <see cref="FromQuaternion"/> checks and normalises them.</remarks>
 public readonly record struct Rotation
 {
     private const double MatrixTolerance = 1e-5;
@@ -25,16 +26,16 @@ public readonly record struct Rotation
     }
 
     /// <summary>The quaternion's i component.</summary>
-    public double X { get; }
+    public double X { get; init; }
 
     /// <summary>The quaternion's j component.</summary>
-    public double Y { get; }
+    public double Y { get; init; }
 
     /// <summary>The quaternion's k component.</summary>
-    public double Z { get; }
+    public double Z { get; init; }
 
     /// <summary>The quaternion's real component.</summary>
-    public double W { get; }
+    public double W { get; init; }
 
     /// <summary>The angle turned, from 0 to π radians.</summary>
     public double Angle => 2 * Math.Atan2(Imaginary.Length, Math.Abs(W));
