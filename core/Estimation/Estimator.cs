@@ -57,6 +57,8 @@ internal abstract class Estimator
 
     public virtual Calibration Calibration => default;
 
+    public virtual ImuError[] ImuErrors => [];
+
     /// <summary>The calibration's, at less cost.</summary>
     public virtual Vec3 GyroBias => default;
 

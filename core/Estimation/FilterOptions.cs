@@ -85,6 +85,9 @@ public sealed record FilterOptions
     /// <summary>A known hard iron that the caller takes off the field itself.</summary>
     internal Vec3 RemovedHardIron { get; init; }
 
+    /// <summary>The inverse of that iron's covariance in the IMU's axes, if the calibration says how well it is known.</summary>
+    internal Mat3? HardIronInformation { get; init; }
+
     internal void Validate()
     {
         Require(

@@ -115,6 +115,8 @@ public sealed class AttitudeFilter
     /// <summary>Those of the jumps that the estimator has counted itself, and the cause of the latest.</summary>
     internal (int Count, JumpCause Cause) Recoveries => (_earlierJumps + _timeline.JumpCount, _timeline.Present.JumpCause);
 
+    internal ImuError[] ImuErrors => _timeline.Present.ImuErrors;
+
     internal bool IsAtRest => _timeline.Present.IsAtRest;
 
     internal Norths Norths => _timeline.Present.Norths;

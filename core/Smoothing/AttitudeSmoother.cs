@@ -39,6 +39,9 @@ public sealed class AttitudeSmoother
     /// <summary>Takes the recording. Meanwhile it is an ordinary filter.</summary>
     public AttitudeFilter Filter { get; }
 
+    /// <inheritdoc cref="Passes.Learnt"/>
+    internal ImuError[] ImuErrors => _passes.Learnt.Errors;
+
     /// <summary>Ends the recording, which resets the filter, and gives one belief for each IMU sample, in order.</summary>
     /// <exception cref="OperationCanceledException">It was cancelled.</exception>
     /// <exception cref="InvalidOperationException">It was cancelled or failed earlier.</exception>

@@ -23,6 +23,9 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
 
     public bool WasInterrupted { get; private set; }
 
+    /// <summary>After the last pass over the longest stretch so far.</summary>
+    public (ImuError[] Errors, long Samples) Learnt { get; private set; } = ([], 0);
+
     private long FirstBelief => Beliefs.Count - _samples.Count;
 
     public void Add(in Reading reading)
@@ -53,6 +56,7 @@ internal sealed class Passes(Stream scratch, IProgress<double>? progress, Cancel
         {
             RunBackwards(timeline);
             RunForwards(timeline);
+            Learnt = _samples.Count > Learnt.Samples ? (timeline.Present.ImuErrors, _samples.Count) : Learnt;
             Unwind();
             if (_changes.Count > 0)
             {

@@ -37,6 +37,25 @@ public class ReleasedFileTests
         Assert.All(Values(stored).Zip(Values(again)), pair => Assert.InRange(Math.Abs(pair.Second - pair.First), 0, 1e-4 * Math.Abs(pair.First)));
     }
 
+    [Theory]
+    [InlineData("adc1a56", 5)]
+    [InlineData("a4218ce", 8)]
+    public void A_calibration_loads_whole_as_calibration_file(string release, int count)
+    {
+        using var scratch = new Scratch();
+        File.Copy(Released("calibration.yaml", release), scratch["imu.yaml"]);
+        NodeSettings stored = ParameterTable.Load(["--params-file", scratch["imu.yaml"]]);
+        var rig = new Rig(ParameterTable.Load(["-p", $"calibration_file:={scratch["imu.yaml"]}"]));
+        rig.Play(Rig.Resting.Run().Take(1)).Finish().AssertNoWarning();
+
+        NodeSettings again = ParameterTable.Load(["--params-file", scratch["imu.yaml"]]);
+        Parameter[] given = [.. stored.Declared.Where(stored.IsGiven)];
+        Assert.Equal(count, given.Length);
+        Assert.All(given, parameter => Assert.Equal(stored.ValueOf(parameter), rig.Settings.ValueOf(parameter)));
+        Assert.All(given, parameter => Assert.Equal(stored.ValueOf(parameter), again.ValueOf(parameter)));
+        Assert.False(Knowledge.Of(again.ValueOf).Claims(SensorError.All));
+    }
+
     [Fact]
     public void A_calibration_keeps_its_meaning()
     {

@@ -52,6 +52,8 @@ internal sealed class FullEstimator : Estimator
 
     public override Calibration Calibration => Sensors.Calibration(Leader.Belief.X);
 
+    public override ImuError[] ImuErrors => Sensors.ImuErrors(Leader.Belief.X);
+
     public override int ClipCount => Sensors.Gyro.Clipping.Count;
 
     public override Vec3 GyroBias => Leader.Belief.X[Sensors.Gyro.Bias.Block];

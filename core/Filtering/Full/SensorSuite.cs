@@ -48,4 +48,14 @@ internal sealed class SensorSuite
         AccelBias = x[Accelerometer.Bias],
         AccelScaleError = Accelerometer.ScaleError,
     };
+
+    public ImuError[] ImuErrors(Gaussian x)
+    {
+        (Prior Prior, int Axis)[] errors = [.. Gyro.Errors, .. Accelerometer.Priors.SelectMany(prior => prior.Elements)];
+        return Array.ConvertAll(errors, error => new ImuError(
+            x[error.Prior.Block][error.Axis],
+            error.Prior.Offset(x)[error.Axis],
+            error.Prior.Variance,
+            Array.ConvertAll(errors, other => x.Covariance(error.Prior.Block, other.Prior.Block)[error.Axis, other.Axis])));
+    }
 }

@@ -137,17 +137,16 @@ public class ServiceTests
         Rig second =
             new Rig(ParameterTable.Load(["--params-file", scratch["imu.yaml"], .. saving])).Play(robot with { DurationSeconds = 4 });
         AttitudeEstimate start = second.Estimates[0];
-        Assert.InRange(
-            (start.GyroBias.Value - first.Latest.GyroBias.Value).Length
-                + (1e3 * (start.HardIron.Value - first.Latest.HardIron.Value).Length),
-            0,
-            1e-4);
-        Make.AssertClose(first.Latest.GyroScaleError.Matrix(), start.GyroScaleError.Matrix(), 0.01);
+        double[] Kept(Rig rig, SensorError quantity) => [.. rig.Node.Calibrator.Kept[quantity].Select(known => known.Value)];
+        Assert.InRange((start.GyroBias.Value - errors.GyroBias).Length, 0, 0.002);
+        Assert.InRange((start.HardIron.Value - errors.HardIron).Length, 0, 0.2e-6);
+        Assert.InRange((start.GyroBias.Value - FilterParameters.ToVector(Kept(first, SensorError.GyroBias))).Length, 0, 1e-4);
+        Make.AssertClose(Mat3.FromRowMajor(Kept(first, SensorError.GyroScale)), start.GyroScaleError.Matrix(), 0.01);
         Assert.True(second.WorstError(1, 4) < first.WorstError(1, 4));
 
         second.Finish().AssertNoWarning();
         Assert.Equal(
-            second.Node.Calibration.GyroBias,
+            FilterParameters.ToVector(Kept(second, SensorError.GyroBias)),
             ParameterTable.FilterOptions(ParameterTable.Load(["--params-file", scratch["imu.yaml"]])).InitialCalibration.GyroBias);
         Assert.Equal(["imu.yaml"], scratch.Names);
     }

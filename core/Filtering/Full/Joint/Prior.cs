@@ -19,6 +19,10 @@ internal struct Prior
 
     public int Block { readonly get; private set; }
 
+    public readonly double Variance => _variance;
+
+    public readonly (Prior, int Axis)[] Elements => [(this, 0), (this, 1), (this, 2)];
+
     /// <summary>Keeps only a share of what the readings have taught, since they are about to be counted again.</summary>
     public static void Discount(Gaussian x, ReadOnlySpan<Prior> priors)
     {

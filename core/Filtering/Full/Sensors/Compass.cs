@@ -82,7 +82,11 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
             Mat3 axes = _state.UsualAxes;
             Vec3 bearingByIron = axes.TransposeTimes(Heading.BearingGradient(X[_state.Field]));
             double calibrated = Saturated((_state.Offset + settings.Options.RemovedHardIron).LengthSquared / Square(DisturbanceDeviation * Strength));
-            double variance = ((1 - calibrated) * Square(UnseenIron * Strength)) + (2 * X[Iron.Block]).LengthSquared;
+            Vec3 along = bearingByIron.Normalized();
+            double unseen = settings.Options.HardIronInformation is { } information
+                ? along.Dot((information + Mat3.Scalar(1 / Square(UnseenIron * Strength))).Inverse() * along)
+                : (1 - calibrated) * Square(UnseenIron * Strength);
+            double variance = unseen + (2 * X[Iron.Block]).LengthSquared;
             Mat3 variation = Mat3.Identity - (axes.Transposed() * axes);
             Mat3 shown = variance / Square(IronDeviation * Strength) * (variation * variation);
             return variance * bearingByIron.Dot((Mat3.Identity + shown).Inverse() * bearingByIron);

@@ -88,6 +88,9 @@ internal sealed class Gyro(JointBelief belief, Settings settings) : SensorModel<
 
     public override Prior[] Priors => [_state.Bias, .. _state.Scale];
 
+    /// <summary>Where x holds b, and S in row-major order.</summary>
+    public (Prior, int Axis)[] Errors => [.. Bias.Elements, .. Enumerable.Range(0, 9).Select(i => (_state.Scale[(i - (i / 3)) % 3], i / 3))];
+
     public override void Reset()
     {
         base.Reset();

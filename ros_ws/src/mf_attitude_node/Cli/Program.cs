@@ -15,6 +15,7 @@ internal static class Program
         RootCommand root = NodeCommand.Create(rosArgs);
         root.Add(ReplayCommand.Create(rosArgs));
         root.Add(EvaluateCommand.Create(rosArgs));
+        root.Add(CalibrateCommand.Create(rosArgs));
         root.Add(NoiseCommand.Create(rosArgs));
         root.Add(SimulateCommand.Create());
         root.Add(DescribeCommand.Create());

@@ -17,11 +17,13 @@ internal sealed class AttitudeNode : ITransportListener
     private readonly ITransport _transport;
     private readonly ILogger _log;
     private readonly NodeClock _clock;
-    private readonly CalibrationFile? _calibrationFile;
     private readonly FilterDriver _driver;
     private readonly SensorPipeline _pipeline;
     private readonly DiagnosticsOutput _diagnostics;
     private readonly TransportFindings _transportFindings;
+    private readonly bool _isLive;
+    private readonly bool _followsCalibration;
+    private double _calibrationDueAt;
 
     /// <summary>Makes every endpoint, and logs the transport and the settings.</summary>
     /// <param name="isLive">Whether it shares a graph with other nodes, and so can hear itself and be called.</param>
@@ -33,10 +35,11 @@ internal sealed class AttitudeNode : ITransportListener
         _transport = transport;
         _log = log;
         _clock = new(transport);
-        string savePath = role.SavesCalibration ? settings.Get(CalibrationFile.SaveTo) : "";
-        _calibrationFile = savePath.Length > 0 ? new(savePath, ParameterTable.IsCalibration) : null;
+        _isLive = isLive;
         Findings = new(_clock, log);
         _transportFindings = new(Findings);
+        Keeper = new(settings, role.SavesCalibration, Findings, log);
+        _followsCalibration = role.SavesCalibration && (Keeper.HasFile || Keeper.Earlier.Claims(SensorError.All));
 
         var endpoints = new Endpoints(settings, transport);
         SensorFindings imuFindings = Findings.Of(ImuKind.GyroName, ImuKind.Topic(settings));
@@ -50,7 +53,8 @@ internal sealed class AttitudeNode : ITransportListener
 
         _pipeline = new(new(settings, endpoints, Findings, frames, imuClock, _driver), _clock);
         _pipeline.Sampled += new SampleOutputs(settings, endpoints, frames, _driver, _pipeline, tf).Publish;
-        _diagnostics = new(settings, endpoints, Findings, frames, _driver, _pipeline, _clock);
+        Calibrator = new(settings, Keeper.Earlier, _pipeline, _driver, Findings, _clock, role.FieldWindowCount);
+        _diagnostics = new(settings, endpoints, Findings, frames, _driver, _pipeline, Calibrator, _clock);
         StartupLog.Write(settings, _pipeline.Sensors, log);
         if (isLive)
         {
@@ -65,18 +69,34 @@ internal sealed class AttitudeNode : ITransportListener
 
     public FilterDriver Driver => _driver;
 
+    public Calibrator Calibrator { get; }
+
+    public CalibrationKeeper Keeper { get; }
+
     public Calibration Calibration => _pipeline.Calibration;
 
     /// <summary>How many IMU samples have been accepted, each with one output.</summary>
     public long SampleCount => _pipeline.SampleCount;
 
-    /// <summary>Runs until the input ends or is cancelled, then settles the findings and saves the calibration if asked to.</summary>
-    public void Run(CancellationToken cancellation)
+    /// <summary>Runs until the input ends or is cancelled, and settles the findings.</summary>
+    /// <param name="savesCalibration">False leaves that to the caller, whose work may still fail.</param>
+    public void Run(CancellationToken cancellation, bool savesCalibration = true)
     {
         _transport.Run(this, cancellation);
         _pipeline.Review(isLast: true);
+        Calibrator.Review(isLast: true);
         Findings.Review(isLast: true);
-        if (_calibrationFile is not null)
+        if (savesCalibration)
+        {
+            SaveCalibrationIfAsked();
+        }
+    }
+
+    /// <exception cref="InputException">save_calibration_to cannot be written.</exception>
+    public void SaveCalibrationIfAsked()
+    {
+        Keeper.FinishWriting();
+        if (Keeper.HasFile)
         {
             (bool saved, string outcome) = SaveCalibration();
             _log.Write(saved ? LogEventLevel.Information : LogEventLevel.Warning, "{Outcome}", outcome);
@@ -87,6 +107,7 @@ internal sealed class AttitudeNode : ITransportListener
     {
         _clock.Tick();
         _pipeline.Review(isLast: false);
+        FollowCalibration();
         Findings.Review(isLast: false);
         _diagnostics.PublishIfDue(_transport.NowNs);
     }
@@ -111,6 +132,20 @@ internal sealed class AttitudeNode : ITransportListener
         if (own is not null || SensorCatalog.Kinds.Any(kind => kind.ReadsTf(settings)))
         {
             endpoints.Subscribe<TFMessage>(endpoints.Resolve("/tf"), message => Add(message, isStatic: false));
+        }
+    }
+
+    /// <summary>A replay saves only at its end, so that one that fails changes no file.</summary>
+    private void FollowCalibration()
+    {
+        if ((_followsCalibration || _diagnostics.IsWanted) && _clock.Uptime >= _calibrationDueAt)
+        {
+            _calibrationDueAt = _clock.Uptime + 1;
+            Calibrator.Review(isLast: false);
+            if (_isLive)
+            {
+                Keeper.SaveIfDue(_clock.Uptime, Calibrator.Kept, _pipeline);
+            }
         }
     }
 
@@ -151,6 +186,7 @@ internal sealed class AttitudeNode : ITransportListener
     {
         try
         {
+            Calibrator.Review(isLast: false);
             (response.Success, response.Message) = SaveCalibration();
         }
         catch (InputException error)
@@ -161,7 +197,7 @@ internal sealed class AttitudeNode : ITransportListener
 
     private (bool Done, string Outcome) SaveCalibration()
     {
-        string? obstacle = _calibrationFile is null ? "save_calibration_to names no file"
+        string? obstacle = !Keeper.HasFile ? "neither calibration_file nor save_calibration_to names a file"
             : _driver.Filter.Options.Kind == FilterKind.Basic ? "the basic filter learns none"
             : SampleCount == 0 ? "no IMU sample has come"
             : null;
@@ -170,7 +206,14 @@ internal sealed class AttitudeNode : ITransportListener
             return (false, $"No calibration is saved, as {obstacle}.");
         }
 
-        _calibrationFile!.Save(_pipeline.Saved);
-        return (true, $"The calibration is saved in {_calibrationFile.Path}.");
+        List<string> paths = Keeper.Save(Calibrator.Kept, _pipeline);
+        if (paths.Count == 0)
+        {
+            return (false, "No calibration is saved, as calibration_file cannot be written.");
+        }
+
+        string[] missing = [.. SensorError.All.Where(quantity => !Calibrator.Kept.Claims([quantity])).Select(quantity => quantity.Label)];
+        string caveat = missing.Length == 0 ? "" : $" Not learnt: {string.Join(", ", missing)}.";
+        return (true, $"The calibration is saved in {string.Join(" and ", paths)}.{caveat}");
     }
 }

@@ -26,8 +26,6 @@ internal static class ParameterTable
         return SensorCatalog.Kinds.Aggregate(shared, (options, kind) => kind.Configure(options, settings));
     }
 
-    public static bool IsCalibration(string name) => SensorCatalog.Kinds.Any(kind => kind.IsCalibration(name));
-
     private static ParameterGroup[] Groups()
     {
         SourceGroup[] sources = [.. SensorCatalog.Kinds.Select(kind => kind.Sources).OfType<SourceGroup>()];
@@ -47,12 +45,20 @@ internal static class ParameterTable
             .. InputParameters.All,
             .. sources.Select(group => group.List),
         ];
+        Parameter[] calibration =
+        [
+            CalibrationFile.Lasting,
+            CalibrationFile.SaveTo,
+            .. OfSensors(kind => kind.CalibrationParameters),
+            .. SensorError.All.Select(quantity => quantity.Uncertainty),
+            CalibrationFile.Version,
+        ];
         return
         [
             new("Filter", filter),
             new("Inputs", inputs),
             .. sources,
-            new("Calibration", [.. OfSensors(kind => kind.CalibrationParameters), CalibrationFile.SaveTo]),
+            new("Calibration", calibration),
             new("Frames and outputs", [.. FrameParameters.All, .. OutputParameters.All]),
             new("Node", NodeParameters.All),
             QosOverrides.Group,

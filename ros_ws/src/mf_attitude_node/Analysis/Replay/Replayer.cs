@@ -116,7 +116,9 @@ internal sealed class Replayer : IDisposable
     public IEnumerable<Setting> Advice => _node.Findings.Advice;
 
     /// <exception cref="InputException">The bag is past a limit, or gives no usable sample, or its truth meets none.</exception>
-    public void Run(Action<double>? showProgress = null)
+    /// <param name="showProgress">Is told, from 0 to 1, how far it is.</param>
+    /// <param name="savesCalibration">To save_calibration_to alone. False leaves both files to the caller, through <see cref="Node"/>.</param>
+    public void Run(Action<double>? showProgress = null, bool savesCalibration = true)
     {
         // Preparing takes about three fifths of the time.
         double prepared = _smoothing is null ? 0 : 0.6;
@@ -126,7 +128,7 @@ internal sealed class Replayer : IDisposable
             Estimated += _ => showProgress(prepared + ((1 - prepared) * Bag.Progress));
         }
 
-        _node.Run(_cancellation);
+        _node.Run(_cancellation, savesCalibration: false);
         if (SampleCount == 0)
         {
             string topic = ImuKind.Topic(Settings);
@@ -146,6 +148,12 @@ internal sealed class Replayer : IDisposable
             string text = $"{TruthTopic}: only {Score.Count} of its {_truthTopic!.MessageCount} messages are scored. "
                 + "The others hold no attitude, or are stamped where there is no estimate.";
             Note(new(text, IsWarning: true));
+        }
+
+        if (savesCalibration)
+        {
+            _node.Keeper.LeaveLastingFile();
+            _node.SaveCalibrationIfAsked();
         }
     }
 

@@ -25,7 +25,8 @@ internal sealed class Smoothing : RunRole, IDisposable
 
     /// <param name="showProgress">Is told, from 0 to 1, how far this is.</param>
     /// <exception cref="InputException">The bag or the settings cannot be used, or the temporary folder is full.</exception>
-    public void Prepare(BagSource source, NodeSettings settings, Action<double> showProgress, CancellationToken cancellation)
+    /// <returns>The node of that run, and what the smoother has learnt.</returns>
+    public (AttitudeNode Node, ImuError[] Errors) Prepare(BagSource source, NodeSettings settings, Action<double> showProgress, CancellationToken cancellation)
     {
         using Bag bag = Bag.Open(source, _ => { }, cancellation);
         using var transport = new BagTransport(bag);
@@ -34,10 +35,11 @@ internal sealed class Smoothing : RunRole, IDisposable
         transport.Tap(settings.Arguments.Resolve("/diagnostics"), _ => showProgress(0.5 * bag.Progress));
         _smoothed = WithScratch(() =>
         {
-            node.Run(cancellation);
+            node.Run(cancellation, savesCalibration: false);
             feeding.ShowProgress = fraction => showProgress(0.5 + (0.5 * fraction));
             return feeding.Smoother!.Smooth().GetEnumerator();
         });
+        return (node, feeding.Smoother!.ImuErrors);
     }
 
     public override SmoothedAttitude? NextSmoothed() => _smoothed!.MoveNext() ? _smoothed.Current : null;
@@ -64,6 +66,9 @@ internal sealed class Smoothing : RunRole, IDisposable
         public Action<double>? ShowProgress { get; set; }
 
         public override bool SavesCalibration => false;
+
+        /// <summary>Hours of turning.</summary>
+        public override int FieldWindowCount => 4000;
 
         public override AttitudeFilter CreateFilter(FilterOptions options) => (Smoother = new(options, scratch, this, cancellation)).Filter;
 

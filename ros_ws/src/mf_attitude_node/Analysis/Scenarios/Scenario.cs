@@ -21,6 +21,9 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
     public static Calibration TypicalErrors { get; } =
         new(GyroBias: new(0.01, -0.02, 0.015), GyroScaleError: Mat3.Diagonal(0.003, -0.002, 0.002), HardIron: new(2e-6, -1e-6, 1e-6));
 
+    public static Calibration RawCompassErrors { get; } =
+        TypicalErrors with { HardIron = new(12e-6, -9e-6, 11e-6), SoftIron = Mat3.Symmetric(new(0.04, -0.03, -0.01), new(0.01, -0.02, 0.03)) };
+
     public static IReadOnlyList<Scenario> All { get; } =
     [
         new(
@@ -42,6 +45,11 @@ internal sealed record Scenario(string Name, string Description, string[] Parame
             DurationSeconds = 60,
             FieldInWorld = t => SimulatedRobot.EarthField + (t is > 25 and < 35 ? new Vec3(25e-6, 10e-6, -15e-6) : Vec3.Zero),
         }),
+        new(
+            "raw_compass",
+            "The hand-held IMU with 19 µT of hard iron and some soft iron, at rest for 15 s first.",
+            [],
+            (bag, seed) => WriteRobot(bag, new SimulatedRobot(Motion.Handheld().AfterRest(15)) { DurationSeconds = 75, Errors = RawCompassErrors }.Run(seed))),
         Of("multirotor", "A vibrating drone that flies figures of eight.",
             new(Motion.Multirotor()) { DurationSeconds = 60, Vibration = 2 }, "motion_model:=multirotor"),
         Of("ground_vehicle", "A car that speeds up, corners and brakes.",

@@ -90,6 +90,7 @@ internal static class ReplayCommand
         report?.Stream.Flush();
         output?.Commit();
         report?.Commit();
+        run.Node.SaveCalibrationIfAsked();
 
         Summary.Print(run, Console.Out);
         foreach (string path in new[] { outputPath, reportPath }.OfType<string>())
@@ -126,7 +127,7 @@ internal static class ReplayCommand
     private static void RunWithProgress(Replayer run)
     {
         using ProgressLine? progress = ProgressLine.OnTerminal();
-        run.Run(progress is null ? null : progress.Show);
+        run.Run(progress is null ? null : progress.Show, savesCalibration: false);
     }
 
     private sealed record Request(BagSource Source, string? OutputPath, string? TruthTopic, string? ReportPath, bool Smooths)

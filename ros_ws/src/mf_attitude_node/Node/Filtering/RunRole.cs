@@ -7,6 +7,9 @@ internal class RunRole
 
     public virtual bool SavesCalibration => true;
 
+    /// <summary>To how many of the latest stretches of turning the compass is fitted. Each is a few seconds long.</summary>
+    public virtual int FieldWindowCount => 100;
+
     public virtual AttitudeFilter CreateFilter(FilterOptions options) => new(options);
 
     /// <summary>

@@ -3,7 +3,7 @@ using MfAttitude.Ros.Messages;
 
 namespace MfAttitude.Node;
 
-/// <summary>Publishes one status for the estimate, and one for each sensor that says whether it is used and, if not, why.</summary>
+/// <summary>Publishes one status for the estimate, one for each sensor that says whether it is used and, if not, why, and one for the calibration.</summary>
 internal sealed class DiagnosticsOutput(
     NodeSettings settings,
     Endpoints endpoints,
@@ -11,6 +11,7 @@ internal sealed class DiagnosticsOutput(
     PublishedFrames frames,
     FilterDriver driver,
     SensorPipeline pipeline,
+    Calibrator calibrator,
     NodeClock clock)
 {
     private const long PeriodNs = 1_000_000_000;
@@ -19,6 +20,8 @@ internal sealed class DiagnosticsOutput(
     private readonly InputTraffic[] _inputs = [.. pipeline.Sensors.Select(sensor => new InputTraffic(sensor))];
     private long _dueNs;
     private double _tickedAt;
+
+    public bool IsWanted => _publisher.IsWanted;
 
     /// <summary>Goes by the transport's time, so that diagnostics continue while a simulation is paused.</summary>
     public void PublishIfDue(long nowNs)
@@ -43,7 +46,7 @@ internal sealed class DiagnosticsOutput(
         if (_publisher.IsWanted)
         {
             var message = new DiagnosticArray { Header = { Stamp = { TotalNs = clock.NowNs } } };
-            message.Status.AddRange([EstimateStatus(), .. _inputs.Select(StatusOf)]);
+            message.Status.AddRange([EstimateStatus(), .. _inputs.Select(StatusOf), CalibrationStatus()]);
             _publisher.Publish(message);
         }
     }
@@ -70,6 +73,21 @@ internal sealed class DiagnosticsOutput(
             Add(status, label, $"{value.X:G3}, {value.Y:G3}, {value.Z:G3}");
         }
 
+        return status;
+    }
+
+    /// <summary>The filter needs no calibration, so the lack of one is no warning.</summary>
+    private DiagnosticStatus CalibrationStatus()
+    {
+        var text = new CalibrationText(calibrator.Kept, pipeline, calibrator);
+        string[] advice = [.. SensorError.All.GroupBy(text.Advice, quantity => quantity.Label)
+            .Where(group => group.Key is not null)
+            .Select(group => $"For {string.Join(" and ", group)}: {group.Key}")];
+        string summary = driver.Filter.Options.Kind == FilterKind.Basic ? "The basic filter learns none."
+            : advice.Length == 0 ? "All is learnt."
+            : string.Join(' ', advice);
+        DiagnosticStatus status = Create("calibration", DiagnosticLevel.Ok, summary, _ => false);
+        Array.ForEach(SensorError.All, quantity => Add(status, text.Title(quantity), $"{string.Join(", ", text.Values(quantity))}"));
         return status;
     }
 

@@ -13,7 +13,6 @@ internal sealed class SensorPipeline
 
     private readonly ImuSensor _imu;
     private readonly AidingSensor[] _aids;
-    private readonly Magnetometer? _magnetometer;
     private readonly Diagnostician _diagnostician;
     private readonly ImuClock _imuClock;
     private readonly FilterDriver _driver;
@@ -27,7 +26,7 @@ internal sealed class SensorPipeline
         (_diagnostician, _imuClock, _driver, _nodeClock) = (context.Diagnostician, context.Clock, context.Driver, nodeClock);
         _imu = new(context);
         _aids = SensorCatalog.CreateAids(context);
-        _magnetometer = _aids.OfType<Magnetometer>().SingleOrDefault();
+        Magnetometer = _aids.OfType<Magnetometer>().SingleOrDefault();
         _ = new NorthFindings(context, _aids);
         Sensors = [.. _imu.Parts, .. _aids];
         _silent = _imu.Findings.Declare("silences", count => SampleCount == 0
@@ -45,6 +44,11 @@ internal sealed class SensorPipeline
 
     public ISensor[] Sensors { get; }
 
+    public Magnetometer? Magnetometer { get; }
+
+    /// <summary>The latest sample's time on the filter's clock.</summary>
+    public double FilterSeconds => _imuClock.FilterSeconds;
+
     public string ImuTopic => _imu.Findings.Topic;
 
     public long SampleCount { get; private set; }
@@ -52,24 +56,24 @@ internal sealed class SensorPipeline
     public bool IsStale => SampleCount == 0 || QuietSeconds > Math.Max(StaleSeconds, 2 * _driver.Filter.Options.MaxStepSeconds);
 
     /// <summary>The latest usable magnetic field in the IMU's frame, for the unfiltered outputs.</summary>
-    public Vec3? LatestField => _magnetometer?.Latest;
+    public Vec3? LatestField => Magnetometer?.Latest;
 
     /// <summary>The latest reading of the field in the magnetometer's frame, with no calibration applied.</summary>
-    public Vec3? RawField => _magnetometer?.Raw;
+    public Vec3? RawField => Magnetometer?.Raw;
 
     /// <summary>What the filter has learnt, with the iron as the parameters would give it.</summary>
-    public Calibration Calibration => _magnetometer?.WithWholeIron(_driver.Filter.Calibration) ?? _driver.Filter.Calibration;
+    public Calibration Calibration => Magnetometer?.WithWholeIron(_driver.Filter.Calibration) ?? _driver.Filter.Calibration;
 
     public Vibration Vibration => _diagnostician.Diagnoser.Imu.Vibration;
 
     /// <inheritdoc cref="Diagnostician.Doubt"/>
     public double Doubt => _diagnostician.Doubt;
 
-    /// <summary>All that has been learnt, as values of parameters.</summary>
-    public IEnumerable<(Parameter Parameter, object Value)> Saved =>
-        SensorCatalog.Kinds.SelectMany(kind => kind.Save(Calibration)).Concat(_aids.SelectMany(aid => aid.Save()));
-
     private double QuietSeconds => _nodeClock.Uptime - _heardAt;
+
+    /// <summary>The mountings and delays of the attitude sources, or only of those that have learnt theirs.</summary>
+    public IEnumerable<Setting> SourceSettings(bool learntOnly) =>
+        _aids.SelectMany(aid => aid.Save().Where(_ => !learntOnly || aid.Details.Any())).Select(each => new Setting(each.Parameter, each.Value));
 
     public void Review(bool isLast)
     {

@@ -46,6 +46,9 @@ internal sealed class NodeSettings
     /// <summary>Gives a parameter a value, as a replay does to suit its bag. Call it before the node is made.</summary>
     public void Choose<T>(Parameter<T> parameter, T value) => _given[parameter.Name] = value;
 
+    /// <summary>The same, for a value that was read by the parameter's own rule.</summary>
+    public void Choose(Parameter parameter, object? value) => _given[parameter.Name] = value;
+
     /// <summary>Hands over a value now, and again after every change.</summary>
     public void Follow<T>(Parameter<T> parameter, Action<T> use)
     {

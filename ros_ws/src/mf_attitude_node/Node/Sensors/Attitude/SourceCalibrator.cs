@@ -132,6 +132,6 @@ internal sealed class SourceCalibrator
         double delay = GivenDelaySeconds + learnt.DelaySeconds;
         return $"the source {_name} is calibrating itself. So far its mounting is {double.RadiansToDegrees(mounting.Angle):0.0}° "
             + $"(roll {degrees.X:0.0}°, pitch {degrees.Y:0.0}°, yaw {degrees.Z:0.0}°), and its delay is {1000 * delay:0} ms. "
-            + "save_calibration_to keeps both.";
+            + "calibration_file or save_calibration_to keeps both.";
     }
 }

@@ -89,14 +89,6 @@ internal sealed class ImuKind : SensorKind
         },
     };
 
-    public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) =>
-    [
-        (GyroBias, FilterParameters.ToNumbers(learnt.GyroBias)),
-        (GyroScaleError, FilterParameters.ToNumbers(learnt.GyroScaleError)),
-        (AccelBias, FilterParameters.ToNumbers(learnt.AccelBias)),
-        (AccelScaleError, FilterParameters.ToNumbers(learnt.AccelScaleError)),
-    ];
-
     public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) =>
         [("gyro bias (rad/s)", learnt.GyroBias), ("accelerometer bias (m/s^2)", learnt.AccelBias)];
 }

@@ -78,6 +78,14 @@ internal sealed class Magnetometer : AidingSensor
         ImuInputs.SubscribeToField(settings, context.Endpoints, Topic, OnMessage);
     }
 
+    public delegate void ReadingHandler(double filterSeconds, in Vec3 reading, in Rotation imuFromSensor);
+
+    /// <summary>Raised for each usable reading, with no calibration applied.</summary>
+    public event ReadingHandler? Read;
+
+    /// <summary>1 over the variance of the given hard iron on each axis, if that is stated.</summary>
+    public Vec3? IronInformation { get; set; }
+
     /// <summary>The latest usable field, in the IMU's frame.</summary>
     public Vec3? Latest { get; private set; }
 
@@ -135,6 +143,8 @@ internal sealed class Magnetometer : AidingSensor
 
         field = _mount.ImuFrom(_frame) * field;
         Latest = field;
+        Read?.Invoke(1e-9 * filterNs, _reading, _mount.Latest);
+        ShareIronInformation();
         Diagnoser.Imu.RateUnit.AddField(field);
         Diagnoser.Check.Magnetometer.Add(1e-9 * filterNs, field);
         return _suspect.IsDistrusted ? Withhold() : Driver.Filter.AddMagneticField(filterNs, field);
@@ -161,6 +171,16 @@ internal sealed class Magnetometer : AidingSensor
         {
             Remark = " Heading does not use it meanwhile. If north then comes out as south, reverse all three signs.",
         };
+    }
+
+    /// <summary>The settings cannot give it to the filter, as it depends on the mounting.</summary>
+    private void ShareIronInformation()
+    {
+        Mat3? inImu = IronInformation is { } own ? _mount.Latest.ToMatrix().TimesDiagonal(own) * _mount.Latest.Inverse().ToMatrix() : null;
+        if (Driver.Filter.Options.HardIronInformation != inImu)
+        {
+            Driver.Filter.Options = Driver.Filter.Options with { HardIronInformation = inImu };
+        }
     }
 
     private void ReadBias(NodeSettings settings)

@@ -47,14 +47,6 @@ internal sealed class MagnetometerKind : SensorKind
     public override FilterOptions Configure(FilterOptions options, NodeSettings settings) =>
         options with { MagNoiseDensity = settings.Get(NoiseDensity), RemovedHardIron = HardIron(settings) };
 
-    public override IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) =>
-    [
-        (BiasX, learnt.HardIron.X),
-        (BiasY, learnt.HardIron.Y),
-        (BiasZ, learnt.HardIron.Z),
-        (SoftIron, FilterParameters.ToNumbers(learnt.SoftIron)),
-    ];
-
     public override IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [("hard iron", learnt.HardIron)];
 
     private static Parameter<double> Bias(char axis) =>
