@@ -231,9 +231,9 @@ internal sealed class Compass(JointBelief belief, Settings settings, Gyro gyro) 
     private void Update(in Innovation innovation, in Mat3 noise)
     {
         _state.RecentRate += Share(Seconds, RecentSeconds) * (gyro.MeanRate - _state.RecentRate);
-        if (Misfit > 1 && gyro.Stillness > 0.5)
+        if (Misfit > 1 && _state.RecentRate.Length < SlowestTurn)
         {
-            // However long a magnet stays beside a parked body, it tells nothing.
+            // However long a magnet stays beside a body that does not turn, it tells nothing.
             return;
         }
 
