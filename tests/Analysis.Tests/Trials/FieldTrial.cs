@@ -43,6 +43,12 @@ internal sealed record FieldTrial(Row[] Rows)
             filter.AddWorldVelocity(row.StampNs, row.Velocity.Value + SimulatedRobot.Gaussian(random, 0.1), Mat3.Scalar(0.01)))),
         "odometry" => Aided(Every(20, (filter, row) => filter.AddBodyVelocity(
             row.StampNs, (row.Truth.Value.Inverse() * row.Velocity.Value) + SimulatedRobot.Gaussian(random, 0.05), Mat3.Scalar(0.0025)))),
+        "two_antennas" => As("no_compass", random) with
+        {
+            Source = Every(5, (filter, row) => filter.AddHeading(
+                row.StampNs, row.Truth.Value.ToRollPitchYaw().Z + SimulatedRobot.Gaussian(random, 0.01).Z, 0.01), needsVelocity: false),
+            ScoredFromNs = MovingNs + (5 * Second),
+        },
         "smoothed" => this with { Smooths = true },
         "smoothed_worst" => As("raw_compass", random).MovingStart with { Smooths = true, ScoredFromNs = 0 },
         _ => throw new ArgumentException(kind),

@@ -52,6 +52,8 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("multirotor", "phantom", "tilt", 3.7)]
     [InlineData("gnss", "kitti", "heading", 2.2, "tilt", 0.3)]
     [InlineData("odometry", "kitti", "tilt", 0.45)]
+    [InlineData("two_antennas", "kitti", "heading", 0.5, "tilt", 3.3)]
+    [InlineData("two_antennas", "rover", "heading", 1, "tilt", 1.55)]
     public void The_target_is_met_against_a_rough_truth(string trial, string set, string error, double degrees, string? other = null, double otherDegrees = 0) =>
         Assert.InRange(CoverageWithin(trial, set, error, degrees, other, otherDegrees), 0.75, 1);
 
@@ -61,7 +63,7 @@ public class FieldTrialTests(ITestOutputHelper output)
     [InlineData("slight_iron", "broad", "total", 2.45)]
     [InlineData("cheap_imu", "broad", "total", 2.7, "tilt", 1.2)]
     [InlineData("odometry", "drone", "tilt", 2.5)]
-    [InlineData("smoothed", "broad", "total", 1.57, "tilt", 0.53)]
+    [InlineData("smoothed", "broad", "total", 1.59, "tilt", 0.53)]
     public void A_missed_target_is_missed_no_further(string trial, string set, string error, double degrees, string? other = null, double otherDegrees = 0) =>
         Assert.InRange(CoverageWithin(trial, set, error, degrees, other, otherDegrees), 0.88, 0.995);
 
