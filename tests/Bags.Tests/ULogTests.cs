@@ -37,6 +37,55 @@ public class ULogTests
     }
 
     [Fact]
+    public void A_receiver_that_is_nested_in_its_topic_is_read()
+    {
+        byte[] definitions =
+        [
+            .. Record('F', "vehicle_gnss:uint64_t timestamp;sensor_gnss receiver;"),
+            .. Record('F', "sensor_gnss:float vel_north;float vel_east;float vel_down;float speed_accuracy;uint8_t fix_type;"),
+            .. Subscription(0, "vehicle_gnss"),
+        ];
+
+        var content = BagContent.Of(Log([.. definitions, .. Record('D', (ushort)0, 5L, 1f, 2f, 3f, 0.5f, (byte)3)]));
+
+        var twist = Decode<TwistWithCovarianceStamped>(Assert.Single(content.Messages));
+        Vector3 velocity = twist.Twist.Twist.Linear;
+        Assert.Equal((5000, 2, 1, -3, 0.25), (twist.Header.Stamp.TotalNs, velocity.X, velocity.Y, velocity.Z, twist.Twist.Covariance[0]));
+    }
+
+    [Theory]
+    [InlineData(0, VehicleOdometry.NedFrame)]
+    [InlineData(1, VehicleOdometry.LevelFrame)]
+    [InlineData(3, VehicleOdometry.BodyFrame)]
+    public void Odometry_of_release_1_13_has_its_own_fields_and_frames(byte logged, byte frame)
+    {
+        byte[] format = Record('F', "vehicle_odometry:uint64_t timestamp;float vx;float vy;float vz;float[21] velocity_covariance;uint8_t velocity_frame;");
+        float[] triangle = [.. Enumerable.Range(1, 21).Select(i => (float)i)];
+
+        var content = BagContent.Of(Log([.. format, .. Subscription(0, "vehicle_odometry"), .. Record('D', (ushort)0, 5L, 1f, 2f, 3f, triangle, logged)]));
+
+        var odometry = Decode<VehicleOdometry>(Assert.Single(content.Messages));
+        Assert.Equal([1, 2, 3], odometry.Velocity);
+        Assert.Equal([1, 7, 12], odometry.VelocityVariance);
+        Assert.Equal(frame, odometry.VelocityFrame);
+    }
+
+    [Fact]
+    public void The_flags_of_clipping_are_kept()
+    {
+        byte[] format = Record('F', "sensor_combined:uint64_t timestamp;uint8_t accelerometer_clipping;uint8_t gyro_clipping;");
+
+        var content = BagContent.Of(Log([.. format, .. Subscription(0, "sensor_combined"), .. Record('D', (ushort)0, 5L, (byte)4, (byte)0)]));
+
+        var sample = Decode<SensorCombined>(Assert.Single(content.Messages));
+        Assert.Equal((true, false), (sample.AccelerometerClipping > 0, sample.GyroClipping > 0));
+    }
+
+    [Fact]
+    public void An_encrypted_log_is_named() =>
+        Assert.Contains("encrypted", Assert.Throws<InputException>(() => BagContent.Of([.. "ULogEnc"u8, .. new byte[99]])).Message);
+
+    [Fact]
     public void A_log_of_many_blocks_comes_whole_and_in_order() =>
         Assert.Equal(Enumerable.Range(0, 60_000), Numbers(BagContent.Of(Log([.. Definitions, .. Samples(60_000)]))));
 

@@ -145,7 +145,7 @@ internal sealed class Bag : IDisposable
             return new ULogFile(stream, context);
         }
 
-        bool isKnownOtherwise = start.StartsWith(SqliteFile.Magic) || start.StartsWith(ZstdMagic) || start.StartsWith("#ROS"u8);
+        bool isKnownOtherwise = start.StartsWith(SqliteFile.Magic) || start.StartsWith(ZstdMagic) || start.StartsWith("#ROS"u8) || start.StartsWith("ULogEnc"u8);
         if (!isKnownOtherwise && DataFlashFile.IsLog(start))
         {
             return new DataFlashFile(stream, context);
@@ -173,6 +173,7 @@ internal sealed class Bag : IDisposable
                 !stream.CanSeek ? "it is a pipe, and a bag has to be a file."
                 : start.IsEmpty ? "it is empty."
                 : start.StartsWith("#ROS"u8) ? "it is a ROS 1 bag older than format 2.0, which `rosbag fix` converts."
+                : start.StartsWith("ULogEnc"u8) ? "it is an encrypted PX4 log. Decrypt it with PX4's decrypt_ulog.py."
                 : start.StartsWith("PK"u8) ? "it is not a bag, but a zip archive or a workbook. Unpack it, or save it as CSV."
                 : "it is not a bag: neither MCAP, nor sqlite3, nor ROS 1, nor ULog, nor DataFlash, nor a text table.");
         }

@@ -65,7 +65,7 @@ internal sealed class ULogFormats
                 return null;
             }
 
-            fields.TryAdd(words[^1], new(words[0], (int)size, elementSize, count));
+            fields.TryAdd(words[^1], new(words[0], (int)size, elementSize, count, _layouts.GetValueOrDefault(words[0])));
             size += (long)elementSize * count;
             sizeWithoutPadding = words[^1].StartsWith("_padding", StringComparison.Ordinal) ? sizeWithoutPadding : size;
             if (size > ushort.MaxValue)
@@ -78,7 +78,7 @@ internal sealed class ULogFormats
     }
 }
 
-internal readonly record struct ULogField(string Type, int Offset, int ElementSize, int Count);
+internal readonly record struct ULogField(string Type, int Offset, int ElementSize, int Count, ULogLayout? Layout);
 
 /// <summary>Where each field of a format lies. A record may leave out the padding at its end.</summary>
 internal sealed record ULogLayout(Dictionary<string, ULogField> Fields, int Size, int SizeWithoutPadding)
@@ -115,6 +115,11 @@ internal readonly ref struct ULogRecord(ULogLayout layout, ReadOnlySpan<byte> by
             _ => double.NaN,
         };
     }
+
+    /// <summary>The message that a field holds, or this one if there is none.</summary>
+    public ULogRecord Inner(string name) => layout.Fields.GetValueOrDefault(name) is { Layout: { } inner, Count: > 0 } field
+        ? new(inner, _bytes[field.Offset..])
+        : this;
 
     /// <summary>A stamp, or 0 if there is none. A double holds microseconds exactly for 285 years.</summary>
     public ulong Microseconds(string name) => (ulong)Number(name);

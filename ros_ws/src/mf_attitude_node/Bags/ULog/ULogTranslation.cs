@@ -21,9 +21,8 @@ internal sealed record ULogTranslation(string Topic, IMessage Message, Func<ULog
         "vehicle_attitude" or "vehicle_attitude_groundtruth" or "external_ins_attitude" => [As<VehicleAttitude>(name, FillAttitude)],
         "vehicle_odometry" or "vehicle_visual_odometry" or "vehicle_mocap_odometry" =>
             [As<VehicleOdometry>(name, layout.Fields.ContainsKey("vx") ? FillOldOdometry : FillOdometry)],
-        "vehicle_gps_position" or "sensor_gps" => [Gnss(name, "", "vel_e_m_s", "vel_n_m_s", "vel_d_m_s", "s_variance_m_s")],
-        "sensor_gnss" => [Gnss(name, "", "vel_east", "vel_north", "vel_down", "speed_accuracy")],
-        "vehicle_gnss" => [Gnss(name, "receiver.", "vel_east", "vel_north", "vel_down", "speed_accuracy")],
+        "vehicle_gps_position" or "sensor_gps" => [Gnss(name, "vel_e_m_s", "vel_n_m_s", "vel_d_m_s", "s_variance_m_s")],
+        "sensor_gnss" or "vehicle_gnss" => [Gnss(name, "vel_east", "vel_north", "vel_down", "speed_accuracy")],
         _ => [],
     };
 
@@ -105,25 +104,22 @@ internal sealed record ULogTranslation(string Topic, IMessage Message, Func<ULog
     }
 
     /// <summary>px4_msgs/SensorGps changes with each release, so this is what a ROS driver would send: east, north and up.</summary>
-    private static ULogTranslation Gnss(string topic, string prefix, string east, string north, string down, string deviation)
-    {
-        (string fix, string isValid) = (prefix + "fix_type", prefix + "vel_ned_valid");
-        (east, north, down, deviation) = (prefix + east, prefix + north, prefix + down, prefix + deviation);
-        return As<TwistWithCovarianceStamped>(topic, (record, message) =>
+    private static ULogTranslation Gnss(string topic, string east, string north, string down, string deviation) =>
+        As<TwistWithCovarianceStamped>(topic, (record, message) =>
         {
-            bool hasFix = record.Number(fix) >= Fix3D && record.Number(isValid) != 0;
+            ULogRecord receiver = record.Inner("receiver");
+            bool hasFix = receiver.Number("fix_type") >= Fix3D && receiver.Number("vel_ned_valid") != 0;
             ulong sampledUs = record.Microseconds("timestamp_sample");
             message.Header.Stamp.TotalNs = ULogFile.ToNs(sampledUs > 0 ? sampledUs : record.Microseconds("timestamp"));
             Vector3 velocity = message.Twist.Twist.Linear;
-            velocity.X = hasFix ? record.Number(east) : double.NaN;
-            velocity.Y = hasFix ? record.Number(north) : double.NaN;
-            velocity.Z = hasFix ? -record.Number(down) : double.NaN;
+            velocity.X = hasFix ? receiver.Number(east) : double.NaN;
+            velocity.Y = hasFix ? receiver.Number(north) : double.NaN;
+            velocity.Z = hasFix ? -receiver.Number(down) : double.NaN;
 
             // Despite its name, s_variance_m_s is a standard deviation too.
-            double stddev = record.Number(deviation);
+            double stddev = receiver.Number(deviation);
             double[] covariance = message.Twist.Covariance;
             covariance[0] = covariance[7] = covariance[14] = stddev > 0 ? stddev * stddev : 0;
             return true;
         });
-    }
 }
