@@ -20,6 +20,7 @@ internal sealed class Vibration
     private double _spanSeconds;
     private double _seconds;
     private double _range;
+    private long _timesAtRange;
 
     /// <summary>In m/s² and rad/s, over the last seconds.</summary>
     public double ForceLevel => Math.Sqrt(_squares.Force);
@@ -56,12 +57,12 @@ internal sealed class Vibration
         }
     }
 
-    /// <summary>Whether a force is the largest so far on some axis, to the bit, for the second time or more.</summary>
+    /// <summary>Whether a force is the largest so far on some axis, to the bit, more often than rounding would make it.</summary>
     public bool IsAtRange(in Vec3 force)
     {
         double peak = Math.Max(Math.Abs(force.X), Math.Max(Math.Abs(force.Y), Math.Abs(force.Z)));
-        bool isAtRange = peak == _range && peak > SmallestRange && Sway + ForceLevel > 1;
+        _timesAtRange = peak > _range ? 1 : _timesAtRange + (peak == _range ? 1 : 0);
         _range = Math.Max(_range, peak);
-        return isAtRange;
+        return peak == _range && _timesAtRange > 3 && peak > SmallestRange && Sway + ForceLevel > 1;
     }
 }

@@ -39,7 +39,7 @@ internal static class Summary
         }
     }
 
-    /// <summary>Where the estimate ended, and what the filter had learnt by then.</summary>
+    /// <summary>Where the estimate ended, what the filter had learnt by then, and how hard the IMU was shaken.</summary>
     public static IEnumerable<string> Ending(Replayer run)
     {
         Vec3 angles = double.RadiansToDegrees(1) * run.Latest.Mean.ToRotation().GetValueOrDefault().ToRollPitchYaw();
@@ -49,6 +49,10 @@ internal static class Summary
         {
             yield return $"The gyro's bias is ({Fixed(bias.X, 4)}, {Fixed(bias.Y, 4)}, {Fixed(bias.Z, 4)}) rad/s.";
         }
+
+        var vibration = run.Node.Pipeline.Vibration;
+        yield return $"Vibration reached {Fixed(vibration.HighestForceLevel, 2)} m/s², "
+            + $"with {Plural.Of(vibration.ClippedForces, "clipped acceleration")} and {Plural.Of(vibration.ClippedRates, "clipped rate")}.";
     }
 
     /// <summary>A parameter file with the settings that the findings advise; no lines if there are none.</summary>
