@@ -135,8 +135,10 @@ public class StackTests
         Assert.Equal(hasJoints && hasMarkers ? 0 : 1, rig.Warnings.Count);
     }
 
-    [Fact]
-    public void A_ground_robot_that_feeds_robot_localization()
+    [Theory]
+    [InlineData("wheels", "/odom")]
+    [InlineData("diff_drive", "/diff_drive_controller/odom")]
+    public void A_ground_robot_that_feeds_robot_localization(string source, string topic)
     {
         var baseFromImu = Rotation.FromRollPitchYaw(Math.PI, 0, 1.2);
         Rig rig = Load("ground_robot").SendStatic("base_link", "imu_link", baseFromImu);
@@ -151,9 +153,9 @@ public class StackTests
             instant.MountImu(baseFromImu);
             var odometry = new Odometry { Header = { Stamp = { TotalNs = instant.Sample.StampNs } }, ChildFrameId = "base_link" };
             odometry.Twist.Twist.Linear.X = 1.02 * robot.Motion.VelocityInWorld(instant.T).Length;
-            rig.Transport.Send("/odom", instant.Index % 2 == 0 ? odometry : null);
+            rig.Transport.Send(topic, instant.Index % 2 == 0 ? odometry : null);
         }).Finish();
-        Assert.Equal(SensorState.Used, rig.Latest.StateOf("wheels"));
+        Assert.Equal(SensorState.Used, rig.Latest.StateOf(source));
         Assert.InRange(rig.WorstTilt(from: 5), 0, 1);
         Assert.InRange(rig.WorstError(from: 5), 0, 3);
         Assert.All(rig.Transport.Published<Imu>("/imu/data"), imu => Make.AssertPositiveDefinite(imu.OrientationCovariance.Matrix()));
@@ -161,6 +163,25 @@ public class StackTests
         Assert.InRange(rig.Transport.Published<Imu>("/imu/data")[^500..].Average(imu => imu.AngularVelocity.Z), -5e-4, 5e-4);
         Assert.Equal("base_link", rig.LatestImu.Header.FrameId);
         Assert.DoesNotContain("/tf", rig.Transport.Publishers.Keys);
+        rig.AssertNoWarning();
+    }
+
+    [Theory]
+    [InlineData("ground_robot", "antennas")]
+    [InlineData("mavros_drone", "autopilot_heading")]
+    public void A_stack_takes_a_heading_and_is_quiet_about_the_sources_that_the_robot_lacks(string config, string source)
+    {
+        Rig rig = Load(config, "-p", $"heading_sources:=[{source}]", "-p", "use_mag:=false").SendStatic("base_link", "imu_link", Rotation.Identity);
+        rig.Play(Rig.Waved with { Motion = Motion.Rest(Rotation.FromRollPitchYaw(0, 0, 2)), DurationSeconds = 15 }, instant =>
+        {
+            var heading = new Imu { Header = { Stamp = { TotalNs = instant.Sample.StampNs } } };
+            heading.Orientation.Set(instant.Truth);
+            rig.Transport.Send("/navheading", heading);
+            rig.Transport.Send("/mavros/global_position/compass_hdg", new Float64 { Data = 450 - double.RadiansToDegrees(2) });
+        }).Finish();
+
+        Assert.InRange(rig.WorstError(from: 5), 0, 1);
+        Assert.Equal(SensorState.Used, rig.Latest.StateOf(source));
         rig.AssertNoWarning();
     }
 

@@ -142,8 +142,9 @@ def test_a_filter_goes_on_after_a_bad_sample_and_cannot_be_copied():
     np.testing.assert_allclose(live.update(5.1, [0, 0, 1], None).quaternion, [0, 0, np.sin(0.05), np.cos(0.05)], atol=1e-3)
 
 
-def test_the_example_runs_from_the_wheel_without_dotnet(tmp_path):
-    example = re.search("```python\n(.*?)```", (CHECKOUT / "bindings/python/README.md").read_text(), re.DOTALL).group(1)
+@pytest.mark.parametrize("readme", ["README.md", "bindings/python/README.md"])
+def test_the_example_runs_from_the_wheel_without_dotnet(tmp_path, readme):
+    example = re.search("```python\n(.*?)```", (CHECKOUT / readme).read_text(), re.DOTALL).group(1)
 
     output = subprocess.run([sys.executable, "-c", example], cwd=tmp_path, env={}, check=True, capture_output=True, text=True).stdout
 
