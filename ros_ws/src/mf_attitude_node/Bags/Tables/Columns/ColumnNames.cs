@@ -143,9 +143,17 @@ internal static partial class ColumnNames
         return column with
         {
             Quantity = Quantity.Time,
-            UnitText = column.UnitText.Length > 0 ? column.UnitText : Array.FindLast(words, Vocabulary.TimeUnits.Contains) ?? "",
+            UnitText = column.UnitText.Length > 0 ? column.UnitText : TimeUnitIn(column),
             Rank = column.Has(Vocabulary.SensorClocks) ? 0 : isPlain ? 1 : 2,
         };
+    }
+
+    /// <summary>The 100 of <c>time_100us</c> may be a tick or a period, so that unit is left in doubt.</summary>
+    private static string TimeUnitIn(Column column)
+    {
+        string? unit = Array.FindLast(column.Words, Vocabulary.TimeUnits.Contains);
+        bool followsNumber = unit is not null && NumberedUnit().Match(Cell.Fold(column.Name)).Groups["unit"].Value.Equals(unit, StringComparison.OrdinalIgnoreCase);
+        return followsNumber ? "ticks" : unit ?? Array.FindLast(column.Words, Vocabulary.LongTimeUnits.Contains) ?? "";
     }
 
     /// <summary>The longest run of last words that spells a unit, as in <c>accel_x_m_s2</c>. The first word is the sensor's own.</summary>
@@ -156,4 +164,7 @@ internal static partial class ColumnNames
 
     [GeneratedRegex(@"\((?<unit>([^()]|\([^()]*\))*)\)\W*$|\[(?<unit>[^\[\]]*)\]\W*$")]
     private static partial Regex LastBrackets();
+
+    [GeneratedRegex("(?<![A-Za-z0-9])[0-9]{2,}(?<unit>[A-Za-z]+)$")]
+    private static partial Regex NumberedUnit();
 }

@@ -37,6 +37,9 @@ internal static partial class Vocabulary
     public static readonly string[] TimeUnits = Split(
         "s sec secs second seconds ms msec millis milliseconds us usec micros microseconds ns nsec nsecs nanos nanosec nanoseconds");
 
+    /// <summary>Units of time that are not read, and must not pass for seconds.</summary>
+    public static readonly string[] LongTimeUnits = Split("mins minute minutes h hr hrs hour hours day days");
+
     /// <summary>They mark the sensor's own clock, which is better than that of whoever received its data.</summary>
     public static readonly string[] SensorClocks = Split("header sample chip sensor device millis micros");
     public static readonly string[] Counters = Split("n counter count seq sequence index idx sample frame");
