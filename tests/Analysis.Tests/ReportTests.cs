@@ -111,6 +111,37 @@ public sealed class ReportTests : IDisposable
         Assert.Matches(@"Against /truth it drifts by 17\.\d° in 30 s, or 34\.[34]\d°/min", PageOf(run));
     }
 
+    [SharedFact]
+    public void A_jump_between_two_stamps_of_the_other_attitude_is_no_drift()
+    {
+        // The vehicle rests, and yaw jumps by 108° at the compass's first reading.
+        using Replayer run = Recordings.Open(Folders.Shared("logs/ardusub_small.BIN"), "ATT");
+
+        Assert.Matches(@"Against /ATT it drifts by -?[01]\.\d° in 2\d s", PageOf(run));
+    }
+
+    [SharedFact]
+    public void The_cloud_shows_iron_that_only_the_calibration_has_learnt()
+    {
+        using Replayer run = Recordings.Open(Folders.Shared("bags/microstrain-sweep"));
+
+        string page = PageOf(run);
+
+        Assert.Matches(@"hard iron, µT</dt><dd>[5-9]\.\d, [3-7]\.\d, 1[3-7]\.\d<", page);
+        Assert.Matches(@"strength after, µT</dt><dd>[\d.]+ ± \d\.\d%", page);
+    }
+
+    [Fact]
+    public void What_the_readings_have_not_shown_is_marked_as_not_learnt()
+    {
+        using Replayer run = Recordings.Open(Recordings.Write(_scratch["a.mcap"], new SimulatedRobot(Motion.Handheld()) { DurationSeconds = 1 }.Run()));
+
+        string page = PageOf(run);
+
+        Assert.Contains("hard iron, µT (not learnt)", page);
+        Assert.Contains("gyro scale error, % (not learnt)", page);
+    }
+
     [Fact]
     public void Each_unused_topic_that_would_help_comes_with_a_setting_that_makes_a_replay_read_it()
     {

@@ -44,8 +44,9 @@ internal sealed class ComparisonHistory(RunHistory history, string topic, int in
             }
             else if (_otherFromEstimate.Has(point))
             {
+                // A comparison lies between two samples, so it may hold a part of a jump on either side of its point.
                 int next = Math.Min(point + 1, history.Count - 1);
-                if (previous is int before && !belief.IsHeadingKnown(next) && !belief.JumpsBetween(before, next))
+                if (previous is int before && !belief.IsHeadingKnown(next) && !belief.JumpsBetween(Math.Max(before - 1, 0), next))
                 {
                     drift.Degrees += Math.IEEERemainder(HeadingAt(before) - HeadingAt(point), 360);
                     drift.Seconds += history.Times[point][0] - history.Times[before][0];

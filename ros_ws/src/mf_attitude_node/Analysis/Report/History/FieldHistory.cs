@@ -17,13 +17,27 @@ internal sealed class FieldHistory(RunHistory history, AttitudeNode node)
     private long _readings;
     private long _stride = 1;
 
+    /// <summary>The iron as a calibration would keep it, since the filter learns none from readings that it sets aside. Else the filter's.</summary>
+    public (Vec3 Hard, Mat3 Soft) Iron
+    {
+        get
+        {
+            Knowledge kept = node.Calibrator.Kept;
+            double[] ValuesOf(SensorError quantity) => [.. kept[quantity].Select(known => known.Value)];
+
+            return kept[SensorError.HardIron].All(known => known.IsLearnt)
+                ? (FilterParameters.ToVector(ValuesOf(SensorError.HardIron)), Mat3.FromRowMajor(ValuesOf(SensorError.SoftIron)))
+                : (node.Calibration.HardIron, node.Calibration.SoftIron);
+        }
+    }
+
     /// <summary>Each reading as it came, and with the calibration that the run ended with.</summary>
     public IEnumerable<(double Seconds, Vec3 Before, Vec3 After)> Cloud
     {
         get
         {
-            Calibration learnt = node.Pipeline.Calibration;
-            return _cloud.Select(each => (each.Seconds, each.Reading, (Mat3.Identity - learnt.SoftIron) * (each.Reading - learnt.HardIron)));
+            (Vec3 hard, Mat3 soft) = Iron;
+            return _cloud.Select(each => (each.Seconds, each.Reading, (Mat3.Identity - soft) * (each.Reading - hard)));
         }
     }
 
