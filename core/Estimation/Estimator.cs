@@ -106,8 +106,8 @@ internal abstract class Estimator
     /// <summary>Forgets everything and believes F. Where that has many means, the one nearest to an attitude is taken.</summary>
     public abstract void Reset(in Mat3 f, in Rotation near);
 
-    /// <summary>Forgets what any sensor has said of heading, as one of them was misread. A misread field has spoilt the calibration too.</summary>
-    public virtual void ForgetHeading(bool andCalibration) => Reset(Mat3.Zero, Mean);
+    /// <summary>Forgets what a misread sensor has spoilt.</summary>
+    public virtual void Forget(Misread misread) => Reset(Mat3.Zero, Mean);
 
     /// <summary>From now on time runs the other way. Rates and velocities will come with their signs to match.</summary>
     /// <remarks>A yaw that nothing has measured becomes the given one.</remarks>

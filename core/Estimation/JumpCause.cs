@@ -8,6 +8,7 @@ internal enum JumpCause
 
     /// <summary>A sensor kept contradicting the attitude.</summary>
     LostAttitude,
+    LostHeading,
     NewField,
     NewIron,
 }

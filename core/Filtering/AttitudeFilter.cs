@@ -296,9 +296,8 @@ public sealed class AttitudeFilter
         return Add(Reading.OfHeading(stampNs, CheckedSource(source), yaw, 1 / (stddev * stddev), axis));
     }
 
-    /// <inheritdoc cref="Estimator.ForgetHeading"/>
-    internal void ForgetHeading(bool andCalibration) =>
-        Add(new() { StampNs = _timeline.LastReadingNs, Kind = andCalibration ? ReadingKind.CalibrationForgotten : ReadingKind.HeadingForgotten });
+    /// <inheritdoc cref="Estimator.Forget"/>
+    internal void Forget(Misread misread) => Add(new() { StampNs = _timeline.LastReadingNs, Kind = ReadingKind.Misread, Source = (int)misread });
 
     private Admission Add(in Reading measurement)
     {

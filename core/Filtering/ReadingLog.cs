@@ -7,8 +7,9 @@ internal enum ReadingKind
     RateAndForce,
     Rate,
     Field,
-    HeadingForgotten,
-    CalibrationForgotten,
+
+    /// <summary>No reading, but word that earlier ones were misread. Its source is a <see cref="MfAttitude.Misread"/>.</summary>
+    Misread,
     Heading,
     Evidence,
     BodyVelocity,

@@ -333,9 +333,9 @@ internal sealed class Timeline
         {
             Present.ObserveField(measurement.First, ReadingSeconds(ref _cursor.FieldNs, measurement.StampNs));
         }
-        else if (measurement.Kind is ReadingKind.HeadingForgotten or ReadingKind.CalibrationForgotten)
+        else if (measurement.Kind == ReadingKind.Misread)
         {
-            Present.ForgetHeading(andCalibration: measurement.Kind == ReadingKind.CalibrationForgotten);
+            Present.Forget((Misread)measurement.Source);
         }
         else if (!measurement.IsVelocity)
         {

@@ -59,6 +59,28 @@ public class RealRecordingTests
         Assert.InRange(mean.Coverage, 0.88, 0.995);
     }
 
+    [SharedFact]
+    public void A_still_robot_in_a_lift_keeps_its_yaw_once_it_is_seen_to_rest()
+    {
+        using Replayer run = Recordings.Open(Folders.Shared("bags/microstrain-lift"), null, ["-r", "imu/data_raw:=/imu/data"]);
+        List<double> yaws = [];
+        run.Estimated += estimate => yaws.Add(estimate.Mean.ToRotation().Value.ToRollPitchYaw().Z);
+
+        run.Run();
+
+        Assert.InRange(double.RadiansToDegrees(yaws[400..].Max() - yaws[400..].Min()), 0, 1);
+    }
+
+    [SharedFact]
+    public void A_multirotor_that_is_tipped_on_a_bench_has_no_aliasing()
+    {
+        using Replayer run = Recordings.Open(Folders.Shared("px4/sample.ulg"), null, ["-p", "motion_model:=multirotor"]);
+
+        run.Run();
+
+        Assert.DoesNotContain(run.Remarks, remark => remark.Text.Contains("aliased"));
+    }
+
     /// <summary>The orientation that a device estimated on board is no truth, but a replay that is right tilts much as it does.</summary>
     [SharedTheory]
     [InlineData("microstrain-rest", null, 619, "/imu/data")]

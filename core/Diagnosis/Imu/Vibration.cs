@@ -16,6 +16,8 @@ internal sealed class Vibration
     private (double Rate, double Force) _squares;
     private Vec3 _impulse;
     private Vec3 _lastMean;
+    private Vec3 _tipping;
+    private Vec3 _lastTipping;
     private double _swaySquared;
     private double _spanSeconds;
     private double _seconds;
@@ -46,14 +48,18 @@ internal sealed class Vibration
         _squares.Rate += slow * ((rate - _slow.Rate).LengthSquared - _squares.Rate);
         _squares.Force += slow * ((force - _slow.Force).LengthSquared - _squares.Force);
         _impulse += seconds * force;
+        _tipping += seconds * force.Cross(rate);
         _spanSeconds += seconds;
         if (_spanSeconds > 0.99 * SwaySeconds)
         {
-            // One landing must not count for long.
+            // On a bench or in a hand, the force tips with the body. And one landing must not count for long.
             Vec3 mean = (vehicleFromImu * _impulse).Horizontal / _spanSeconds;
-            _swaySquared += 0.5 * SwaySeconds / MemorySeconds * (Math.Min((mean - _lastMean).LengthSquared, 2 + (2 * _squares.Force)) - _swaySquared);
+            Vec3 tipping = (vehicleFromImu * _tipping).Horizontal;
+            double swaySquared = Math.Min((mean - _lastMean).LengthSquared, (mean - _lastMean - (0.5 * (tipping + _lastTipping))).LengthSquared);
+            _swaySquared += 0.5 * SwaySeconds / MemorySeconds * (Math.Min(swaySquared, 2 + (2 * _squares.Force)) - _swaySquared);
             HighestForceLevel = Math.Max(HighestForceLevel, ForceLevel);
-            (_lastMean, _impulse, _spanSeconds) = (mean, default, 0);
+            (_lastMean, _lastTipping) = (mean, tipping);
+            (_impulse, _tipping, _spanSeconds) = (default, default, 0);
         }
     }
 

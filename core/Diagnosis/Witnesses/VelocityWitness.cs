@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace MfAttitude.Diagnosis;
 
@@ -24,6 +25,10 @@ internal sealed class VelocityWitness(ImuHistory imu)
     private const double SmallestDelay = 0.15;
     private const double SmallestLeverArm = 0.2;
     private const double SmallestMounting = 0.8;
+
+    /// <summary>The filter learns a delay of up to this many seconds. Beyond that, the fit is tried with the source shifted by so many spans.</summary>
+    private const double LongestLearntDelay = 0.7;
+    private const int Shifts = 14;
 
     private State _state;
 
@@ -117,6 +122,27 @@ internal sealed class VelocityWitness(ImuHistory imu)
         fits.Mirror.Add(Horizontal(felt), new(asWorld.Y, asWorld.X), weight, keep);
         fits.Vertical.Add(felt.Z, asWorld.Z, weight, keep);
         fits.NoCentripetal.Add(Horizontal(felt), Horizontal(unturned), weight, keep);
+        Span<Shift> shifts = fits.Shifts;
+        for (int i = Shifts - 1; i >= 0; i--)
+        {
+            ref Shift shift = ref shifts[i];
+            (shift.Seconds, shift.Felt, shift.Read) = i > 0 ? (shifts[i - 1].Seconds + step, shifts[i - 1].Felt, shifts[i - 1].Read) : (0, Horizontal(felt), Horizontal(asWorld));
+            shift.Late.Add(shift.Felt, Horizontal(asWorld), weight, keep);
+            shift.Early.Add(Horizontal(felt), shift.Read, weight, keep);
+        }
+    }
+
+    /// <summary>The delay in seconds with which a world velocity fits best, and that fit.</summary>
+    private (double Delay, Fit Fit) BestShift()
+    {
+        (double Delay, Fit Fit) best = (0, _state.Fits.World);
+        foreach (ref readonly Shift shift in _state.Fits.Shifts)
+        {
+            best = shift.Late.Unexplained < best.Fit.Unexplained ? (shift.Seconds, shift.Late) : best;
+            best = shift.Early.Unexplained < best.Fit.Unexplained ? (-shift.Seconds, shift.Early) : best;
+        }
+
+        return best;
     }
 
     private SensorFinding? Judge(bool isInBody)
@@ -135,6 +161,12 @@ internal sealed class VelocityWitness(ImuHistory imu)
 
         Fit own = isInBody ? fits.Body : fits.World;
         Fit inEitherWorld = fits.World.Unexplained < fits.Mirror.Unexplained ? fits.World : fits.Mirror;
+        (double delay, Fit shifted) = BestShift();
+        if (!isInBody && Math.Abs(delay) > LongestLearntDelay && (Fault?.Fault == SensorFault.Delay || (Refutes(shifted, inEitherWorld) && Refutes(shifted, fits.Body))))
+        {
+            return Found(SensorFault.Delay, delay);
+        }
+
         bool isUpsideDown = fits.Vertical.Felt > 0.3 && fits.Vertical.Misfit(-fits.Vertical.Scale) < FittingShare;
         _state.IsRightHanded |= Refutes(fits.World, fits.Mirror);
         return isInBody && Refutes(fits.NoCentripetal, own) && Refutes(fits.NoCentripetal, inEitherWorld) ? new(SensorType.Accelerometer, SensorFault.NoCentripetal)
@@ -219,8 +251,23 @@ internal sealed class VelocityWitness(ImuHistory imu)
         }
     }
 
+    /// <summary>The accelerations of some spans ago, and how each fits the other's of now.</summary>
+    private struct Shift
+    {
+        public double Seconds;
+        public Complex Felt, Read;
+        public Fit Late, Early;
+    }
+
+    [InlineArray(Shifts)]
+    private struct ShiftArray
+    {
+        private Shift _first;
+    }
+
     private struct Fits
     {
+        public ShiftArray Shifts;
         public Rotation Level;
         public double Age, MotionSeconds;
         public BandPass Felt, AsBody, AsWorld, Unturned;

@@ -104,12 +104,12 @@ internal sealed class FullEstimator : Estimator
         Publish(default);
     }
 
-    public override void ForgetHeading(bool andCalibration)
+    public override void Forget(Misread misread)
     {
         _bank.DropChallengers();
         Update();
         _bank.DropChallengers();
-        Leader.ForgetHeading(andCalibration);
+        Leader.Forget(misread);
         Update();
     }
 

@@ -147,16 +147,21 @@ internal sealed class Hypothesis
         Begin();
     }
 
-    public void ForgetHeading(bool andCalibration)
+    public void Forget(Misread misread)
     {
-        Belief.ForgetHeading();
-        Heading.Disprove();
-        foreach (SensorModel model in _models)
+        // A velocity's north is a state of its own, so the belief holds nothing of it.
+        if (misread != Misread.Velocity)
         {
-            model.Assume(FailureMode.LostNorth);
+            Belief.ForgetHeading();
+            Heading.Disprove();
         }
 
-        if (andCalibration)
+        foreach (SensorModel model in _models)
+        {
+            model.Assume(FailureMode.Misread);
+        }
+
+        if (misread == Misread.Calibration)
         {
             Array.ForEach(_models, model => model.Unlearn());
             Belief.Loosen(Estimator.KeptShare, Estimator.TurningVariance);

@@ -151,7 +151,7 @@ internal sealed class HypothesisBank
 
             foreach (FailureMode fault in model.Misfit > 1 ? model.Faults : [])
             {
-                Challenge(fault == FailureMode.Lost && hasJustSpun ? FailureMode.LostTurn : fault);
+                Challenge(hasJustSpun && (fault == FailureMode.Lost || fault == FailureMode.LostHeading) ? FailureMode.LostTurn : fault);
             }
         }
 

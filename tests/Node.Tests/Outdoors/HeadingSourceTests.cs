@@ -23,6 +23,50 @@ public class HeadingSourceTests
     }
 
     [Fact]
+    public void A_glitch_of_the_antennas_leaves_tilt_as_it_is()
+    {
+        Outing clean = Copter.WithAntennas with { Seconds = 40 };
+        Outing glitching = clean with { Antennas = t => clean.Yaw(t) + (t is > 25 and < 28 ? 0.3 : 0) };
+        Assert.InRange(glitching.Run().WorstTilt(from: 20), 0, clean.Run().WorstTilt(from: 20) + 0.1);
+    }
+
+    [Theory]
+    [InlineData(25, 0)]
+    [InlineData(100, 0.2)]
+    public void At_rest_only_a_step_that_lasts_is_followed(double untilSeconds, double finalYaw)
+    {
+        Outing parked = new(Motion.Rest(Rotation.Identity)) { Seconds = 90, Antennas = t => t > 10 && t < untilSeconds ? 0.2 : 0 };
+        Rig rig = parked.Run();
+        Assert.Equal(double.RadiansToDegrees(finalYaw), rig.WorstError(from: finalYaw == 0 ? 5 : 85), tolerance: 1);
+    }
+
+    [Fact]
+    public void Antennas_that_repeat_their_last_heading_are_named_and_not_followed()
+    {
+        Rig rig = (Rover with { Seconds = 50, Antennas = t => Rover.Yaw(Math.Min(t, 25)), AntennasAreNoisy = t => t < 25 }).Run();
+        Assert.Contains(rig.Warnings, warning => warning.Contains("antennas is frozen"));
+        Assert.InRange(rig.WorstError(from: 5), 0, 2);
+    }
+
+    [Theory]
+    [InlineData(1.5, @"gnss.delay to 1.\d and history_seconds to \d(.0)?")]
+    [InlineData(-1.5, @"gnss.delay to -1.\d")]
+    public void A_course_that_is_seconds_off_gives_no_north_and_gets_its_delay(double seconds, string advice)
+    {
+        Rig rig = (Rover with { Gnss = t => Rover.Motion.VelocityInWorld(t - seconds) }).Run();
+        Assert.Matches($"^{advice}$", string.Join(" and ", rig.Node.Findings.Advice));
+        Assert.False(rig.Latest.HeadingKnown);
+    }
+
+    [Fact]
+    public void Wrong_wheels_do_not_erase_a_heading_that_they_never_gave()
+    {
+        Rig rig = (Rover with { Wheels = t => 3.6 * Rover.InBody(t), Antennas = Rover.Yaw, AntennasUntil = 2 }).Run();
+        Assert.Contains(rig.Warnings, warning => warning.Contains("scale of wheels"));
+        Assert.True(rig.Latest.HeadingKnown);
+    }
+
+    [Fact]
     public void The_offset_is_a_line_in_the_body_and_so_holds_on_a_slope()
     {
         Outing leaning = new(Motion.Rest(Rotation.FromRollPitchYaw(0.5, 0.4, 3)), "general") { Seconds = 5, Args = "antennas.offset:=1" };

@@ -29,6 +29,10 @@ internal sealed record Outing(Motion Motion, string Model = "ground_vehicle")
     /// <summary>Yaw at 5 Hz, as a level quaternion.</summary>
     public Func<double, double> Antennas { get; init; }
 
+    public Func<double, bool> AntennasAreNoisy { get; init; } = _ => true;
+
+    public double AntennasUntil { get; init; } = double.MaxValue;
+
     /// <summary>In the world.</summary>
     public Func<double, Vec3> Field { get; init; }
 
@@ -111,10 +115,11 @@ internal sealed record Outing(Motion Motion, string Model = "ground_vehicle")
             rig.Transport.Send("/gnss", new TwistStamped { Header = { Stamp = { TotalNs = stampNs } }, Twist = { Linear = { Value = velocity } } });
         }
 
-        if (Antennas is not null && instant.Index % 10 == 0)
+        if (Antennas is not null && instant.Index % 10 == 0 && instant.T < AntennasUntil)
         {
             var heading = new QuaternionStamped { Header = { Stamp = { TotalNs = stampNs } } };
-            heading.Quaternion.Set(Rotation.Exp((Antennas(instant.T) + SimulatedRobot.Gaussian(random, 0.01).Z) * Vec3.UnitZ));
+            double noise = SimulatedRobot.Gaussian(random, AntennasAreNoisy(instant.T) ? 0.01 : 0).Z;
+            heading.Quaternion.Set(Rotation.Exp((Antennas(instant.T) + noise) * Vec3.UnitZ));
             rig.Transport.Send("/heading", heading);
         }
     }

@@ -14,8 +14,11 @@ internal sealed class FailureMode(JumpCause cause, double threshold)
     /// <summary>It was lost just now: in a gap, or in a turn so fast that it may have clipped the gyro.</summary>
     public static FailureMode LostTurn { get; } = new(JumpCause.LostAttitude, threshold: 2);
 
-    /// <summary>A sensor of heading was misread. The caller says so, and no challenger needs to prove it.</summary>
-    public static FailureMode LostNorth { get; } = new(JumpCause.None, threshold: 0);
+    /// <summary>Heading is not what its sources say. The challenger keeps tilt.</summary>
+    public static FailureMode LostHeading { get; } = new(JumpCause.LostHeading, threshold: 20) { KeepsCalibration = true };
+
+    /// <summary>A sensor was misread. The caller says so, and no challenger needs to prove it.</summary>
+    public static FailureMode Misread { get; } = new(JumpCause.None, threshold: 0);
 
     public bool LosesAttitude => cause == JumpCause.LostAttitude;
 

@@ -54,7 +54,7 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
         // Motion may begin at the end of any window, so one counts only once the next has confirmed it.
         bool isSteady = window.IsSteady && !velocities.ShowsTravel;
-        bool goesOn = isSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First);
+        bool goesOn = isSteady && _state.Seconds > 0 && window.Continues(_state.Previous, _state.First) && !FieldShowsTurn(window);
         if (goesOn && _state.Previous.Live != Vec3.Zero)
         {
             gyro.Noise.MeasureAtRest(_state.Previous.DensitySquared);
@@ -74,6 +74,10 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
     }
 
     private Vec3 Residual(in Window rest) => (rest.Rate - X[gyro.Bias.Block]).Times(rest.Live);
+
+    /// <summary>A field that moves while the gyro reads too little to have moved it is a magnet's or a lift's.</summary>
+    private bool FieldShowsTurn(in Window window) =>
+        !Window.StaysPut(window.Field, _state.First.Field) && window.Rate.Length * _state.Seconds > 0.5 * VisibleChange;
 
     /// <summary>A steady turn reads like a bias until the other sensors would have shown it, unless it is too slow to matter.</summary>
     private bool MayBeUnseenTurn(in Window rest) =>
@@ -158,10 +162,9 @@ internal sealed class Rest(JointBelief belief, Gyro gyro, Accelerometer accelero
 
         public readonly bool Continues(in Window previous, in Window first) =>
             (Rate - previous.Rate).LengthSquared < Innovation.Gate * (Variance + previous.Variance)
-            && StaysPut(Force, first.Force)
-            && StaysPut(Field, first.Field);
+            && StaysPut(Force, first.Force);
 
-        private static bool StaysPut(in Vec3 a, in Vec3 b) => a.Cross(b).Length <= VisibleChange * a.Length * b.Length;
+        public static bool StaysPut(in Vec3 a, in Vec3 b) => a.Cross(b).Length <= VisibleChange * a.Length * b.Length;
     }
 
     internal struct State

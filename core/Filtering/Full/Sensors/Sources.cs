@@ -18,13 +18,20 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
     /// <summary>In seconds. A measurement speaks for its source until the next is due.</summary>
     private const double LongestPeriod = 10;
 
+    /// <summary>The share of a heading's misfit that counts at rest, where multipath is far likelier than a turn that the gyro missed.</summary>
+    private const double ShareAtRest = 0.02;
+
+    private static readonly FailureMode[] OnlyHeading = [FailureMode.LostHeading];
+
     /// <summary>Whether the measurements so far outweigh the belief, and so should not wait for the next update.</summary>
     public bool NeedsUpdate => _state.NeedsUpdate;
 
     /// <summary>Whether one of them gives more than a heading.</summary>
     public bool DefineWorld => _state.WholeSources != 0;
 
-    public override double Misfit => _state.Misfit;
+    public override double Misfit => _state.Misfit + _state.HeadingMisfit;
+
+    public override ReadOnlySpan<FailureMode> Faults => _state.Misfit > 1 ? base.Faults : OnlyHeading;
 
     public override Mat3 Inflation => _state.Inflation;
 
@@ -32,7 +39,11 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     private Span<Record> InUse => ((Span<Record>)_state.Records)[.._state.Count];
 
-    public override double Loss(FailureMode fault) => FailureMode.GrossLoss * Saturated(Misfit);
+    /// <summary>A heading says nothing against tilt.</summary>
+    public override double Loss(FailureMode fault) =>
+        FailureMode.GrossLoss
+        * Saturated(fault == FailureMode.Lost ? _state.Misfit : Misfit)
+        * (fault == FailureMode.LostHeading ? Math.Max(1 - gyro.Stillness, ShareAtRest) : 1);
 
     public SensorCheck Check(int source)
     {
@@ -94,6 +105,11 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override void Assume(FailureMode fault)
     {
+        if (fault == FailureMode.LostHeading)
+        {
+            Belief.ForgetHeading();
+        }
+
         foreach (ref Record record in InUse)
         {
             (record.Gradient, record.Information) = (default, 0);
@@ -124,15 +140,16 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
 
     public override void Begin()
     {
-        (_state.Misfit, _state.Inflation, _state.NeedsUpdate) = (0, default, false);
+        (_state.Misfit, _state.HeadingMisfit, _state.Inflation, _state.NeedsUpdate) = (0, 0, default, false);
         foreach (ref Record record in InUse)
         {
             (record.Evidence, record.Rates, record.Weight) = (default, default, 0);
             record.Seconds += gyro.Seconds;
             if (record.Seconds < BriefSeconds + record.Period)
             {
+                (record.IsHeading ? ref _state.HeadingMisfit : ref _state.Misfit) += record.Misfit;
+
                 // A source that is contradicted all the time may be the one that is right.
-                _state.Misfit += record.Misfit;
                 _state.Inflation += Mat3.Outer(Math.Max(record.OutlierShare - 0.5, 0) * record.Turn, record.Turn);
                 _state.Inflation += record.Revision == 0 ? default : gyro.OwnError;
             }
@@ -262,6 +279,7 @@ internal sealed class Sources(JointBelief belief, Settings settings, Gyro gyro) 
         public Records Records;
         public int Count;
         public double Misfit;
+        public double HeadingMisfit;
         public Mat3 Inflation;
         public bool NeedsUpdate;
         public long WholeSources;

@@ -51,14 +51,14 @@ internal sealed class Velocities(JointBelief belief, Settings settings, Gyro gyr
 
     public override void Assume(FailureMode fault)
     {
-        if (fault.LosesAttitude || fault == FailureMode.LostNorth)
+        if (fault.LosesAttitude || fault == FailureMode.Misread)
         {
             _state.SecondsToRun = 0;
             _state.East.Forget();
             _state.LevelX.Forget();
         }
 
-        if (fault == FailureMode.LostNorth)
+        if (fault == FailureMode.Misread)
         {
             Unlearn();
         }

@@ -2,14 +2,6 @@ using MfAttitude.Ros;
 
 namespace MfAttitude.Node;
 
-/// <summary>What the filter has been told wrongly, by a sensor that was misread.</summary>
-internal enum Misread
-{
-    Heading,
-    Field,
-    Attitude,
-}
-
 /// <summary>Owns the filter: starts and restarts it, keeps its options current, and counts the jumps of the published attitude.</summary>
 internal sealed class FilterDriver
 {
@@ -78,7 +70,7 @@ internal sealed class FilterDriver
     {
         if (misread != Misread.Attitude)
         {
-            Filter.ForgetHeading(andCalibration: misread == Misread.Field);
+            Filter.Forget(misread);
             return;
         }
 

@@ -52,7 +52,7 @@ internal sealed class JumpFindings(Findings findings, string outputTopic, string
         _recoveries = count;
         Finding? finding = cause switch
         {
-            JumpCause.LostAttitude => _lost,
+            JumpCause.LostAttitude or JumpCause.LostHeading => _lost,
             JumpCause.NewField => _newField,
             JumpCause.NewIron => _newIron,
             _ => null,

@@ -1,3 +1,4 @@
+using MfAttitude.Diagnosis;
 using MfAttitude.Ros;
 using MfAttitude.Ros.Messages;
 
@@ -13,7 +14,9 @@ internal sealed class HeadingSource : AidingSensor
     private readonly bool _ignoresMarks;
     private readonly Rotation _enuFromSent;
     private readonly HeadingFeed _feed;
+    private readonly TrackerFreezeCheck _freeze;
     private readonly Finding _invalid;
+    private readonly Finding _frozen;
     private double? _givenStddev;
     private (double Yaw, double Stddev) _reading;
 
@@ -34,6 +37,9 @@ internal sealed class HeadingSource : AidingSensor
         _feed = new(context, Findings, index, () => type == new Float64().TypeName ? [] : [new(HeadingSourceKind.Clockwise.Of(name), !_isClockwise)]);
         _invalid = Findings.Declare("invalid headings", count =>
             $"{Plural.Of(count, "heading")} of {name} skipped as not finite, no rotation or marked absent, as receivers send without a fix.");
+        _freeze = new(Diagnoser.History);
+        _frozen = Findings.Declare("frozen headings", count =>
+            $"the source {name} is frozen: {Plural.Of(count, "heading")} skipped for repeating an earlier one, as from a receiver that has lost its fix.");
         settings.Follow(HeadingSourceKind.Stddev.Of(name), value => _givenStddev = value);
         if (type == new Float64().TypeName)
         {
@@ -51,10 +57,22 @@ internal sealed class HeadingSource : AidingSensor
 
     public override Setting[] TurnNorth(double angle) => [new(HeadingSourceKind.Offset.Of(Name), Math.Round(Math.IEEERemainder(_offset + angle, 2 * Math.PI), 4))];
 
+    public override void Reset() => _freeze.Reset();
+
     protected override long? Place(long leadNs) => PlaceOrArrive(leadNs, LongestDelayNs);
 
     protected override Admission? Apply(long filterNs)
     {
+        if (_freeze.IsStale(Rotation.Exp(_reading.Yaw * Vec3.UnitZ), Diagnoser.TrustsGyro))
+        {
+            if (_freeze.IsFrozen)
+            {
+                Skip(_frozen);
+            }
+
+            return null;
+        }
+
         double yaw = _reading.Yaw + Context.Frames.FilterFromEnu.Log().Z;
         return _feed.Add(filterNs, yaw, _reading.Stddev, Context.Frames.ImuFromBody * new Vec3(Math.Cos(_offset), Math.Sin(_offset), 0)) ?? Withhold();
     }

@@ -43,7 +43,7 @@ internal sealed class Diagnostician
     /// <summary>For a witness of the cross-check, which is null for the gyro.</summary>
     public Suspect Watch(Witness? witness, SensorFindings findings, Func<Fault, Advice> advise)
     {
-        _watched.Add((witness, Watch(findings, witness == Diagnoser.Check.Magnetometer ? Misread.Field : Misread.Attitude), advise));
+        _watched.Add((witness, Watch(findings, witness == Diagnoser.Check.Magnetometer ? Misread.Calibration : Misread.Attitude), advise));
         return _suspects[^1];
     }
 

@@ -45,9 +45,6 @@ internal abstract class SensorKind
     /// <summary>Whether it needs the moving transforms of /tf in the tree.</summary>
     public virtual bool ReadsTf(NodeSettings settings) => false;
 
-    /// <summary>What has been learnt of it, as values of its <see cref="CalibrationParameters"/>.</summary>
-    public virtual IEnumerable<(Parameter Parameter, object Value)> Save(Calibration learnt) => [];
-
     /// <summary>What has been learnt of it, as the diagnostics show it.</summary>
     public virtual IEnumerable<(string Label, Vec3 Value)> Show(Calibration learnt) => [];
 }

@@ -28,6 +28,7 @@ internal sealed class VelocityAdvice(NodeSettings settings, string name)
             SensorFault.Mounting => new(
                 $"the axes of {name} are turned by {double.RadiansToDegrees(finding.Vector.Z):0}° of yaw against the IMU's", [],
                 " Mend /tf_static, or set imu_mounting."),
+            SensorFault.Delay => OnLongDelay(finding.Value),
             SensorFault.NoSign => new(
                 $"{name} reads a forward speed while the IMU feels the robot reverse", [],
                 " If its driver drops the sign, mend that. If the IMU faces backwards, mend /tf_static or set imu_mounting."),
@@ -47,5 +48,15 @@ internal sealed class VelocityAdvice(NodeSettings settings, string name)
         return tfFrame is null
             ? new(fault, [new(VelocitySourceKind.LeverArm.Of(name), place)])
             : new(fault, [], $" On /tf_static, put {UserText.Quote(tfFrame)} at {Parameter.ToYaml(place)} in the body.");
+    }
+
+    /// <summary>Readings whose stamps are put back must still fall within the history.</summary>
+    private Advice OnLongDelay(double seconds)
+    {
+        Advice advice = Advice.OnDelay(settings, name, Math.Round(seconds, 1));
+        double history = Math.Ceiling((double)advice.Settings[0].Value + 0.5);
+        return history > settings.Get(InputParameters.HistorySeconds)
+            ? advice with { Settings = [.. advice.Settings, new(InputParameters.HistorySeconds, history)] }
+            : advice;
     }
 }

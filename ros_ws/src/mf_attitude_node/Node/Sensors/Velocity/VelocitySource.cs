@@ -25,7 +25,7 @@ internal sealed class VelocitySource : AidingSensor
     private readonly VelocityWitness _witness;
     private readonly VelocityAdvice _advice;
     private readonly Suspect _suspect;
-    private readonly Finding _invalid, _worthless, _noFix, _noVelocity, _zeros, _overruled, _ignored;
+    private readonly Finding _invalid, _worthless, _noFix, _noVelocity, _zeros, _overruled, _ignored, _wrongFrame;
     private Vec3? _stddev;
     private SentVelocity _reading;
     private bool _wasNearlyStopped;
@@ -47,7 +47,8 @@ internal sealed class VelocitySource : AidingSensor
         _world = new(_frames.Tree);
         _witness = Diagnoser.AddVelocitySource();
         _advice = new(settings, name);
-        _suspect = context.Diagnostician.Watch(findings, Misread.Heading);
+        _suspect = context.Diagnostician.Watch(findings, Misread.Velocity);
+        _wrongFrame = findings.Declare("velocities in other axes", _ => $"{name} is left out, as {name}.axes does not fit it.", isWarning: false);
         _noVelocity = findings.Declare("fixes without a velocity", _ => _fixes.PauseSeconds > SuccessiveFixes.LongestSeconds
             ? $"the fixes of {name} are {_fixes.PauseSeconds:0.0} s apart, too far to give a velocity. Raise the receiver's rate, or use its own velocity."
             : $"the fixes of {name} give no velocity, as their status keeps changing or their stamps go back.");
@@ -116,6 +117,7 @@ internal sealed class VelocitySource : AidingSensor
 
     private void Report(SensorFinding? grave, in Vec3 leverArm, string? tfFrame)
     {
+        _wrongFrame.SuspectIf(grave?.Fault == SensorFault.Frame);
         Context.Diagnostician.LacksCentripetal |= grave?.Fault == SensorFault.NoCentripetal;
         if (Context.Diagnostician.LacksCentripetal && grave?.Fault != SensorFault.NoCentripetal)
         {
@@ -123,6 +125,12 @@ internal sealed class VelocitySource : AidingSensor
         }
         else if (grave is { } fault)
         {
+            // It takes long to show such a delay, and meanwhile the IMU's errors are blamed.
+            if (fault.Fault == SensorFault.Delay && !_suspect.IsDistrusted)
+            {
+                Driver.Forget(Misread.Calibration);
+            }
+
             // The readings that show these two have been skipped all along, and so have taught no false north.
             _suspect.IsDistrusted = fault.Fault is not (SensorFault.NoSign or SensorFault.Zero);
             _suspect.Accuse(_advice.For(fault, _reading.IsInBody));
