@@ -3,8 +3,8 @@ using MfAttitude.Ros;
 namespace MfAttitude.Node;
 
 /// <summary>
-/// What a kind of sensor adds to the node before any of it exists: its parameters and their rules, its options for the filter, and
-/// its share of a calibration. The help, the reference, the start-up log, the diagnostics and the saved file follow from this.
+/// What a kind of sensor adds to the node before any of it exists: its parameters and their rules, and its options for the filter.
+/// The help, the reference, the start-up log, the diagnostics and the saved file follow from this.
 /// </summary>
 internal abstract class SensorKind
 {
