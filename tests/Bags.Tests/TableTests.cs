@@ -38,6 +38,8 @@ public sealed class TableTests : IDisposable
         { "columns reversed", string.Join('\n', Plain.Split('\n').Select(line => string.Join(',', line.Split(',').Reverse()))) },
         { "a word processor's signs", Plain.Replace('-', '−').Replace('[', '（').Replace(']', '）') },
         { "labels", Table("Starting", i => $"t:{1 + (0.01 * i):F2}, gx:0.01, gy:0.02, gz:-0.03, ax:0.1, ay:-0.2, az:0.95") },
+        { "labels among bare values", Table("", i => $"{i} t:{1 + (0.01 * i):F2} gx:0.01 gy:0.02 gz:-0.03 25.5 ax:0.1 ay:-0.2 az:0.95") },
+        { "labels after the monitor's stamp", Table("", i => $"10:00:00.000 -> t = {1 + (0.01 * i):F2} | gx = 0.01 | gy = 0.02 | gz = -0.03 | ax = 0.1 | ay = -0.2 | az = 0.95") },
         { "zeros after a power loss", Plain + new string('\0', 5000) },
     };
 

@@ -37,7 +37,7 @@ internal sealed partial class TableHead
         HeaderLine = headerAt + 1;
         Columns = columnList is not null ? ColumnList.Read(columnList, context)
             : headerAt >= 0 ? ReadHeader(headerAt, headerDialect, context)
-            : [.. Dialect.Labels.Select((label, index) => ColumnNames.Read(index, label, context))];
+            : ReadLabels(context);
         IsNamedByUser = columnList is not null;
         Width = IsNamedByUser || headerAt < 0 ? UsualWidth(Rows) : Columns.Length;
         _decimalMarks = FindDecimalMarks();
@@ -205,6 +205,13 @@ internal sealed partial class TableHead
         // The last may be the file's, and cut short.
         return rows.Count > 2 ? rows[..^1] : rows;
     }
+
+    private bool HasLabels(string line) => Dialect.LabelsIn(line).SequenceEqual(Dialect.Labels);
+
+    private Column[] ReadLabels(string fileName) =>
+        Dialect.Labels.Length > 0 && Rows.Select(row => _lines[(int)row.Line - 1]).FirstOrDefault(HasLabels) is { } labelled
+            ? [.. Dialect.LabelsByCell(labelled).Select((label, index) => ColumnNames.Read(index, label, fileName))]
+            : [];
 
     /// <summary>The line above may hold a heading for each run of columns, and the line below their units.</summary>
     private Column[] ReadHeader(int headerAt, Dialect dialect, string fileName)

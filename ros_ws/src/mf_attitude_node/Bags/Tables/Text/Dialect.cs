@@ -25,6 +25,20 @@ internal sealed partial record Dialect(char Separator)
 
     public static string[] LabelsIn(string line) => [.. Label().Matches(line).Select(label => label.Groups["name"].Value)];
 
+    /// <summary>The label of each cell, or nothing for a bare value, as a stamp before the rest may be.</summary>
+    public string[] LabelsByCell(string line)
+    {
+        const string Mark = "\u0001";
+        var labels = new Queue<string>(LabelsIn(line));
+        string LabelOf(string cell)
+        {
+            string[] own = [.. Enumerable.Range(0, Math.Min(cell.AsSpan().Count(Mark), labels.Count)).Select(_ => labels.Dequeue())];
+            return own is [string only] ? only : "";
+        }
+
+        return [.. Split(Label().Replace(line, Mark)).Select(LabelOf)];
+    }
+
     /// <summary>The line as <see cref="Options"/> reads it. One with other labels keeps them, so it is never taken for a row.</summary>
     public ReadOnlySpan<char> Normalize(ReadOnlySpan<char> line)
     {
