@@ -44,7 +44,7 @@ internal static class Summary
     {
         Vec3 angles = double.RadiansToDegrees(1) * run.Latest.Mean.ToRotation().GetValueOrDefault().ToRollPitchYaw();
         yield return $"It ends at roll {Fixed(angles.X, 1)}°, pitch {Fixed(angles.Y, 1)}° and yaw {Fixed(angles.Z, 1)}°."
-            + (run.Latest.HeadingKnown ? "" : " Heading is unknown, so yaw counts from the start.");
+            + (run.Latest.HeadingKnown ? "" : " Heading is not known to 30°, so do not rely on yaw.");
         if (run.Latest.GyroBias.Value is var bias && bias != default)
         {
             yield return $"The gyro's bias is ({Fixed(bias.X, 4)}, {Fixed(bias.Y, 4)}, {Fixed(bias.Z, 4)}) rad/s.";
@@ -81,7 +81,7 @@ internal static class Summary
         Line(string.Join(' ', Ending(run)));
         if (run.TruthTopic is not null)
         {
-            string caveat = run.Score.HeadingKnown ? "" : "; nothing measured heading, so it is not scored";
+            string caveat = run.Score.HeadingKnown ? "" : "; heading was never known, so it is not scored";
             Line($"Against {run.TruthTopic}, at {Plural.Of(run.Score.Count, "stamp")}{caveat}:");
             foreach ((string name, string value) in Figures(run.Score))
             {

@@ -59,9 +59,7 @@ internal sealed class Knowledge
     /// Takes what is now known better, or has changed. Two runs are not averaged, as they may be the same recording or share their errors.
     /// </summary>
     public Knowledge UpdatedBy(IEnumerable<Evidence> shown) => new(quantity =>
-        shown.FirstOrDefault(each => each.Quantity == quantity) is { } evidence
-            ? this[quantity].Zip(evidence.Values, (old, fresh) => Supersedes(fresh, old, evidence) ? fresh : old)
-            : this[quantity]);
+        shown.FirstOrDefault(each => each.Quantity == quantity) is { } evidence ? Updated(this[quantity], evidence) : this[quantity]);
 
     /// <summary>Whether a learnt value is so far from what the readings show that the sensor is another, or is somewhere else.</summary>
     public bool IsContradictedBy(Evidence evidence) => this[evidence.Quantity].Zip(evidence.Values).Any(pair =>
@@ -73,6 +71,15 @@ internal sealed class Knowledge
         pair.First.IsLearnt != pair.Second.IsLearnt
         || pair.First.Deviation < 0.8 * pair.Second.Deviation
         || Math.Abs(pair.First.Value - pair.Second.Value) > pair.First.Deviation);
+
+    /// <summary>Iron does not change on one axis alone. So if it has on one, the others keep their values and lose their claims.</summary>
+    private static IEnumerable<Known> Updated(IReadOnlyList<Known> before, Evidence evidence)
+    {
+        static bool HasChanged(Known old, Known fresh) => Math.Abs(fresh.Value - old.Value) > Significant * double.Hypot(old.Deviation, fresh.Deviation);
+        bool isOtherIron = evidence.Quantity == SensorError.HardIron && before.Zip(evidence.Values, HasChanged).Contains(true);
+        return before.Zip(evidence.Values, (old, fresh) =>
+            Supersedes(fresh, old, evidence) ? fresh : isOtherIron ? Known.Nothing with { Value = old.Value } : old);
+    }
 
     private static bool Supersedes(Known fresh, Known old, Evidence evidence)
     {
