@@ -162,12 +162,12 @@ public sealed class KeptCalibrationTests : IDisposable
     public void The_diagnostics_say_what_is_known_and_what_would_show_the_rest()
     {
         Rig rig = new Rig().Play(Resting);
-        string Iron() => rig.Status("calibration").Values.Single(pair => pair.Key == "hard iron (µT)").Value;
+        string Iron() => rig.Status("calibration").Values.Single(pair => pair.Key == "hard iron (uT)").Value;
         Assert.Equal("not learnt, not learnt, not learnt", Iron());
         Assert.Contains("For hard iron: Turn it right round about two axes", rig.Status("calibration").Message);
 
         rig = new Rig().Play(Tumbled);
-        Assert.Matches(@"^1[12]\.\d+ ± 0\.\d+, -[89]\.\d+ ± 0\.\d+, 1[01]\.\d+ ± 0\.\d+$", Iron());
+        Assert.Matches(@"^1[12]\.\d+ \+/- 0\.\d+, -[89]\.\d+ \+/- 0\.\d+, 1[01]\.\d+ \+/- 0\.\d+$", Iron());
         Assert.DoesNotContain("hard iron", rig.Status("calibration").Message);
     }
 

@@ -87,8 +87,11 @@ internal sealed class DiagnosticsOutput(
             : advice.Length == 0 ? "All is learnt."
             : string.Join(' ', advice);
         DiagnosticStatus status = Create("calibration", DiagnosticLevel.Ok, summary, _ => false);
-        Array.ForEach(SensorError.All, quantity => Add(status, text.Title(quantity), $"{string.Join(", ", text.Values(quantity))}"));
+        Array.ForEach(SensorError.All, quantity => Add(status, Plain(text.Title(quantity)), $"{Plain(string.Join(", ", text.Values(quantity)))}"));
         return status;
+
+        // As in the other statuses' values: some tools count a string's characters as its bytes.
+        static string Plain(string words) => words.Replace("µ", "u").Replace("²", "^2").Replace("±", "+/-");
     }
 
     private DiagnosticStatus StatusOf(InputTraffic input)
