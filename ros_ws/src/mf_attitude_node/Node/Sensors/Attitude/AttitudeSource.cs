@@ -110,13 +110,8 @@ internal sealed class AttitudeSource : AidingSensor
 
     protected override Admission? Apply(long filterNs)
     {
-        if (_attitude is { } attitude && _freeze.IsStale(attitude, Diagnoser.TrustsGyro))
+        if (_attitude is { } attitude && SkipIfStale(_freeze, attitude, _frozen))
         {
-            if (_freeze.IsFrozen)
-            {
-                Skip(_frozen);
-            }
-
             return null;
         }
 

@@ -63,13 +63,8 @@ internal sealed class HeadingSource : AidingSensor
 
     protected override Admission? Apply(long filterNs)
     {
-        if (_freeze.IsStale(Rotation.Exp(_reading.Yaw * Vec3.UnitZ), Diagnoser.TrustsGyro))
+        if (SkipIfStale(_freeze, Rotation.Exp(_reading.Yaw * Vec3.UnitZ), _frozen))
         {
-            if (_freeze.IsFrozen)
-            {
-                Skip(_frozen);
-            }
-
             return null;
         }
 

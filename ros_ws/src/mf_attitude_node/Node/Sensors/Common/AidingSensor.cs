@@ -178,6 +178,18 @@ internal abstract class AidingSensor : ISensor
         reason.Note();
     }
 
+    /// <summary>Whether an attitude repeats an earlier one that is out of date. Only a freeze that lasts is reported.</summary>
+    protected bool SkipIfStale(TrackerFreezeCheck freeze, in Rotation attitude, Finding frozen)
+    {
+        bool isStale = freeze.IsStale(attitude, Diagnoser.TrustsGyro);
+        if (isStale && freeze.IsFrozen)
+        {
+            Skip(frozen);
+        }
+
+        return isStale;
+    }
+
     /// <summary>
     /// Announces the reading that the subclass has just stored. <see cref="Apply"/> follows, now or at the next IMU sample.
     /// </summary>
