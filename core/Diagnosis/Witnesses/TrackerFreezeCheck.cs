@@ -4,7 +4,9 @@ namespace MfAttitude.Diagnosis;
 /// Notices a tracker that has lost its target and sends the last pose on: it stays within its own noise while the gyro turns,
 /// or it was noisy and now repeats itself to the bit.
 /// </summary>
-internal sealed class TrackerFreezeCheck(ImuHistory imu)
+/// <param name="imu">The gyro's turns.</param>
+/// <param name="isYawOnly">A yaw may truly stand while the body tumbles, so then only a repeat to the bit counts.</param>
+internal sealed class TrackerFreezeCheck(ImuHistory imu, bool isYawOnly = false)
 {
     private const double MemorySeconds = 2;
     private const int JitterSteps = 20;
@@ -59,7 +61,7 @@ internal sealed class TrackerFreezeCheck(ImuHistory imu)
 
         // Beside a source that has never moved, it may as well be the gyro that is wrong.
         double seconds = Math.Min(_standingSeconds, MemorySeconds);
-        double angle = (_hasMoved || _repeats.IsRepeat) && trustsGyro ? GyroAngle(attitude, seconds) : 0;
+        double angle = ((_hasMoved && !isYawOnly) || _repeats.IsRepeat) && trustsGyro ? GyroAngle(attitude, seconds) : 0;
         _isLeftBehind |= angle > (3 * noise) + FrozenAngle + (FrozenRate * seconds);
         return _isLeftBehind || _repeats.IsFrozen || angle > (2 * noise) + StaleAngle + (StaleRate * seconds);
     }

@@ -20,6 +20,11 @@ public class FalseAlarmFuzzTests(ITestOutputHelper output)
         Assert.True(alarms.Length <= runs / 1000, string.Join('\n', alarms));
     }
 
+    [Theory]
+    [InlineData(34)]
+    [InlineData(59)]
+    public void A_yaw_that_stands_while_a_hand_tumbles_is_no_freeze(int seed) => RandomOuting(seed).Run().AssertNoWarning();
+
     /// <summary>A rover, a car, a multirotor, a plane or a hand, perhaps joined in motion, with any of the sensors.</summary>
     private static Outing RandomOuting(int seed)
     {

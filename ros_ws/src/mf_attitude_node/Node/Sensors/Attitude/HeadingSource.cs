@@ -37,7 +37,7 @@ internal sealed class HeadingSource : AidingSensor
         _feed = new(context, Findings, index, () => type == new Float64().TypeName ? [] : [new(HeadingSourceKind.Clockwise.Of(name), !_isClockwise)]);
         _invalid = Findings.Declare("invalid headings", count =>
             $"{Plural.Of(count, "heading")} of {name} skipped as not finite, no rotation or marked absent, as receivers send without a fix.");
-        _freeze = new(Diagnoser.History);
+        _freeze = new(Diagnoser.History, isYawOnly: true);
         _frozen = Findings.Declare("frozen headings", count =>
             $"the source {name} is frozen: {Plural.Of(count, "heading")} skipped for repeating an earlier one, as from a receiver that has lost its fix.");
         settings.Follow(HeadingSourceKind.Stddev.Of(name), value => _givenStddev = value);
